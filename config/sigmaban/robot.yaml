@@ -36,6 +36,11 @@ legs:
     sole: r_sole
     cleats: [[0.063, 0.037], [0.063, -0.043], [-0.063, -0.043], [-0.063, 0.037]]
 
+arms:
+  - {name: left, hand: left_arm_tip}
+  - {name: right, hand: right_arm_tip}
+head: camera
+
 imu:
   frame: imu_link
   filter: vqf
@@ -47,14 +52,15 @@ stance:
   trunk_pitch: 0.25
 
 walk:
+  gait: quintic
   limits:
-    forward: 0.22
-    backward: 0.16
-    sideways: 0.1
-    turn: 1.0
-    forward_acceleration: 0.25
-    sideways_acceleration: 0.15
-    turn_acceleration: 1.5
+    forward: 0.6
+    backward: 0.35
+    sideways: 0.2
+    turn: 2.0
+    forward_acceleration: 0.35
+    sideways_acceleration: 0.2
+    turn_acceleration: 2.0
   ikwalk:
     frequency: 2.4
     foot_rise: 0.031
@@ -65,6 +71,28 @@ walk:
     sway_lead: 0.13
     lean: 0.053
     stabiliser: {enabled: true, threshold: 0.05}
+    limits:
+      forward: 0.22
+      backward: 0.16
+      sideways: 0.1
+      turn: 1.0
+      forward_acceleration: 0.25
+      sideways_acceleration: 0.15
+      turn_acceleration: 1.5
+
+falls:
+  from_front:
+    - {seconds: 0.5, shoulder: 0.2, elbow: -2.4, hip: -0.3, knee: 0.5, ankle: -1.2}
+    - {seconds: 0.7, shoulder: -1.2, elbow: -1.6, hip: -2, knee: 2.5, ankle: -1.3}
+    - {seconds: 0.6, shoulder: -1.4, elbow: 0, hip: -2.1, knee: 2.5, ankle: -1.4}
+    - {seconds: 0.6, shoulder: -0.8, elbow: 0, hip: -2, knee: 2.5, ankle: -1.1}
+    - {seconds: 0.6, shoulder: 0, elbow: -1, hip: -1.6, knee: 2.3, ankle: -1.1}
+  from_back:
+    - {seconds: 0.6, shoulder: 1.2, elbow: -2.2, hip: -0.5, knee: 0.5, ankle: 0}
+    - {seconds: 0.6, shoulder: 1.3, elbow: -0.1, hip: -1, knee: 1.5, ankle: 0.5}
+    - {seconds: 0.7, shoulder: 1.3, elbow: 0, hip: 0.7, knee: 1.9, ankle: -0.8}
+    - {seconds: 0.7, shoulder: 0.9, elbow: 0, hip: 0.3, knee: 2.3, ankle: -1.4}
+    - {seconds: 0.7, shoulder: 0, elbow: -0.5, hip: -1.3, knee: 2.4, ankle: -1.3}
 
 bus:
   ports:

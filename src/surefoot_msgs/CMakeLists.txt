@@ -5,9 +5,12 @@ find_package(ament_cmake REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
+find_package(trajectory_msgs REQUIRED)
 
-file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
-rosidl_generate_interfaces(surefoot_msgs ${interfaces} DEPENDENCIES geometry_msgs std_msgs)
+file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
+  msg/*.msg srv/*.srv action/*.action)
+rosidl_generate_interfaces(surefoot_msgs ${interfaces}
+  DEPENDENCIES geometry_msgs std_msgs trajectory_msgs)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

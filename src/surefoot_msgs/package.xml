@@ -2,15 +2,17 @@
 <package format="3">
   <name>surefoot_msgs</name>
   <version>0.1.0</version>
-  <description>Surefoot's messages and services.</description>
+  <description>Surefoot's messages, services and actions.</description>
   <maintainer email="maintainers@surefoot.invalid">Surefoot developers</maintainer>
   <license>MIT</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
 
+  <depend>action_msgs</depend>
   <depend>geometry_msgs</depend>
   <depend>std_msgs</depend>
+  <depend>trajectory_msgs</depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>

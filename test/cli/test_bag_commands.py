@@ -15,13 +15,14 @@ from mcap.reader import make_reader
 from scipy.spatial.transform import Rotation
 
 from support.bags import assert_same_track, read_bag, track
-from support.command import surefoot
+from support.command import printed_end, surefoot
 from support.robots import ROOT
 from surefoot.core.records import Attitude, Motion
 from surefoot.geometry.rotations import transform
 from surefoot.recording import topics
 from surefoot.recording.bag import BagWriter, typestore
 from surefoot.recording.encoder import Encoder
+from surefoot.recording.reader import BagReader, by_topic
 from surefoot.recording.stencils import Stencils
 from surefoot.reports import measures
 
@@ -112,13 +113,75 @@ def test_the_report_is_one_page_with_the_right_drift(bag, tmp_path):
     assert surefoot("report", bag, "-o", tmp_path / "r.html").returncode == 0
     page, messages = (tmp_path / "r.html").read_text(), read_bag(bag)
     assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
-    row = re.search(r"<td>/odom</td>(.*?)</tr>", page)[1]
     miss = track(messages["/odom"])[1][-1] - track(messages["/ground_truth"])[1][-1]
-    assert float(re.findall(r">([^<]+)</td>", row)[3]) == pytest.approx(
-        np.hypot(*miss[:2]), abs=0.01
-    )
+    assert float(cells(page, "/odom")[3]) == pytest.approx(np.hypot(*miss[:2]), abs=0.01)
     assert "No fall." in page
     assert "Missing: the bag has no temperature" in page
+
+
+def looped(bag, path, laps):
+    known = by_topic((*topics.RECORDED, topics.CMD_VEL), "")
+    with BagWriter(path) as writer:
+        for _ in range(laps):
+            for stamp, name, kind, data in BagReader(bag).records():
+                writer.write_serialised(known[name, kind], stamp, data)
+    return path
+
+
+def cells(page, topic):
+    row = re.search(rf"<td>{topic}</td>(.*?)</tr>", page)[1]
+    return re.findall(r">([^<]+)</td>", row)
+
+
+def test_each_lap_of_a_recorded_loop_is_replayed_and_reported_afresh(bag, tmp_path):
+    loop = looped(bag, tmp_path / "loop", 2)
+    twice = surefoot("replay", loop, "-o", tmp_path / "twice").stdout
+    once = surefoot("replay", bag, "-o", tmp_path / "once").stdout
+    for label in ("True", "Estimated"):
+        assert printed_end(twice, label) == printed_end(once, label)
+    lengths = [list(map(float, re.findall(r"travel: +(\S+) m", text))) for text in (twice, once)]
+    assert lengths[0] == pytest.approx(lengths[1], rel=0.02)
+    pages = [surefoot("report", path, cwd=tmp_path) and path.name for path in (loop, bag)]
+    looping, plain = ((tmp_path / f"{name}.html").read_text() for name in pages)
+    assert "24.0 s" in looping
+    assert list(map(float, cells(looping, "/odom")[:4])) == pytest.approx(
+        list(map(float, cells(plain, "/odom")[:4])), abs=0.02
+    )
+
+
+def test_a_reset_is_no_distance_walked(robot, tmp_path):
+    encode = Encoder(robot, typestore().types.__getitem__, np.ascontiguousarray)
+    with BagWriter(tmp_path / "bag") as writer:
+        for tick in range(1, 1500):
+            stamp, x = tick * 10**7, 0.002 * (tick % 1000)
+            if tick == 1000:
+                writer.write(topics.RESETS, stamp, encode.header(stamp).stamp)
+            for topic, gain in ((topics.GROUND_TRUTH, 1.0), (topics.ODOM, 1.05)):
+                motion = Motion(np.array([gain * x, 0, 0]), np.eye(3), np.zeros(3), np.zeros(3))
+                writer.write(topic, stamp, encode.odometry(stamp, motion))
+    surefoot("report", "bag", cwd=tmp_path)
+    page = (tmp_path / "bag.html").read_text()
+    assert cells(page, "/ground_truth")[0] == "0.99"
+    assert cells(page, "/odom")[4] == "5.00"
+    assert "<td>Reset</td>" in page
+
+
+def test_damage_inside_a_bag_is_noticed_and_costs_half_a_second(bag, tmp_path):
+    copy = shutil.copytree(bag, tmp_path / "bag")
+    [file] = copy.glob("*.mcap")
+    data = bytearray(file.read_bytes())
+    data[data.index(b"left_knee", len(data) // 2)] ^= 1
+    file.write_bytes(data)
+    assert "checksum" in surefoot("export", copy, "-o", tmp_path / "csv").stderr
+    assert 1148 <= len(np.loadtxt(tmp_path / "csv/odom.tum")) <= 1152
+
+
+def test_imu_reads_what_export_writes(bag, tmp_path):
+    surefoot("export", bag, "-o", tmp_path)
+    assert surefoot("imu", "imu_data_raw.csv", "-o", "q.csv", cwd=tmp_path).returncode == 0
+    last = np.loadtxt(tmp_path / "q.csv", delimiter=",", skiprows=1)[-1]
+    q = read_bag(bag)["/imu/data"][-1].orientation
+    assert last[1:] == pytest.approx([q.x, q.y, q.z, q.w], abs=1e-6)
 
 
 def test_the_reports_measures():
@@ -171,7 +234,8 @@ def test_a_strangers_bag_is_reported_and_exported(tmp_path, name, word):
     assert surefoot("report", copy, "-o", tmp_path / "r.html").stderr == ""
     assert word in (tmp_path / "r.html").read_text()
     assert surefoot("export", copy, "-o", tmp_path / "csv").returncode == 0
-    assert surefoot("replay", copy, "-o", tmp_path / "out").returncode == 1
+    assert surefoot("replay", copy, "-o", tmp_path / "out", "--robot", "sigmaban").returncode == 1
+    assert not (tmp_path / "out").exists()
 
 
 @pytest.mark.parametrize("command", ["replay", "report", "export"])

@@ -26,3 +26,8 @@ def test_messages_are_filed_in_order_and_once():
 def test_the_joints_clock_rules_even_when_it_goes_back():
     arrivals = [(J, 50), (IMU, 9999), (J, 1), (IMU, 1)]
     assert filed(arrivals) == [(J, 50), (IMU, 50), (J, 1), (IMU, 1)]
+
+
+def test_a_tare_is_kept_on_every_lap():
+    lap = [(J, 1), (topics.FEET_ZEROS, 2), (J, 3), (J, 9)]
+    assert filed(lap * 2) == lap * 2

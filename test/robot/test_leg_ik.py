@@ -20,7 +20,7 @@ def test_ik_undoes_the_forward_kinematics(robot, foot):
 
 def test_the_margin_falls_through_zero_at_full_stretch(robot):
     leg = robot.legs[0]
-    straight = leg.T_trunk_sole_at_zero[:3, 3]
+    straight = leg.T_trunk_straight_sole[:3, 3]
     targets = straight + np.outer([0.01, 0, -0.01, -1], [0, 0, 1])
     solutions = [leg.solver.solve(target, np.eye(3)) for target in targets]
     margins = [solution.margin for solution in solutions]

@@ -9,7 +9,7 @@ import pytest
 from support.loop import FORWARD, Loop
 from support.robots import variant
 from surefoot import Simulator, SurefootError
-from surefoot.sim.kernels.jit import fingerprint
+from surefoot.core.jit import fingerprint
 
 
 def stand(sim, ticks):
@@ -118,12 +118,16 @@ def test_a_wrong_argument_is_explained(robot, action, complaint):
         action(robot)
 
 
-def test_an_edit_to_any_kernel_file_changes_the_cache(tmp_path):
-    (tmp_path / "caller.py").write_text("a")
-    (tmp_path / "callee.py").write_text("b")
-    before = fingerprint(tmp_path)
-    (tmp_path / "callee.py").write_text("c")
-    assert fingerprint(tmp_path) != before
+def test_only_an_edit_to_a_file_that_a_kernel_imports_changes_its_cache(tmp_path):
+    (package := tmp_path / "surefoot").mkdir()
+    (package / "caller.py").write_text("from surefoot.middle import a")
+    (package / "middle.py").write_text("from surefoot.callee import b")
+    (package / "callee.py").write_text("b = 1")
+    before = fingerprint("surefoot.caller", tmp_path)
+    (package / "stranger.py").write_text("c = 1")
+    assert fingerprint("surefoot.caller", tmp_path) == before
+    (package / "callee.py").write_text("b = 2")
+    assert fingerprint("surefoot.caller", tmp_path) != before
 
 
 def test_the_cache_moves_if_its_folder_cannot_be_made(tmp_path):

@@ -75,7 +75,7 @@ class Rig:
 
     def connect(self, robot=None, torque=True):
         paths = [port.path for port in self.robot.config.bus.ports.values()]
-        self.bus = ServoBus(robot or self.robot, paths, self.open)
+        self.bus = ServoBus(robot or self.robot, ",".join(paths), self.open)
         self.pilot = Pilot(self.bus.robot)
         self._catch_up()
         if torque:

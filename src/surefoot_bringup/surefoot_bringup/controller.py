@@ -5,12 +5,13 @@ from typing import Any
 
 from surefoot.core.errors import InputError
 from surefoot.robot.robot import Robot
-from surefoot_bringup.graph import Argument, NodeSpec
+from surefoot_bringup.graph import OWN_TF, Argument, NodeSpec
 
 ARGUMENTS = (
     Argument("robot", "sigmaban", "A robot.yaml, or the name of a bundled robot."),
     Argument("namespace", "", "Put before every node, topic and service, tf included."),
     Argument("params_file", "", "A ROS parameter file for the nodes."),
+    Argument("gait", "", "quintic or ikwalk. Default: as in robot.yaml."),
     Argument("stamped_cmd_vel", False, "cmd_vel is a TwistStamped, not a Twist."),
 )
 
@@ -32,7 +33,7 @@ def estimator_nodes(
             "robot_state_publisher",
             {"robot_description": robot.urdf.text, "use_sim_time": sim_time},
             package="robot_state_publisher",
-            remappings={"/tf": "tf", "/tf_static": "tf_static"},
+            remappings=OWN_TF,
         ),
     ]
 
@@ -40,8 +41,11 @@ def estimator_nodes(
 def controller_nodes(robot: Robot, values: dict[str, Any], simulated: bool) -> list[NodeSpec]:
     """Return the estimators, the walk and the supervisor."""
     knows_robot = {"robot": str(robot.yaml_path)}
+    robot.with_gait(values["gait"])
     return [
-        NodeSpec("walk_generator", knows_robot | {"stamped_cmd_vel": values["stamped_cmd_vel"]}),
+        NodeSpec(
+            "walk_generator", knows_robot | {k: values[k] for k in ("gait", "stamped_cmd_vel")}
+        ),
         NodeSpec("supervisor", knows_robot),
         *estimator_nodes(robot, values, simulated or bool(robot.config.bus.feet), simulated),
     ]

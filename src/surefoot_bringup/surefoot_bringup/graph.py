@@ -12,6 +12,8 @@ from surefoot.core.errors import InputError, suggest
 
 Value: TypeAlias = bool | int | float | str
 
+OWN_TF = {"/tf": "tf", "/tf_static": "tf_static"}  # moves a node's tf into the namespace
+
 _WANTED = {bool: "true or false", int: "a whole number, 0 or more", float: "a number, 0 or more"}
 
 

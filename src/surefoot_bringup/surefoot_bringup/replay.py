@@ -21,16 +21,16 @@ _ARGUMENTS = (
 
 def _build(values: dict[str, Any]) -> Plan:
     from surefoot.recording.reader import BagReader
-    from surefoot.recording.recorded_robot import unpack_robot
-    from surefoot.runs.replay import check_replayable
+    from surefoot.recording.recorded_robot import check_joints, unpack_robot
 
     if not values["input"]:
         raise InputError("There is nothing to replay. Add input:=BAG.")
     bag = BagReader(Path(values["input"]).expanduser().absolute())
     prefix = bag.namespace(values["input_namespace"])
-    check_replayable(bag, prefix)
+    check_joints(bag, prefix)
     named = values["robot"]
     robot = load_robot(named) if named else unpack_robot(bag, prefix, scratch_folder())
+    check_joints(bag, prefix, robot)
     nodes = controller.estimator_nodes(robot, values, has_feet=True, sim_time=False)
     nodes += watching.watching_nodes(robot, values, body="recorded")
     settings = {
@@ -46,5 +46,5 @@ def _build(values: dict[str, Any]) -> Plan:
     return Plan(nodes, namespace, params_file, environment, notice)
 
 
-_SHARED = (argument for argument in controller.ARGUMENTS if argument.name != "robot")
+_SHARED = (argument for argument in controller.ARGUMENTS if argument.name not in ("robot", "gait"))
 REPLAY = Graph((*_ARGUMENTS, *_SHARED, *watching.ARGUMENTS), _build)

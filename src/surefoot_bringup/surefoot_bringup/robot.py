@@ -40,12 +40,12 @@ def _build(values: dict[str, Any]) -> Plan:
             if values[argument.name] != argument.default:
                 raise InputError(f"{argument.name} is only for port:=virtual. Leave it out.")
         bus["port"] = values["port"]
-        paths = [path.strip() for path in values["port"].split(",") if path.strip()]
-        where = ", ".join(wiring.config.path for wiring in plan_wiring(robot, paths))
+        where = ", ".join(wiring.config.path for wiring in plan_wiring(robot, values["port"]))
         nodes, environment = [], {}
         claim_names(namespace)
-    nodes.append(NodeSpec("servo_bus", {"robot": str(robot.yaml_path)} | bus))
-    nodes += controller.controller_nodes(robot, values, simulated=False)
+    control = controller.controller_nodes(robot, values, simulated=False)
+    bus["wait_for"] = controller.awaited(control)
+    nodes += [NodeSpec("servo_bus", {"robot": str(robot.yaml_path)} | bus), *control]
     nodes += watching.watching_nodes(
         robot, values, "virtual" if values["port"] == "virtual" else "real"
     )

@@ -12,7 +12,7 @@ from surefoot.files.bundled import bundled
 from surefoot.files.outputs import check_output_folder
 from surefoot.recording import topics
 from surefoot.robot.robot import Robot
-from surefoot_bringup.graph import Argument, NodeSpec
+from surefoot_bringup.graph import OWN_TF, Argument, NodeSpec
 
 ARGUMENTS = (
     Argument("record", False, "Record a rosbag2, in a folder named after the time."),
@@ -25,7 +25,6 @@ ARGUMENTS = (
     Argument("viewer_host", "127.0.0.1", "The address that it is served on."),
     Argument("viewer_port", 8080, "Or the next that is free."),
 )
-_TF = {"/tf": "tf", "/tf_static": "tf_static"}
 
 
 def watching_nodes(robot: Robot, values: dict[str, Any], body: str) -> list[NodeSpec]:
@@ -39,7 +38,7 @@ def watching_nodes(robot: Robot, values: dict[str, Any], body: str) -> list[Node
             raise InputError("rviz2 is not installed. Install it with ROS 2, or use viewer:=true.")
         arguments = ("-d", str(bundled("config/surefoot.rviz")))
         time_source = {"use_sim_time": body == "simulated"}
-        nodes.append(NodeSpec("rviz2", time_source, "rviz2", _TF, arguments, essential=False))
+        nodes.append(NodeSpec("rviz2", time_source, "rviz2", OWN_TF, arguments, essential=False))
     if values["viewer"]:
         settings = {key: values[f"viewer_{key}"] for key in ("host", "port", "open")}
         control = values["viewer_control"] if body == "real" else body != "recorded"

@@ -19,7 +19,7 @@ class DemoNode(RobotNode):
     def __init__(self) -> None:
         super().__init__("demo", topics.GROUND_TRUTH.name)
         self.spinner.yield_to_control(batch_period=0.05)
-        self._script = tour(self.robot.config.walk.limits)
+        self._script = tour(self.robot.config.walk.gait_limits)
         self._travel = Travel()
         wall_clock = self.setting("wall_clock", False, "The stamps do not begin at zero.")
         self._start: int | None = None if wall_clock else 0
@@ -52,9 +52,7 @@ class DemoNode(RobotNode):
             self._driving = False
             self.get_logger().info("Someone else publishes on cmd_vel, so the tour stops.")
             return
-        twist = self.encode.command(self._script(time))
-        stamped = self._cmd_vel is topics.CMD_VEL_STAMPED
-        self._publish(self.encode.stamped_twist(stamp, twist) if stamped else twist)
+        self._publish(self.encode.cmd_vel(self._cmd_vel, stamp, self._script(time)))
 
     def close(self) -> None:
         """Print the report."""

@@ -2,8 +2,7 @@
 
 from std_srvs.srv import Trigger
 
-from surefoot.odometry.predictive import PredictiveOdometry
-from surefoot.odometry.proprioceptive import ProprioceptiveOdometry
+from surefoot.odometry.odometers import Odometers
 from surefoot.pilot.pairing import ODOMETRY_PATIENCE
 from surefoot.recording import topics
 from surefoot.recording.decoder import read_attitude, read_feet, read_gait, read_joints
@@ -20,23 +19,21 @@ class OdometryEstimatorNode(RobotNode):
         super().__init__("odometry_estimator", topics.JOINT_STATES.name)
         self.spinner.yield_to_control(batch_period=0.005)  # for the tick's other messages
         wants_tf = self.setting("publish_tf", True, "Turn off if a localiser publishes odom's tf.")
-        self._measured = ProprioceptiveOdometry(self.robot)
-        self._predicted = PredictiveOdometry(self.robot.stance)
+        self._odometers = odometers = Odometers(self.robot)
+        self._measured = odometers.measured
         self._sources = {"IMU": False, "gauges": False}
         self._publish_odom = self.offer(topics.ODOM)
         self._publish_predicted = self.offer(topics.ODOM_PREDICTED)
         self._publish_step = self.offer(topics.STEPS)
         self._publish_tf = self.offer(topics.TF) if wants_tf else None
         self.offer(topics.ROBOT_CONFIG)(self.encode.string(config_text(self.robot)))
-        self.serve(Trigger, "odom/reset", lambda _: self._zero())
-        self.on_reset(self._zero)
-        self.on_lap(self._zero)
+        self.serve(Trigger, "odom/reset", lambda _: odometers.reset())
+        self.on_reset(odometers.reset)
+        self.on_lap(odometers.reset)
         followers = topics.IMU, topics.FEET_STATE, topics.GAIT
-        self.tick_on(topics.JOINT_STATES, self._tick, *followers, patience=ODOMETRY_PATIENCE)
-
-    def _zero(self) -> None:
-        self._measured.reset()
-        self._predicted.reset()
+        self.tick_on(
+            topics.JOINT_STATES, self._tick, *followers, patience=ODOMETRY_PATIENCE, expected=True
+        )
 
     def _tick(self, stamp: int, joints: Message, *followers: Message | None) -> None:
         imu, feet_state, gait_state = followers
@@ -46,16 +43,17 @@ class OdometryEstimatorNode(RobotNode):
         )
         self._sources = {"IMU": attitude is not None, "gauges": feet is not None}
         positions = read_joints(joints, self.robot.joint_names)
-        motion = self._measured.update(stamp * 1e-9, positions, attitude, feet)
+        gait = gait_state and read_gait(gait_state)
+        self._odometers.update(stamp * 1e-9, positions, attitude, feet, gait)
+        motion = self._measured.motion
         self._publish_odom(self.encode.odometry(stamp, motion))
         if self._publish_tf is not None:
             footprint = self._measured.T_trunk_footprint
             self._publish_tf(self.encode.odometry_tf(stamp, motion, footprint))
         if self._measured.step is not None:
             self._publish_step(self.encode.step(stamp, self._measured.step))
-        if gait := gait_state and read_gait(gait_state):
-            self._predicted.update(gait, feet)
-            self._publish_predicted(self.encode.odometry(stamp, self._predicted.motion))
+        if gait is not None:
+            self._publish_predicted(self.encode.odometry(stamp, self._odometers.predicted.motion))
 
     def health(self) -> Health:
         """Report the pose, and the sensors that it does without."""

@@ -27,6 +27,9 @@ class RecorderNode(SurefootNode):
             self.listen(topic, partial(self._write, topic), raw=True)
         self._bag = BagWriter(Path(path).expanduser(), self.get_namespace())
         self._log = LiveLog(self._bag)
+        self.get_logger().info(
+            f"Recording in {self._bag.path}. However this ends, at most a second of it is lost."
+        )
         self._failure: FileError | None = None
         self.spinner.every(_COMMIT_PERIOD, lambda: self._try(self._bag.commit))
 

@@ -10,6 +10,7 @@ from std_srvs.srv import SetBool, Trigger
 from surefoot.bus.device import Device
 from surefoot.bus.driver import STALE_GOALS, ServoBus
 from surefoot.bus.servo import Servo
+from surefoot.bus.wiring import plan_wiring
 from surefoot.core.errors import InputError
 from surefoot.core.records import Fitness, Mode
 from surefoot.core.timing import CONTROL_PERIOD, to_stamp
@@ -30,12 +31,15 @@ class ServoBusNode(RobotNode):
         ports = self.setting("port", "", "Paths, with commas between. Default: as in robot.yaml.")
         torque = self.setting("torque", True, "False only reads, until the `torque` service.")
         patience = self.setting("port_timeout", 0.0, "Seconds to wait for the ports.", (0, 1e6))
-        paths = [path.strip() for path in ports.split(",") if path.strip()]
-        _await_files(paths or [p.path for p in self.robot.config.bus.ports.values()], patience)
-        self._bus = ServoBus(self.robot, paths)
+        awaited = self.setting("wait_for", "", "Nodes that must be ready before torque comes on.")
+        _await_files([wiring.config.path for wiring in plan_wiring(self.robot, ports)], patience)
+        self._bus = ServoBus(self.robot, ports)
         if self._bus.feet and not self._bus.has_gauges:
             self.get_logger().warning("The feet go unused until `surefoot bus gauges` has run.")
-        if torque:
+        self._awaited = awaited if torque else ""
+        if self._awaited:
+            self.spinner.every(0.1, self._look_for_nodes)
+        elif torque:
             self._bus.set_torque(True)  # the cycles do it, so a signal before them changes nothing
         self._frozen = False
         self._announced: tuple[Fitness, str] | None = None
@@ -44,11 +48,23 @@ class ServoBusNode(RobotNode):
         self._publish_imu = self.offer(topics.IMU_RAW) if self._bus.imu else None
         self._publish_joints = self.offer(topics.JOINT_STATES)
         self._publish_fitness = self.offer(topics.SERVO_FITNESS)
-        self.serve(SetBool, "torque", lambda call: self._bus.set_torque(call.data))
+        self.serve(SetBool, "torque", lambda call: self._set_torque(call.data))
         self.serve(Trigger, "reboot", lambda _: self._reboot())
         self.listen(topics.ROBOT_STATE, self._on_state)
         self.listen(topics.JOINT_GOALS, self._on_goals, latest_only=True)
         self.spinner.every(CONTROL_PERIOD, self._cycle)
+
+    def _look_for_nodes(self) -> None:
+        if self._awaited:
+            self._awaited = self.absent(self._awaited)
+            if not self._awaited:
+                self._bus.set_torque(True)
+
+    def _set_torque(self, on: bool) -> None:
+        if on and self._awaited:
+            raise InputError(f"Torque comes on once {self._awaited} have started. Wait for that.")
+        self._awaited = ""
+        self._bus.set_torque(on)
 
     def _cycle(self) -> None:
         stamp, readings = self.get_clock().now().nanoseconds, self._bus.read(time.monotonic())
@@ -65,7 +81,7 @@ class ServoBusNode(RobotNode):
         if (fitness, trouble) != self._announced:
             self._announced, self._unchanged = (fitness, trouble), 0
             self._publish_fitness(self.encode.fitness(stamp, fitness, trouble))
-        self._unchanged += 1
+        self._unchanged += not self._awaited
         if self._unchanged == _WORTH_A_LOG and trouble:
             self.get_logger().warning(trouble)
 
@@ -85,7 +101,8 @@ class ServoBusNode(RobotNode):
     def health(self) -> Health:
         """Report the worst trouble."""
         ports = [segment.port for segment in self._bus.segments if segment.port]
-        return self._bus.trouble, {
+        waiting = self._awaited and f"Waiting for {self._awaited} to start."
+        return waiting or self._bus.trouble, {
             "fitness": self._bus.fitness.name,
             "exchanges with a damaged packet": sum(port.damaged for port in ports),
         }

@@ -7,11 +7,12 @@ from surefoot.pilot.supervisor import Supervisor
 from surefoot.recording import topics
 from surefoot.recording.decoder import read_attitude, read_joints
 from surefoot.recording.standard_messages import Message
+from surefoot_nodes.support.motion_action import MotionAction
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.robot_node import RobotNode
 
 _WARNINGS = {
-    Mode.FALLEN: "The robot has fallen. Stand it up.",
+    Mode.FALLEN: "The robot has fallen. If it does not get up, stand it up.",
     Mode.STOPPED: "The emergency stop is engaged.",
     Mode.RESTING: "Resting until the servos have cooled, or the battery is changed.",
     Mode.WAITING: "Waiting for every leg servo to follow its goals.",
@@ -32,6 +33,7 @@ class SupervisorNode(RobotNode):
         self.serve(
             SetBool, "emergency_stop", lambda call: self._supervisor.emergency_stop(call.data)
         )
+        self._action = MotionAction(self, self._supervisor.play)
         self.listen(topics.SERVO_FITNESS, self._on_fitness)
         self.on_reset(self._supervisor.restart)
         self.tick_on(topics.JOINT_STATES, self._tick, topics.IMU, topics.WALK_GOALS, patience=1)

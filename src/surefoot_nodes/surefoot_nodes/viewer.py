@@ -6,16 +6,15 @@ from typing import Any
 from geometry_msgs.msg import Vector3
 from std_srvs.srv import SetBool, Trigger
 
-from surefoot.recording import topics
 from surefoot.recording.standard_messages import Message
 from surefoot.viewer import stage
-from surefoot.viewer.controls import Controls
+from surefoot.viewer.controls import FREEZE, Controls
 from surefoot.viewer.panel import Panel
 from surefoot_msgs.srv import Push
 from surefoot_nodes.support.watching_node import WatchingNode
 
 _PERIOD = 0.05  # [s]
-_SHOVE = 0.5  # [m/s] that a push gives the robot
+_SHOVES = {"Push": (0.0, 0.3), "Topple": (1.2, 0.0)}  # [m/s] that they give the robot
 
 
 class ViewerNode(WatchingNode):
@@ -36,19 +35,22 @@ class ViewerNode(WatchingNode):
             Panel(self._server, self.scene),
         )
         self._actions = self._connect(body) if control else {}
-        limits = self.robot.config.walk.limits
+        limits = self.robot.config.walk.gait_limits
         self._controls = Controls(self._server, limits, self._actions) if control else None
+        if self._stage.trouble:
+            self.get_logger().warning(self._stage.trouble)
         self.get_logger().info(stage.announce(self._server, opens))
 
     def _connect(self, body: str) -> dict[str, tuple[Any, Message]]:
         stop = self.create_client(SetBool, "emergency_stop")
         actions = {
-            "Freeze": (stop, SetBool.Request(data=True)),
+            FREEZE: (stop, SetBool.Request(data=True)),
             "Resume": (stop, SetBool.Request(data=False)),
         }
         if body != "real":
-            shove = Push.Request(impulse=Vector3(y=_SHOVE * self.robot.mass))
-            actions["Push"] = self.create_client(Push, "push"), shove
+            push, mass = self.create_client(Push, "push"), self.robot.mass
+            for name, (x, y) in _SHOVES.items():
+                actions[name] = push, Push.Request(impulse=Vector3(x=x * mass, y=y * mass))
         if body == "simulated":
             actions["Reset"] = self.create_client(Trigger, "reset"), Trigger.Request()
         return actions
@@ -65,10 +67,13 @@ class ViewerNode(WatchingNode):
         for name in controls.pressed():
             client, request = self._actions[name]
             client.call_async(request)
+            if name not in _SHOVES:
+                controls.stop()
+        if self.scene.mode in ("stopped", "fallen", "rising", "waiting"):
+            controls.stop()
         if (command := controls.command()) is not None:
             self._publish = self._publish or self.offer(self._cmd_vel)  # its arrival ends the tour
-            twist, stamped = self.encode.command(command), self._cmd_vel is topics.CMD_VEL_STAMPED
-            self._publish(self.encode.stamped_twist(self.stamp, twist) if stamped else twist)
+            self._publish(self.encode.cmd_vel(self._cmd_vel, self.stamp, command))
 
     def close(self) -> None:
         """End the server."""

@@ -1,7 +1,7 @@
 """The robot's whole bus: goals in, readings out."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -38,9 +38,7 @@ class ServoBus:
         opener: Returns the line for a path and a baud rate.
     """
 
-    def __init__(
-        self, robot: Robot, paths: Sequence[str] = (), opener: Opener = SerialLine
-    ) -> None:
+    def __init__(self, robot: Robot, paths: str = "", opener: Opener = SerialLine) -> None:
         self.robot = robot
         self.segments = [Segment(wiring, opener) for wiring in plan_wiring(robot, paths)]
         self.devices = [device for segment in self.segments for device in segment.devices]

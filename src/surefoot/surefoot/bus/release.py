@@ -1,6 +1,5 @@
 """Switching the torque off on a bus that may be in any state."""
 
-from collections.abc import Sequence
 from contextlib import closing, suppress
 
 from surefoot.bus.device import ATTEMPTS, MismatchError
@@ -12,7 +11,7 @@ from surefoot.core.errors import BusError
 from surefoot.robot.robot import Robot
 
 
-def release(robot: Robot, paths: Sequence[str] = (), opener: Opener = SerialLine) -> list[str]:
+def release(robot: Robot, paths: str = "", opener: Opener = SerialLine) -> list[str]:
     """Release every servo that is what robot.yaml says. Return those that did not confirm it."""
     unconfirmed = []
     for _, config, devices in plan_wiring(robot, paths):

@@ -1,6 +1,5 @@
 """Which devices robot.yaml puts on which port. Mistakes that need no hardware show here."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from surefoot.bus.boards import Board, Foot, imu_for
@@ -23,8 +22,9 @@ class Wiring(NamedTuple):
     devices: list[Device]
 
 
-def plan_wiring(robot: Robot, paths: Sequence[str] = ()) -> list[Wiring]:
-    """Return the ports that have devices. `paths` replace robot.yaml's, in its order."""
+def plan_wiring(robot: Robot, ports_text: str = "") -> list[Wiring]:
+    """Return the ports that have devices. Paths, with commas between, replace robot.yaml's."""
+    paths = [path.strip() for path in ports_text.split(",") if path.strip()]
     bus = robot.config.bus
     if not bus.ports:
         raise _error(robot, "bus.ports", "there is none. Add one.")

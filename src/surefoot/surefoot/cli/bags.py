@@ -31,7 +31,6 @@ def replay(
     check_output_folder(output)
     reader = BagReader(bag)
     prefix = reader.namespace(namespace)
-    replaying.check_replayable(reader, prefix)
     loaded = robot_for(reader, prefix, robot)
     with progress("Replaying", bag_size(reader)) as goes_on, BagWriter(output, prefix) as writer:
         travel = replaying.replay(reader, prefix, loaded, writer, goes_on)
@@ -77,7 +76,7 @@ def export(
     with progress("Exporting", bag_size(reader)) as goes_on:
         files = write_files(reader, output, goes_on)
     tell_notes(reader)
-    print(f"Wrote {len(files)} files in {output}")
+    print(f"Wrote {len(files)} files in {output}" if files else f"{bag} has no messages to write.")
 
 
 def tell_notes(bag: "BagReader") -> None:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Option
 
-from surefoot.cli.options import PortsOption, RobotOption, split
+from surefoot.cli.options import PortsOption, RobotOption
 from surefoot.cli.progress import progress
 from surefoot.cli.tables import print_table
 from surefoot.core.errors import BusError
@@ -67,7 +67,7 @@ def check(
     from surefoot.bus.driver import ServoBus
     from surefoot.robot.robot import load_robot
 
-    with closing(ServoBus(load_robot(robot), split(port))) as bus:
+    with closing(ServoBus(load_robot(robot), port)) as bus:
         if fix:
             print(
                 f"Set the return delay of {len(checking.clear_return_delays(bus))} servo(s) to 0."
@@ -96,6 +96,6 @@ def release(robot: RobotOption = "sigmaban", port: PortsOption = "") -> None:
     from surefoot.bus.release import release as release_servos
     from surefoot.robot.robot import load_robot
 
-    if unconfirmed := release_servos(load_robot(robot), split(port)):
+    if unconfirmed := release_servos(load_robot(robot), port):
         raise BusError(f"These may still hold: {', '.join(unconfirmed)}. Cut their power.")
     print("Every servo is released.")

@@ -49,7 +49,7 @@ def zero(
     chosen = choose_joints(loaded.joint_names, split(",".join(joints or ())))
     check_destination(loaded.yaml_path, output)
     stands = posture is _Posture.STAND
-    with closing(ServoBus(loaded, split(port))) as bus:
+    with closing(ServoBus(loaded, port)) as bus:
         if any(servo.status.torque for servo in bus.servos if servo.name in chosen):
             print("Torque is on. To move the joints by hand, run `surefoot bus release` first.")
         if not yes:
@@ -79,7 +79,7 @@ def gauges(
     if not loaded.config.bus.feet:
         raise FileError(f"{loaded.yaml_path} has no `bus.feet`. Add each foot's board and id.")
     check_destination(loaded.yaml_path, output)
-    with closing(ServoBus(loaded, split(port))) as bus:
+    with closing(ServoBus(loaded, port)) as bus:
         changes = measure_gauges(bus, weight, _ask)
     print(f"Saved {save_changes(loaded.yaml_path, changes, output)}")
 

@@ -1,6 +1,7 @@
 """The `surefoot` command. Each subcommand imports the library only when it runs."""
 
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -10,6 +11,9 @@ from surefoot.cli import bags, bus
 from surefoot.cli.bus_measuring import gauges, zero
 from surefoot.cli.bus_virtual import virtual
 from surefoot.cli.imu import imu
+from surefoot.cli.init import init
+from surefoot.cli.play import play
+from surefoot.cli.tune import tune
 from surefoot.cli.view import view
 from surefoot.cli.walk import walk
 from surefoot.core.errors import SurefootError
@@ -20,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for job in (walk, view, bags.replay, bags.report, bags.export, imu):
+for job in (init, tune, walk, play, view, bags.replay, bags.report, bags.export, imu):
     app.command()(job)
 
 bus_app = typer.Typer(no_args_is_help=True, help="Set up and check a Dynamixel bus.")
@@ -46,6 +50,7 @@ def _options(
 
 def main() -> None:
     """Run the command line. An expected failure is a message and exit status 1."""
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         app(prog_name="surefoot")
     except SurefootError as error:

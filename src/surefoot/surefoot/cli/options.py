@@ -1,5 +1,6 @@
 """Options that several subcommands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -12,6 +13,13 @@ RecordedRobotOption = Annotated[
     str | None, Option(help="A robot.yaml or a bundled name. Default: the one in the bag.")
 ]
 NamespaceOption = Annotated[str, Option(help="Of the robot, if the bag has several.")]
+BagOption = Annotated[
+    Path | None, Option("--output", "-o", metavar="BAG", help="Record a rosbag2 in this folder.")
+]
+FolderOption = Annotated[
+    Path, Option("--output", "-o", metavar="DIR", help="Where robot.yaml is written.")
+]
+EngineOption = Annotated[str, Option(help="The physics: surefoot or mujoco.")]
 SeedOption = Annotated[int, Option(min=0, help="Seed of everything that is random.")]
 WearOption = Annotated[
     int, Option(min=0, help="0 is the nominal robot; any other number is a repeatable worn one.")

@@ -45,8 +45,9 @@ def view(
     server, ended = stage.serve(host, port), threading.Event()
     try:
         playback = Playback(server, scene, film)
-        if missing := playback.stage.missing_meshes:
-            print(f"{missing} mesh(es) could not be loaded; a skeleton stands in.", file=sys.stderr)
+        if trouble := playback.stage.trouble:
+            remedy = "" if robot else " A bag holds no meshes; --robot tells where they are."
+            print(trouble + remedy, file=sys.stderr)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: ended.set())
         print(f"{stage.announce(server, browser)}. Ctrl-C ends.", flush=True)

@@ -3,17 +3,16 @@
 import math
 import sys
 from contextlib import nullcontext
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from surefoot.cli.options import RobotOption, SeedOption, WearOption
+from surefoot.cli.options import BagOption, EngineOption, RobotOption, SeedOption, WearOption
 from surefoot.cli.progress import progress
 from surefoot.core.errors import InputError, SimulationError
 
 if TYPE_CHECKING:
-    from surefoot.robot.config import LimitsConfig
+    from surefoot.robot.walk_config import LimitsConfig
     from surefoot.runs.scripts import Script
 
 _LONGEST = 86_400.0  # [s]
@@ -28,14 +27,12 @@ def walk(
         bool, Option("--cmd-random", help="Explore: a new random command every 3 s.")
     ] = False,
     seconds: Annotated[float, Option(help="Simulated time.")] = 10.0,
-    output: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="BAG", help="Record a rosbag2 in this folder."),
-    ] = None,
+    output: BagOption = None,
     robot: RobotOption = "sigmaban",
     wear: WearOption = 0,
     seed: SeedOption = 0,
-    engine: Annotated[str, Option(help="The physics: surefoot or mujoco.")] = "surefoot",
+    engine: EngineOption = "surefoot",
+    gait: Annotated[str, Option(help="quintic or ikwalk. Default: as in robot.yaml.")] = "",
     without: Annotated[
         list[str] | None,
         Option(metavar="EFFECT,...", help="Effects to switch off, such as backlash,lag."),
@@ -52,8 +49,8 @@ def walk(
         raise InputError(f"--seconds is {seconds:g}. Give from 0.01 to {_LONGEST:.0f}.")
     if output is not None:
         check_output_folder(output)
-    loaded = load_robot(robot)
-    script = _script(cmd, cmd_random, loaded.config.walk.limits, seed)
+    loaded = load_robot(robot).with_gait(gait)
+    script = _script(cmd, cmd_random, loaded.config.walk.gait_limits, seed)
     sim = Simulator(loaded, seed, wear=wear, engine=engine, without=without or ())
     with (
         progress("Walking", seconds) as goes_on,
@@ -65,7 +62,7 @@ def walk(
         print(f"Recorded {output}")
     if travel.fell_at is not None:
         remedy = "Switch fewer effects off" if without else "Walk more slowly"
-        raise SimulationError(f"The robot fell. {remedy}, or tune `walk` in robot.yaml.")
+        raise SimulationError(f"The robot fell. {remedy}, or run `surefoot tune`.")
 
 
 def _script(

@@ -24,6 +24,10 @@ class BusError(SurefootError):
     """A serial port or a device on it cannot be used."""
 
 
+class RobotWarning(UserWarning):
+    """A robot's description has a fault that does not keep it from loading."""
+
+
 def suggest(name: str, valid: Iterable[str]) -> str:
     """Return a sentence that answers a wrong name with the nearest valid one, or with all."""
     names = list(valid)

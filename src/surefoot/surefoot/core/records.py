@@ -133,12 +133,14 @@ class Mode(IntEnum):
 
     STARTING = 0  # moving to the stance, then holding still while the gyro's bias is measured
     ACTIVE = 1  # the walk has the joints
-    FALLEN = 2  # in the stance until someone stands the robot up
+    FALLEN = 2  # landing softly, then in the stance until it rises or is stood up
     STOPPED = 3  # emergency stop: the goals are frozen
     RESTING = 4  # the walk comes to a stop, until the servos are no longer tired
     WAITING = 5  # in the stance until every leg servo answers and follows
+    PLAYING = 6  # the walk comes to a stop, and a motion is played
+    RISING = 7  # getting up from the ground
 
     @property
     def follows_walk(self) -> bool:
-        """Whether the walk's goals reach the servos."""
-        return self in (Mode.ACTIVE, Mode.RESTING)
+        """Whether the walk may finish its steps."""
+        return self in (Mode.ACTIVE, Mode.RESTING, Mode.PLAYING)

@@ -1,5 +1,6 @@
 """Where results may be written."""
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,8 @@ from pathlib import Path
 from typing import TextIO
 
 from surefoot.core.errors import FileError
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def check_output_folder(path: Path) -> None:
@@ -44,4 +47,5 @@ def writing(path: Path) -> Iterator[TextIO]:
                 path.unlink()
                 raise
     except OSError as error:
-        raise FileError(f"Cannot write {path}: {error.strerror}. Choose another name.") from error
+        remedy = "Make room" if error.errno in _NO_ROOM else "Choose another name"
+        raise FileError(f"Cannot write {path}: {error.strerror}. {remedy}.") from error

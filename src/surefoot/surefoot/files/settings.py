@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, TypeVar, get_origin
 import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from surefoot.core.errors import FileError, suggest
+from surefoot.core.errors import FileError, InputError, suggest
 from surefoot.files.text import read_text
 
 MAX_BYTES = 1_000_000
@@ -115,6 +115,15 @@ def check_settings(documents: Sequence[Document], schema: type[SettingsT]) -> Se
         places = [(*_locate(one.text, keys), one.path) for one in documents]
         _, line, path = max(places, key=lambda place: place[0])
         raise FileError(f"{path}, line {line}: {'.'.join(map(str, keys))}: {problem}") from None
+
+
+def changed(settings: SettingsT, changes: dict[str, Any]) -> SettingsT:
+    """Return the settings with some keys set otherwise, or raise an InputError."""
+    try:
+        return settings.model_validate(_overlay(settings.model_dump(), changes))
+    except ValidationError as error:
+        keys, problem = _explain(error.errors()[0])
+        raise InputError(f"{'.'.join(map(str, keys))}: {problem}") from None
 
 
 def _overlay(base: Any, changes: Any) -> Any:

@@ -1,6 +1,7 @@
 """CSV files: read as people really save them, and written so that text stays text."""
 
 import csv
+import difflib
 import math
 import re
 import unicodedata
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from surefoot.core.arrays import Array
-from surefoot.core.errors import FileError, suggest
+from surefoot.core.errors import FileError
 from surefoot.files.text import read_text
 
 MAX_BYTES = 500_000_000
@@ -32,11 +33,14 @@ class Table:
         lines: The line of the file that each row is on.
     """
 
-    def __init__(self, path: Path, required: Sequence[str]) -> None:
-        self.path = path
+    def __init__(
+        self, path: Path, required: Sequence[str], synonyms: Mapping[str, str] | None = None
+    ) -> None:
+        """`synonyms` gives the column's name for other headings that mean the same."""
+        self.path, self._synonyms = path, synonyms or {}
         lines = read_text(path, MAX_BYTES).split("\n")
         start, self._delimiter, header = self._find_header(lines, required)
-        self._headings = [_heading(cell) for cell in header]
+        self._headings = [self._heading(cell) for cell in header]
         self.lines: list[int] = []
         self._rows: list[list[str]] = []
         for number, line in enumerate(lines[start + 1 :], start=start + 2):
@@ -52,6 +56,11 @@ class Table:
             self._rows.append(row)
         if not self._rows:
             raise FileError(f"{path} has no rows under its header. Is it the right file?")
+
+    @property
+    def headings(self) -> list[str]:
+        """The columns' names, in lower case."""
+        return [name for name, _ in self._headings if name]
 
     def has(self, name: str) -> bool:
         """Tell whether there is such a column."""
@@ -84,6 +93,12 @@ class Table:
         """Return an error that names the row's line."""
         return FileError(f"{self.path}, line {self.lines[row]}: {problem}")
 
+    def _heading(self, cell: str) -> tuple[str, str]:
+        """Return a column's name and its unit."""
+        match = _HEADING.fullmatch(cell.casefold())
+        name, unit = (match[1], (match[2] or "").replace(" ", "")) if match else (cell, "")
+        return self._synonyms.get(name, name), unit
+
     def _index(self, name: str) -> int:
         found = [i for i, (heading, _) in enumerate(self._headings) if heading == name.casefold()]
         if len(found) != 1:
@@ -109,7 +124,7 @@ class Table:
         for index, line in enumerate(lines[:_LINES_ABOVE_HEADER]):
             for delimiter in _DELIMITERS:
                 header = _cells(line, delimiter)
-                names = [_heading(cell)[0] for cell in header]
+                names = [self._heading(cell)[0] for cell in header]
                 count = sum(name in names for name in wanted)
                 if count == len(wanted):
                     return index, delimiter, header
@@ -119,7 +134,8 @@ class Table:
             raise FileError(f"{self.path} has no header. Begin it with: {','.join(required)}")
         missing = next(name for name in wanted if name not in names)
         others = [name for name in names if name and name not in wanted]
-        hint = f" It has others: {suggest(missing, others)}" if others else ""
+        close = difflib.get_close_matches(missing, others, n=1)
+        hint = f" Is '{close[0]}' meant to be it?" if close else ""
         raise FileError(f"{self.path}, line {index + 1}: add the column '{missing}'.{hint}")
 
 
@@ -133,12 +149,6 @@ def _cells(line: str, delimiter: str) -> list[str]:
     except csv.Error:
         cells = [line]
     return [cell.strip() for cell in cells]
-
-
-def _heading(cell: str) -> tuple[str, str]:
-    """Return a column's name and its unit."""
-    match = _HEADING.fullmatch(cell.casefold())
-    return (match[1], (match[2] or "").replace(" ", "")) if match else (cell, "")
 
 
 def _filled_width(row: list[str]) -> int:

@@ -26,6 +26,14 @@ def matrix_from_rpy(roll: float, pitch: float, yaw: float) -> Array:
     )
 
 
+def rpy_from_matrix(R: Array) -> tuple[float, float, float]:
+    """Undo `matrix_from_rpy`. Roll takes up what is left, so a pitch of 90 degrees is exact too."""
+    yaw = math.atan2(R[1, 0], R[0, 0])
+    pitch = math.atan2(-R[2, 0], math.hypot(R[0, 0], R[1, 0]))
+    rest = matrix_from_rpy(0.0, pitch, yaw).T @ R
+    return math.atan2(rest[2, 1], rest[1, 1]), pitch, yaw
+
+
 def yaw_of(R: Array) -> float:
     """Return the turn about the vertical that is left once the tilt is undone (the fused yaw).
 

@@ -1,30 +1,23 @@
 """Where the robot is, from its encoders, IMU and gauges."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from surefoot.core.arrays import Array, within
+from surefoot.core.arrays import Array, frozen, within
+from surefoot.core.layout import Records
 from surefoot.core.records import FALLEN_TILT, NO_FOOT, Attitude, Feet, Motion, Pose2, Step
 from surefoot.core.timing import BRIDGED_GAP, Stopwatch
 from surefoot.geometry.planar import between, ground_pose
 from surefoot.geometry.rotations import matrix_from_rpy, tilt_of, transform, yaw_of
+from surefoot.odometry import pinning
 from surefoot.odometry.heading import Heading
+from surefoot.robot.compiled import lay_out_limbs, lay_out_links
+from surefoot.robot.hull import Hull
 from surefoot.robot.robot import Robot
 
+_STILL = frozen(np.zeros(3))
 _FASTEST = 10.0  # [leg lengths / s]; anything faster is a wrong reading
-_LOWER_BY = 0.002  # [m]; hysteresis of the lower-foot rule
-
-
-class _Posture(NamedTuple):
-    R_odom_trunk: Array
-    T_trunk_soles: list[Array]
-
-    def reach(self, foot: int, point: Array) -> Array:
-        """Return the vector from the trunk to a homogeneous point of a sole, in odom's axes."""
-        vector: Array = self.R_odom_trunk.dot(self.T_trunk_soles[foot].dot(point)[:3])
-        return vector
 
 
 class ProprioceptiveOdometry:
@@ -40,18 +33,21 @@ class ProprioceptiveOdometry:
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        self._cleats = [
-            np.column_stack([leg.cleats, np.ones(len(leg.cleats))]) for leg in robot.legs
-        ]
+        self._cleats = np.array([leg.cleats for leg in robot.legs])
+        self._links, self._hull = lay_out_links(robot.tree), Hull(robot.tree)
+        self._legs = lay_out_limbs([leg.chain for leg in robot.legs])
+        self._feet: Records = np.zeros(len(robot.legs), pinning.FOOT)
+        self._measured = np.zeros(4)
         self._fastest = _FASTEST * robot.stance.height
         self._stopwatch = Stopwatch()
+        self._compile()
         self.reset()
 
     def reset(self) -> None:
         """Make the present pose the origin."""
         stance = self._robot.stance
-        self._heading = Heading(stance.R_level_trunk)
-        self._before: _Posture | None = None
+        self._heading = Heading(stance.R_level_trunk.copy())
+        self._has_last = False
         self._elapsed = self._step_time = 0.0
         self._support = NO_FOOT
         self._step_start = Pose2()
@@ -69,12 +65,10 @@ class ProprioceptiveOdometry:
         """REP 120's `base_footprint`: on the ground between the soles, with the trunk's heading."""
         R, stance = self.motion.R_odom_trunk, self._robot.stance
         R_trunk_footprint = R.T.dot(matrix_from_rpy(0.0, 0.0, yaw_of(R)))
-        if self._before is None:
+        if not self._has_last:
             return transform(R_trunk_footprint, -stance.height * R[2])
-        soles = np.array([T[:3, 3] for T in self._before.T_trunk_soles])
-        heights = soles.dot(R[2])
-        middle = soles.sum(axis=0) / len(soles)
-        return transform(R_trunk_footprint, middle + (heights.min() - middle.dot(R[2])) * R[2])
+        x, y, z = self._feet["last_position"].T.tolist()
+        return transform(R_trunk_footprint, R.T.dot((sum(x) / len(x), sum(y) / len(y), min(z))))
 
     def update(
         self, time: float, positions: Array, attitude: Attitude | None, feet: Feet | None
@@ -84,68 +78,60 @@ class ProprioceptiveOdometry:
         self._elapsed += dt
         self._step_time += dt
         self.step = None
-        spin = np.zeros(3)
+        spin = _STILL
         if attitude is not None:
             self._heading.follow_imu(dt, attitude)
             spin = attitude.angular_velocity
         if self._elapsed > BRIDGED_GAP:
-            self._before = None
+            self._has_last = False
             self.motion = self.motion._replace(linear_velocity=np.zeros(3))
         if within(positions[self._robot.leg_joints], math.tau):
-            self._move([leg.chain.locate(positions) for leg in self._robot.legs], attitude, feet)
-        self.motion = self.motion._replace(
-            R_odom_trunk=self._heading.R_odom_trunk, angular_velocity=spin
-        )
+            self._move(positions, attitude, feet)
+        position, _, velocity, _ = self.motion
+        self.motion = Motion(position, self._heading.R_odom_trunk, velocity, spin)
         return self.motion
 
-    def _move(self, soles: list[Array], attitude: Attitude | None, feet: Feet | None) -> None:
-        if attitude is None and self._before is not None and self._support != NO_FOOT:
-            T_trunk_sole = self._before.T_trunk_soles[self._support]
-            self._heading.follow_sole(T_trunk_sole[:3, :3], soles[self._support][:3, :3])
-        now = _Posture(self._heading.R_odom_trunk, soles)
-        support, pins = self._lowest_cleat(now) if feet is None else _centres_of_pressure(feet)
-        position, shift = self.motion.position.copy(), np.zeros(3)
-        if tilt_of(now.R_odom_trunk) > FALLEN_TILT:
-            support = NO_FOOT
-        elif pins:
-            reach = sum(share * now.reach(foot, point) for foot, point, share in pins)
-            before = self._before or now
-            shift += sum(share * before.reach(foot, point) for foot, point, share in pins) - reach
+    def _move(self, positions: Array, attitude: Attitude | None, feet: Feet | None) -> None:
+        if attitude is None and self._has_last and self._support != NO_FOOT:
+            R_trunk_sole = self._robot.legs[self._support].chain.locate(positions)[:3, :3]
+            before = self.motion.R_odom_trunk.T.dot(self._feet["last_R"][self._support])
+            self._heading.follow_sole(before, R_trunk_sole)
+        R, position, velocity = self._heading.R_odom_trunk, self.motion.position.copy(), _STILL
+        pinning.locate_feet(self._links, self._legs, self._feet, positions, R)
+        support = self._pin(feet)
+        if tilt_of(R) > FALLEN_TILT:
+            support, position[2] = NO_FOOT, self._hull.depth(positions, R[2])
+        elif support != NO_FOOT:
+            if not self._has_last:
+                pinning.remember(self._feet)
+            pinning.measure(self._feet, self._measured)
+            shift = self._measured[:3]
             if not within(shift, self._fastest * self._elapsed):
                 return  # the next good reading is compared with the last good one
             position += shift
-            position[2] = -np.asarray(reach)[2]  # the ground is flat, so height cannot drift
-        velocity = shift.dot(now.R_odom_trunk) / self._elapsed
-        self.motion = Motion(position, now.R_odom_trunk, velocity, self.motion.angular_velocity)
-        self._before, self._elapsed = now, 0.0
+            position[2] = self._measured[3]  # the ground is flat, so height cannot drift
+            velocity = shift.dot(R) / self._elapsed
+        self.motion = Motion(position, R, velocity, self.motion.angular_velocity)
+        pinning.remember(self._feet)
+        self._has_last, self._elapsed = True, 0.0
         if support != self._support:
             self._change_support(support)
 
-    def _lowest_cleat(self, now: _Posture) -> tuple[int, list[tuple[int, Array, float]]]:
-        up = now.R_odom_trunk[2]
-        heights = [
-            c.dot(up.dot(T[:3])) for c, T in zip(self._cleats, now.T_trunk_soles, strict=True)
-        ]
-        lowest = [h.min() - _LOWER_BY * (foot == self._support) for foot, h in enumerate(heights)]
-        foot = lowest.index(min(lowest))
-        return foot, [(foot, self._cleats[foot][heights[foot].argmin()], 1.0)]
+    def _pin(self, feet: Feet | None) -> int:
+        if feet is None:
+            return pinning.pin_lowest_cleat(self._feet, self._cleats, self._support)
+        loads, centres = np.ascontiguousarray(feet.loads), np.ascontiguousarray(feet.centres)
+        pinning.pin_pressure(self._feet, loads, centres, feet.support)
+        return feet.support
+
+    def _compile(self) -> None:
+        count, stand = len(self._feet), self._robot.stand_positions.copy()
+        self.reset()
+        self._pin(Feet(np.ones(count), np.zeros((count, 2)), 0))
+        self.update(0.0, stand, None, None)
 
     def _change_support(self, support: int) -> None:
         pose = self.pose
         if NO_FOOT not in (support, self._support):
             self.step = Step(support, between(self._step_start, pose), self._step_time)
         self._support, self._step_start, self._step_time = support, pose, 0.0
-
-
-def _centres_of_pressure(feet: Feet) -> tuple[int, list[tuple[int, Array, float]]]:
-    """Return the support foot, and each pinned point with its foot and its share of the trust."""
-    if feet.support == NO_FOOT:
-        return NO_FOOT, []
-    # A lightly loaded foot slips easily, so trust grows faster than load.
-    trust = feet.loads**2
-    trust[feet.support] += 1.0  # [N^2]; decides during a short flight
-    shares = (trust / trust.sum()).tolist()
-    return feet.support, [
-        (foot, np.array([x, y, 0.0, 1.0]), share)
-        for foot, ((x, y), share) in enumerate(zip(feet.centres.tolist(), shares, strict=True))
-    ]

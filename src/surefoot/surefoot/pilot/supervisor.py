@@ -5,9 +5,13 @@ import math
 import numpy as np
 
 from surefoot.core.arrays import Array, within
+from surefoot.core.errors import InputError
 from surefoot.core.records import FALLEN_TILT, UPRIGHT_TILT, Attitude, Fitness, Mode
 from surefoot.core.timing import BRIDGED_GAP, Stopwatch
 from surefoot.geometry.rotations import tilt_of
+from surefoot.motion.motions import JointMotion
+from surefoot.motion.playing import Playing, Progress
+from surefoot.pilot.falls import Falls
 from surefoot.robot.robot import Robot
 
 _GENTLE_SPEED = 0.8  # [rad/s]
@@ -15,26 +19,31 @@ _SAG = 0.08  # [rad]; a joint this near the stance is already holding it
 _UPRIGHT_TIME = 1.0  # [s]
 _STILL_SPEED = 0.05  # [rad/s]
 _STILL_TIME, _LONGEST_WAIT = 0.6, 1.5  # [s]; the IMU filter measures the gyro's bias meanwhile
+_LYING_SPEED, _LYING_TIME = 0.5, 0.2  # [rad/s], [s]
+_LONGEST_LANDING = 2.0  # [s]
+_SETTLING_TIME = 0.3  # [s] between the walk's end and a motion
+_TRIES, _TRIES_RENEWED = 4, 3.0  # to get up; and the time [s] upright that counts as success
 
 
 class Supervisor:
-    """Passes on the walk's goals when that is safe. Goals are finite, in range and never jump.
+    """Fall protection comes first, then a motion, then the walk. Goals are in range and never jump.
 
     Attributes:
         mode: What the robot is allowed to do.
     """
 
     def __init__(self, robot: Robot) -> None:
-        self._robot = robot
-        self._speeds = robot.max_speeds
+        self._robot, self._falls = robot, Falls(robot)
         self._stopwatch = Stopwatch()
         self._goals: Array | None = None
-        self._blind_time = 0.0
+        self._playing: Playing | None = None
+        self._blind_time, self._tries = 0.0, 0
+        self.mode = Mode.STARTING
         self._enter(Mode.STARTING)
 
     def restart(self) -> None:
         """Start again from the next measured posture. An emergency stop stays in force."""
-        self._goals = None
+        self._goals, self._tries = None, 0
         if self.mode != Mode.STOPPED:
             self._enter(Mode.STARTING)
 
@@ -42,6 +51,14 @@ class Supervisor:
         """Freeze the goals, or release them into a slow return to the stance."""
         if engaged or self.mode == Mode.STOPPED:
             self._enter(Mode.STOPPED if engaged else Mode.STARTING)
+
+    def play(self, motion: JointMotion) -> Playing:
+        """Play a motion once the walk has stopped, from the stance and back to it."""
+        if self.mode != Mode.ACTIVE:
+            raise InputError(f"The robot is {self.mode.name.lower()}. Play when it is active.")
+        self._enter(Mode.PLAYING)
+        self._playing = Playing(motion, self._robot.stand_positions)
+        return self._playing
 
     def update(
         self,
@@ -54,18 +71,38 @@ class Supervisor:
         """Return this tick's goals [rad]. Without `walk_goals`, go slowly to the stance."""
         dt, robot = self._stopwatch.lap(time), self._robot
         goals = self._first_goals(positions) if self._goals is None else self._goals
-        self._revise_mode(dt, attitude, in_stance=within(goals - robot.stand_positions, 1e-9))
         legs_known = within(positions[robot.leg_joints], math.tau)
         self._blind_time = 0.0 if legs_known else self._blind_time + dt
-        self._heed(Fitness.UNFIT if self._blind_time > BRIDGED_GAP else fitness)
-        if self.mode.follows_walk and walk_goals is not None:
-            change = np.where(np.isfinite(walk_goals), walk_goals - goals, 0.0)
-            goals = goals + np.minimum(np.maximum(change, -dt * self._speeds), dt * self._speeds)
+        fitness = Fitness.UNFIT if self._blind_time > BRIDGED_GAP else fitness
+        self._waited += dt
+        self._revise_mode(dt, goals, attitude, fitness)
+        self._heed(fitness)
+        wanted = self._wanted(dt, goals, positions, attitude, walk_goals)
+        if wanted is not None:
+            change, most = wanted - goals, dt * robot.max_speeds
+            if not within(change, 1e300):
+                change = np.where(np.isfinite(change), change, 0.0)
+            goals = goals + np.minimum(np.maximum(change, -most), most)
         elif self.mode != Mode.STOPPED:
             change, reach = robot.stand_positions - goals, dt * _GENTLE_SPEED
             goals = goals + change * (reach / max(np.abs(change).max(), reach))
         self._goals = np.minimum(np.maximum(goals, robot.lower_limits), robot.upper_limits)
         return np.array(self._goals)
+
+    def _wanted(
+        self,
+        dt: float,
+        goals: Array,
+        positions: Array,
+        attitude: Attitude | None,
+        walk_goals: Array | None,
+    ) -> Array | None:
+        """Return where the joints should go at full speed, if anywhere."""
+        if self._landing:
+            return self._falls.cushion(goals, positions, attitude)
+        if self._playing and (self.mode == Mode.RISING or self._steady >= _SETTLING_TIME):
+            return self._playing.advance(dt, goals)
+        return walk_goals if self.mode.follows_walk else None
 
     def _first_goals(self, positions: Array) -> Array:
         stand = self._robot.stand_positions
@@ -73,30 +110,75 @@ class Supervisor:
         return np.where((away > _SAG) & (away < math.tau), positions, stand)
 
     def _enter(self, mode: Mode) -> None:
-        self.mode = mode
-        self._waited = self._steady = 0.0
+        if self._playing is not None:
+            self._playing.interrupt(f"The robot is {mode.name.lower()}.")
+        self.mode, self._playing, self._landing = mode, None, mode == Mode.FALLEN
+        self._waited = self._steady = self._lying = 0.0
 
     def _heed(self, fitness: Fitness) -> None:
         if self.mode in (Mode.FALLEN, Mode.STOPPED):
             return
         if fitness == Fitness.UNFIT:
-            self._enter(Mode.WAITING)  # stepping on with a frozen knee topples it; this does not
+            # Stepping on with a frozen knee topples it; going to the stance does not.
+            self._enter(Mode.FALLEN if self.mode == Mode.RISING else Mode.WAITING)
         elif self.mode == Mode.WAITING:
             self._enter(Mode.STARTING)
-        elif self.mode.follows_walk:
+        elif self.mode == (Mode.ACTIVE if fitness == Fitness.TIRED else Mode.RESTING):
             self._enter(Mode.RESTING if fitness == Fitness.TIRED else Mode.ACTIVE)
 
-    def _revise_mode(self, dt: float, attitude: Attitude | None, in_stance: bool) -> None:
-        tilt = math.nan if attitude is None else tilt_of(attitude.R_world_trunk)
+    def _revise_mode(
+        self, dt: float, goals: Array, attitude: Attitude | None, fitness: Fitness
+    ) -> None:
         if self.mode == Mode.FALLEN:
-            self._steady = self._steady + dt if tilt < UPRIGHT_TILT else 0.0
-            if self._steady >= _UPRIGHT_TIME:
-                self._enter(Mode.STARTING)
-        elif self.mode != Mode.STOPPED and tilt > FALLEN_TILT:
+            self._lie(dt, goals, attitude, fitness)
+        elif self.mode == Mode.RISING:
+            if self._playing is None or self._playing.over:
+                upright = attitude is not None and tilt_of(attitude.R_world_trunk) < FALLEN_TILT
+                self._enter(Mode.STARTING if upright else Mode.FALLEN)
+        elif (
+            self.mode != Mode.STOPPED and attitude is not None and self._falls.is_falling(attitude)
+        ):
             self._enter(Mode.FALLEN)
-        elif self.mode == Mode.STARTING and in_stance:
-            still = attitude is not None and within(attitude.angular_velocity, _STILL_SPEED)
-            self._steady = self._steady + dt if still else 0.0
-            self._waited += dt
-            if self._steady >= _STILL_TIME or self._waited >= _LONGEST_WAIT:
-                self._enter(Mode.ACTIVE)
+        elif self.mode == Mode.STARTING:
+            self._start(dt, goals, attitude)
+        elif self._playing is not None:
+            self._watch_playing(dt, goals, self._playing.progress)
+        elif self._waited > _TRIES_RENEWED:
+            self._tries = 0
+
+    def _in_stance(self, goals: Array) -> bool:
+        return within(goals - self._robot.stand_positions, 1e-9)
+
+    def _start(self, dt: float, goals: Array, attitude: Attitude | None) -> None:
+        if not self._in_stance(goals):
+            self._waited = 0.0
+            return
+        still = attitude is not None and within(attitude.angular_velocity, _STILL_SPEED)
+        self._steady = self._steady + dt if still else 0.0
+        if self._steady >= _STILL_TIME or self._waited >= _LONGEST_WAIT:
+            self._enter(Mode.ACTIVE)
+
+    def _watch_playing(self, dt: float, goals: Array, progress: Progress) -> None:
+        if progress == Progress.WAITING:
+            self._steady = self._steady + dt if self._in_stance(goals) else 0.0
+        elif progress == Progress.DONE or self._steady < _SETTLING_TIME:
+            self._enter(Mode.ACTIVE)
+        elif progress == Progress.INTERRUPTED:
+            self._enter(Mode.STARTING)
+
+    def _lie(self, dt: float, goals: Array, attitude: Attitude | None, fitness: Fitness) -> None:
+        tilt = math.nan if attitude is None else tilt_of(attitude.R_world_trunk)
+        still = attitude is not None and within(attitude.angular_velocity, _LYING_SPEED)
+        self._steady = self._steady + dt if tilt < UPRIGHT_TILT else 0.0
+        self._lying = self._lying + dt if still else 0.0
+        self._landing &= self._lying < _LYING_TIME and self._waited < _LONGEST_LANDING
+        may_rise = self._lying >= _LYING_TIME and fitness == Fitness.READY and self._tries < _TRIES
+        if self._steady >= _UPRIGHT_TIME:
+            self._enter(Mode.STARTING)
+        elif may_rise and tilt > UPRIGHT_TILT and attitude is not None:
+            self._rise(self._falls.way_up(goals, attitude))
+
+    def _rise(self, playing: Playing | None) -> None:
+        if playing is not None:
+            self._enter(Mode.RISING)
+            self._playing, self._tries = playing, self._tries + 1

@@ -1,6 +1,7 @@
 """Writing a rosbag2: MCAP, with the message definitions inside."""
 
 import copy
+import zlib
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace, TracebackType
@@ -20,6 +21,7 @@ from surefoot.recording.topics import Topic
 
 FORMAT = 1  # of Surefoot's topics, as a whole
 _ROSBAG2_VERSION: Final = 9  # Jazzy's
+_CHECKSUM_IN_CHUNK = 33  # [bytes]: opcode, length, two times and the size come first
 _JUMP = 2_000_000_000  # [ns] back; less is only a topic that lags
 _COMMIT_PERIOD, _METADATA_PERIOD = 500_000_000, 60_000_000_000  # [ns]
 
@@ -47,6 +49,13 @@ class _McapWriter(Writer):
         self._mcap = cast(Any, self.storage)
         self._mcap.bio.close()
         self._mcap.bio = SealedFile(self._mcap.path)
+        self._close_chunk, self._mcap.close_chunk = self._mcap.close_chunk, self._close_checked
+
+    def _close_checked(self) -> None:
+        """Add the checksum that the library leaves out, so that damage can be noticed."""
+        start, checksum = self._mcap.bio.tell(), zlib.crc32(self._mcap.chunk.bio.getvalue())
+        self._close_chunk()
+        self._mcap.bio.amend(start + _CHECKSUM_IN_CHUNK, checksum.to_bytes(4, "little"))
 
     def commit(self) -> None:
         """Put the messages so far on the disk."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array, within
 from surefoot.core.errors import InputError
-from surefoot.core.records import NO_FOOT, Attitude, Command, Feet, Gait, Motion, Pose2
+from surefoot.core.records import NO_FOOT, Attitude, Command, Feet, Gait, Mode, Motion, Pose2
 from surefoot.geometry.rotations import matrix_from_xyzw
 from surefoot.recording.standard_messages import Message
 from surefoot.robot.robot import Robot
@@ -110,3 +110,8 @@ def read_motion(odometry: Message) -> Motion:
         read_vector(twist.linear),
         read_vector(twist.angular),
     )
+
+
+def read_mode(state: Message) -> Mode:
+    """Return a RobotState's mode. One that is not known here allows nothing."""
+    return Mode(state.mode) if state.mode in tuple(Mode) else Mode.WAITING

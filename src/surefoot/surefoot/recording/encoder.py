@@ -7,10 +7,21 @@ from typing import Any
 import numpy as np
 
 from surefoot.core.arrays import Array
-from surefoot.core.records import NO_FOOT, Attitude, Feet, Fitness, Gait, Mode, Motion, Pose2, Step
+from surefoot.core.records import (
+    NO_FOOT,
+    Attitude,
+    Command,
+    Feet,
+    Fitness,
+    Gait,
+    Mode,
+    Motion,
+    Pose2,
+    Step,
+)
 from surefoot.geometry.rotations import transform
 from surefoot.recording.standard_messages import Message, StandardEncoder
-from surefoot.recording.topics import FOOTPRINT_FRAME, ODOM_FRAME
+from surefoot.recording.topics import CMD_VEL_STAMPED, FOOTPRINT_FRAME, ODOM_FRAME, Topic
 from surefoot.robot.links import Placement
 from surefoot.robot.robot import Robot
 
@@ -53,6 +64,11 @@ class Encoder(StandardEncoder):
             velocity=self._sequence(positions[:0]),
             effort=self._sequence(positions[:0]),
         )
+
+    def cmd_vel(self, topic: Topic, stamp: int, command: Command) -> Message:
+        """Return a Twist or a TwistStamped, as the topic has it."""
+        twist = self.command(command)
+        return self.stamped_twist(stamp, twist) if topic is CMD_VEL_STAMPED else twist
 
     def raw_imu(self, stamp: int, gyro: Array, accel: Array) -> Message:
         """Return an Imu without orientation, in the IMU's frame."""

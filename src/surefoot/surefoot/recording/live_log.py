@@ -40,6 +40,8 @@ class LiveLog:
             self._last[topic] = data
         if topic is JOINT_STATES:
             stamp = stamp or self.stamp + to_stamp(CONTROL_PERIOD)
+            if stamp < self.stamp:
+                self._last = {topic: data}  # the next lap of a bag may well repeat the last
             if stamp < self.stamp - _JUMP:
                 self.flush()
                 self._written = 0

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from mcap import records
 from mcap.data_stream import ReadDataStream
 from mcap.opcode import Opcode
-from mcap.stream_reader import StreamReader, get_chunk_data_stream
+from mcap.stream_reader import CRCValidationError, StreamReader, get_chunk_data_stream
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
 
@@ -69,7 +69,9 @@ class BagReader:
         except Exception as error:  # the libraries raise all kinds for damaged bytes
             cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
             if not count:
-                raise FileError(f"Cannot read {self.path} ({cause}). Is it a rosbag2?") from error
+                raise FileError(
+                    f"Cannot read {self.path} ({cause}). It is damaged, or no rosbag2."
+                ) from error
             self.notes[f"The bag breaks off after {count} messages. Those are used."] = None
 
     def decode(self, record: Record) -> Message | None:
@@ -108,7 +110,8 @@ class BagReader:
                 self._compressed = True
                 files = [self.path / Path(name).name for name in info["relative_file_paths"]]
         except (FileError, KeyError, TypeError, ValueError):
-            custom, version = {"surefoot_unfinished": "true"}, FORMAT
+            custom, version = {}, FORMAT
+            self.notes["There is no usable metadata.yaml. The recording may not have ended."] = None
         if version > FORMAT:
             raise FileError(f"{self.path} is from a newer Surefoot. Upgrade this one.")
         if "surefoot_unfinished" in custom:
@@ -120,9 +123,10 @@ class BagReader:
         schemas: dict[int, str] = {}
         channels: dict[int, tuple[str, str]] = {}
         with file.open("rb") as stream:
-            for record in _unchunked(StreamReader(stream, emit_chunks=True).records):
+            for record in _unchunked(StreamReader(stream, emit_chunks=True).records, self.notes):
                 if isinstance(record, tuple):
-                    yield Record(record[1], *channels[record[0]], record[2])
+                    if record[0] in channels:  # else it was declared in a damaged chunk
+                        yield Record(record[1], *channels[record[0]], record[2])
                 elif isinstance(record, records.Message):
                     yield Record(record.log_time, *channels[record.channel_id], record.data)
                 elif isinstance(record, records.Channel):
@@ -146,13 +150,17 @@ class BagReader:
                 self._types.register(get_types_from_msg(definition, name))
 
 
-def _unchunked(outer: Iterable[records.McapRecord]) -> Iterator[Any]:
+def _unchunked(outer: Iterable[records.McapRecord], notes: dict[str, None]) -> Iterator[Any]:
     """Open the chunks. A message in one becomes (channel, time, data), with no object built."""
     for record in outer:
         if not isinstance(record, records.Chunk):
             yield record
             continue
-        stream, size = get_chunk_data_stream(record, validate_crc=True)
+        try:
+            stream, size = get_chunk_data_stream(record, validate_crc=True)
+        except CRCValidationError:
+            notes["Parts of the bag fail their checksum, and are left out."] = None
+            continue
         data, at = stream.read(size), 0
         while at < size:
             opcode, length = _RECORD.unpack_from(data, at)

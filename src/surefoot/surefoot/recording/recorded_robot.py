@@ -46,15 +46,35 @@ def unpack_robot(bag: "BagReader", namespace: str, folder: Path) -> Robot:
     """Write the bag's robot.yaml and URDF in `folder`, and load them."""
     texts = recorded_texts(bag, namespace)
     if len(texts) < 2:
-        raise FileError(f"{bag.path} does not describe its robot. Name the robot.")
+        raise FileError(
+            f"{bag.path} does not describe its robot. Name its robot.yaml, with --robot or robot:=."
+        )
     (folder / _URDF).write_text(texts[topics.ROBOT_DESCRIPTION], encoding="utf-8")
     (folder / "robot.yaml").write_text(texts[topics.ROBOT_CONFIG], encoding="utf-8")
     return load_robot(folder / "robot.yaml")
 
 
+def check_joints(bag: "BagReader", namespace: str, robot: Robot | None = None) -> None:
+    """Raise a FileError unless the bag has joint states; with a robot, ones of its legs."""
+    name, seen = topics.JOINT_STATES.full_name(namespace), False
+    legs = {robot.joint_names[joint] for joint in robot.leg_joints} if robot else set()
+    for record in itertools.islice(bag.records(), _EARLY):
+        if record.topic == name and (message := bag.decode(record)):
+            seen, legs = True, legs - set(message.name)
+            if not legs:
+                return
+    if not seen:
+        raise FileError(f"{bag.path} has no joint_states. `surefoot report` shows what it has.")
+    raise FileError(
+        f"{bag.path} has no joint '{min(legs)}', so it is of another robot. Name that one's "
+        "robot.yaml, with --robot or robot:=."
+    )
+
+
 def robot_for(bag: "BagReader", namespace: str, name: str | None) -> Robot:
-    """Return the named robot, or else the bag's own."""
-    if name:
-        return load_robot(name)
+    """Return the named robot, or else the bag's own, if the bag has its joints."""
+    check_joints(bag, namespace)
     with tempfile.TemporaryDirectory() as folder:
-        return unpack_robot(bag, namespace, Path(folder))
+        robot = load_robot(name) if name else unpack_robot(bag, namespace, Path(folder))
+    check_joints(bag, namespace, robot)
+    return robot

@@ -20,6 +20,10 @@ class SealedFile:
         self._pending += data
         return len(data)
 
+    def amend(self, at: int, data: bytes) -> None:
+        """Replace bytes that have only been gathered."""
+        self._pending[at - self._committed : at - self._committed + len(data)] = data
+
     def tell(self) -> int:
         """Return where the next byte will go."""
         return self._committed + len(self._pending)

@@ -1,5 +1,6 @@
 """The figures of a report. A series is an array of columns, of which the first is time [s]."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -11,8 +12,18 @@ from surefoot.core.records import FALLEN_TILT, UPRIGHT_TILT
 _SWAY = 1.0  # [s]; motion within this is not distance
 _LAGS = np.arange(0, 0.2005, 0.002)  # [s]
 _MOVING = 0.01  # [rad] of deviation; a joint that moves less shows no lag
+_UNSURE = 0.025  # [s]
 _GAP = 3.0  # usual periods
 _MOST_SAMPLES = 20_000
+
+
+def pieces(path: Array, restarts: list[float]) -> list[Array]:
+    """Cut (t, ...) at these times. What lies within a tick or two of a cut is left out."""
+    edges = itertools.pairwise([-math.inf, *sorted(restarts), math.inf])
+    cut = [
+        path[:, (path[0] > since + _UNSURE) & (path[0] < until - _UNSURE)] for since, until in edges
+    ]
+    return [piece for piece in cut if piece.size] or [path]
 
 
 def path_length(path: Array) -> float:

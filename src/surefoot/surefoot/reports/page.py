@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from surefoot.core.arrays import Array
 
 _MOST_POINTS, _MOST_LABELS = 1500, 8
+_SMALLEST_MAP = 0.1  # [m]; a still pose is a dot, not its noise
 _COLOURS = ["#2b6cb0", "#e8650f", "#2f9e6e", "#9c4fc4", "#c92a4b", "#8a6d3b", "#1098ad", "#666666"]
 _PLOT_STYLE = {
     "axes.spines.top": False,
@@ -97,6 +98,9 @@ def plot(
             handles += axes.plot(xs[keep], ys[keep], linewidth=1.2, **style)  # type: ignore[arg-type]
             labels.append(name[-45:])
         if map:
+            centre = axes.dataLim.get_points().mean(axis=0)
+            axes.update_datalim([centre - _SMALLEST_MAP / 2, centre + _SMALLEST_MAP / 2])
+            axes.autoscale_view()
             axes.set_aspect("equal", adjustable="datalim")
         if len(labels) <= _MOST_LABELS:
             columns = 2 if width < 6 else 4
@@ -110,6 +114,7 @@ def plot(
 def _thinned(values: Array, peaks: bool) -> list[int]:
     """Return the indices to draw: each stretch's first, and with `peaks` its extremes."""
     size, keep = 1 + len(values) // _MOST_POINTS, {len(values) - 1}
+    keep |= set(np.flatnonzero(np.isnan(values)).tolist())  # gaps in a line
     for start in range(0, len(values), size):
         part = values[start : start + size]
         keep |= {start + int(np.argmin(part)), start + int(np.argmax(part))} if peaks else {start}

@@ -14,6 +14,7 @@ from surefoot.reports.survey import Series, Survey, filled
 _TIME = "time [s]"
 _CLOSE_UP = 3.0  # [s]
 _MOST_EVENTS = 100
+_EXTREMES = 3
 
 
 def report(bag: BagReader, survey: Survey) -> str:
@@ -26,7 +27,7 @@ def report(bag: BagReader, survey: Survey) -> str:
     ]
     sections = (
         ("Paths and drift", _paths(survey), "Odometry or stamped pose"),
-        ("Falls and events", _falls(survey), "robot_state, and no Imu with an orientation"),
+        ("Falls and events", _falls(survey), "robot_state, and no Imu with a usable orientation"),
         ("Joints", _joints(survey), "JointState"),
         ("Foot loads", _loads(survey), "feet/state or WrenchStamped"),
         ("Voltage", _levels(survey.voltages, "V"), "BatteryState, and no voltage in /diagnostics"),
@@ -40,26 +41,43 @@ def report(bag: BagReader, survey: Survey) -> str:
 
 
 def _paths(survey: Survey) -> Iterator[str]:
-    paths = dict(filled(survey.paths))
+    paths = {name: measures.pieces(path, survey.restarts) for name, path in filled(survey.paths)}
     if not paths:
         return
-    truth = next((name for name in paths if name.endswith(topics.GROUND_TRUTH.name)), None)
-    drifts = {n: measures.drift(p, paths[truth]) for n, p in paths.items() if truth and n != truth}
-    drifts = {name: drift for name, drift in drifts.items() if drift.size}
-    yield page.plot(((n, p[1], p[2]) for n, p in paths.items()), "x [m]", "y [m]", 4.9, map=True)
+    truth = next((name for name in paths if name.endswith(topics.GROUND_TRUTH.name)), "")
+    drifts = {
+        name: found
+        for name in paths
+        if truth and name != truth and (found := _drifts(paths[name], paths[truth]))
+    }
+    yield page.plot(_broken_lines(paths, 1), "x [m]", "y [m]", 4.9, map=True)
     if drifts:
-        yield page.plot(((n, d[0], d[1]) for n, d in drifts.items()), _TIME, "drift [m]", 4.9)
-    rows = []
-    for name, path in paths.items():
-        _, miss, turn = drifts[name][:, -1].tolist() if name in drifts else (math.nan,) * 3
-        walked = measures.path_length(paths[truth]) if truth else 0.0
+        yield page.plot(_broken_lines(drifts, 0), _TIME, "drift [m]", 4.9)
+    rows, walked = [], measures.path_length(paths[truth][-1]) if truth else 0.0
+    for name, (*_, path) in paths.items():
+        _, miss, turn = drifts[name][-1][:, -1].tolist() if name in drifts else (math.nan,) * 3
         share = 100 * miss / walked if walked > 0.1 else math.nan
         end = path[1:3, -1].tolist()
         rows.append((name, measures.path_length(path), *end, miss, share, math.degrees(turn)))
     columns = ["length [m]", "end x [m]", "end y [m]", "drift [m]", "drift [%]", "drift [\u00b0]"]
     yield page.table(["topic", *columns], rows)
+    if survey.restarts:
+        yield page.paragraph(f"The table counts from the restart at {survey.restarts[-1]:.1f} s.")
     if not drifts:
         yield page.paragraph("Missing: drift needs ground_truth and an estimate.", "missing")
+
+
+def _drifts(path: list[Array], truth: list[Array]) -> list[Array]:
+    whole = np.hstack(truth)
+    return [drift for piece in path if (drift := measures.drift(piece, whole)).size]
+
+
+def _broken_lines(named: dict[str, list[Array]], row: int) -> Iterator[tuple[str, Array, Array]]:
+    """Yield one row against the next, with NaN between the pieces."""
+    for name, pieces in named.items():
+        gap = np.full((len(pieces[0]), 1), np.nan)
+        joined = np.hstack([part for piece in pieces for part in (gap, piece)][1:])
+        yield name, joined[row], joined[row + 1]
 
 
 def _falls(survey: Survey) -> Iterator[str]:
@@ -79,7 +97,7 @@ def _falls(survey: Survey) -> Iterator[str]:
         yield page.plot(
             ((n, t[0], np.degrees(t[1])) for n, t in tilts.items()), _TIME, "tilt [\u00b0]"
         )
-    events = sorted([*((time, mode.capitalize()) for time, mode in survey.modes), *survey.troubles])
+    events = sorted([*((time, mode.capitalize()) for time, mode in survey.modes), *survey.events])
     if events:
         yield page.table([_TIME, "event"], events[:_MOST_EVENTS])
 
@@ -94,13 +112,15 @@ def _joints(survey: Survey) -> Iterator[str]:
         errors = {n: measures.tracking(joints[n], goals[n]) for n in joints if n in goals}
         tracked = {name: error for name, error in errors.items() if error}
         if not tracked:
-            yield page.plot(((n, t, v) for n, (t, v) in joints.items()), _TIME, topic)
-            yield page.table(["joint", "lowest", "highest"], _ranges(joints))
+            yield page.plot(
+                ((n, t, v) for n, (t, v) in joints.items()), _TIME, "position [rad or m]"
+            )
+            yield page.table([topic, "lowest [rad or m]", "highest [rad or m]"], _ranges(joints))
             yield page.paragraph("Missing: tracking error and lag need joint_goals.", "missing")
             continue
         worst = max(tracked, key=lambda name: tracked[name].rms)
         lines = {f"{worst}, goal": goals[worst], f"{worst}, measured": joints[worst]}
-        yield page.paragraph("The joint that follows its goal worst, in the middle of the run:")
+        yield page.paragraph("The joint that follows its goal worst, where it moves most:")
         yield page.plot(_close_up(lines), _TIME, "angle [rad]")
         rows = [
             (
@@ -115,7 +135,11 @@ def _joints(survey: Survey) -> Iterator[str]:
 
 
 def _close_up(lines: dict[str, Array]) -> Iterator[tuple[str, Array, Array]]:
-    middle = np.median(next(iter(lines.values()))[0])
+    """Yield the few seconds in which the first line varies most."""
+    times, values = next(iter(lines.values()))
+    found, index = np.unique((times - times[0]) // _CLOSE_UP, return_inverse=True)
+    busiest = found[np.bincount(index, np.abs(np.diff(values, prepend=values[0]))).argmax()]
+    middle = times[0] + (busiest + 0.5) * _CLOSE_UP
     for name, (time, value) in lines.items():
         if (near := np.abs(time - middle) <= _CLOSE_UP / 2).any():
             yield name, time[near], value[near]
@@ -127,6 +151,7 @@ def _ranges(lines: dict[str, Array]) -> list[tuple[str, float, float]]:
 
 def _loads(survey: Survey) -> Iterator[str]:
     if loads := dict(filled(survey.loads)):
+        yield page.paragraph("The seconds in which they vary most:")
         yield page.plot(_close_up(loads), _TIME, "load [N]")
         rows = [(name, float(v.mean()), float(v.max())) for name, (_, v) in loads.items()]
         yield page.table(["foot, over the whole run", "mean [N]", "peak [N]"], rows)
@@ -134,16 +159,28 @@ def _loads(survey: Survey) -> Iterator[str]:
 
 def _levels(series: dict[str, Series], unit: str) -> Iterator[str]:
     if lines := dict(filled(series)):
-        yield page.plot(((name, t, v) for name, (t, v) in lines.items()), _TIME, unit)
+        shown = sorted(lines, key=lambda name: lines[name][1].mean())
+        if len(shown) > 2 * _EXTREMES:
+            del shown[_EXTREMES:-_EXTREMES]
+            yield page.paragraph(f"The {_EXTREMES} lowest and the {_EXTREMES} highest:")
+        yield page.plot(((name, *lines[name]) for name in shown), _TIME, unit)
         yield page.table(["source", f"lowest [{unit}]", f"highest [{unit}]"], _ranges(lines))
+
+
+def _timing(topic: str, times: Array) -> tuple[float, ...]:
+    events = [topics.STEPS, topics.RESETS, *(known for known in topics.RECORDED if known.latched)]
+    is_event = topic.endswith(tuple(f"/{event.name}" for event in events))
+    return (not is_event and measures.timing(times)) or (math.nan,) * 3
 
 
 def _rates(survey: Survey) -> Iterator[str]:
     rows = [
-        (topic, survey.types[topic], len(times), *(measures.timing(times) or (math.nan,) * 3))
+        (topic, survey.types[topic], len(times), *_timing(topic, times))
         for topic, (times,) in sorted(filled(survey.arrivals), key=lambda pair: pair[0])
     ]
     if rows:
         columns = ["topic", "type", "messages", "rate [Hz]", "longest silence [s]", "gaps"]
         yield page.table(columns, rows)
-        yield page.paragraph("A gap is three times as long as nine in ten of a topic's silences.")
+        yield page.paragraph(
+            "A gap is a silence of over three usual periods. Events such as steps have no rate."
+        )

@@ -10,11 +10,14 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.records import Mode
+from surefoot.core.timing import CONTROL_PERIOD, to_stamp
 from surefoot.geometry.rotations import matrix_from_xyzw, tilt_of, yaw_of
+from surefoot.recording import topics
 from surefoot.recording.decoder import pose_in, read_attitude
 from surefoot.recording.reader import BagReader
 from surefoot.recording.standard_messages import Message
 
+_CLOCK_JUMP = 2_000_000_000  # [ns]; less is only a topic that lags
 _POSE_TYPES = ("Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TransformStamped")
 
 
@@ -50,6 +53,7 @@ class Survey:
         loads, voltages, temperatures: By the name of a foot or a device.
         tilts: By the topic of an IMU that has an orientation.
         modes: The supervisor's changes.
+        restarts: When the robot was put back, by a reset or by a new lap of a looping bag.
     """
 
     def __init__(self, bag: BagReader, goes_on: Callable[[float], bool] = lambda n: True) -> None:
@@ -64,7 +68,8 @@ class Survey:
             lambda: defaultdict(Series)
         )
         self.modes: list[tuple[float, str]] = []
-        self.troubles: list[tuple[float, str]] = []
+        self.events: list[tuple[float, str]] = []
+        self.restarts: list[float] = []
         readers = dict.fromkeys(_POSE_TYPES, self._pose) | {
             "JointState": self._joint_state,
             "Imu": self._imu,
@@ -74,19 +79,33 @@ class Survey:
             "DiagnosticArray": self._diagnostics,
             "RobotState": self._robot_state,
             "ServoFitness": self._fitness,
+            "Time": self._reset,
         }
-        start = None
+        start, latest = None, 0
         for count, record in enumerate(bag.records()):
             if count % 1000 == 0 and not goes_on(count):
                 raise KeyboardInterrupt
             start = record.time if start is None else start
-            time = (record.time - start) * 1e-9
+            if record.time - start < latest - _CLOCK_JUMP:
+                start = record.time - latest - to_stamp(CONTROL_PERIOD)
+                self._restart((record.time - start) * 1e-9, "The clock goes back")
+            time, latest = (record.time - start) * 1e-9, max(latest, record.time - start)
             self.types[record.topic] = record.type
             self.arrivals[record.topic].add(time)
+            if record.topic.endswith(topics.FEET_ZEROS.name):
+                self.events.append((time, "Tare"))
             read = readers.get(record.type.rpartition("/")[2])
             if read and (message := bag.decode(record)) is not None:
                 with suppress(AttributeError):  # another package's type of the same name
                     read(record.topic, time, message)
+
+    def _restart(self, time: float, cause: str) -> None:
+        self.restarts.append(time)
+        self.events.append((time, cause))
+
+    def _reset(self, topic: str, time: float, message: Message) -> None:
+        if topic.endswith(topics.RESETS.name):
+            self._restart(time, "Reset")
 
     def _pose(self, topic: str, time: float, message: Message) -> None:
         x, y, _, *xyzw = pose_in(message) or (math.nan,) * 7
@@ -129,7 +148,7 @@ class Survey:
 
     def _fitness(self, topic: str, time: float, message: Message) -> None:
         if message.reason:
-            self.troubles.append((time, message.reason))
+            self.events.append((time, message.reason))
 
 
 def filled(named: dict[str, Series]) -> Iterable[tuple[str, Array]]:

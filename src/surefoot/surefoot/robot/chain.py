@@ -1,10 +1,22 @@
 """Forward kinematics."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.geometry.rotations import skew
 from surefoot.robot.tree import Joint, Tree
+
+_ALIGNED = 0.9  # the cosine of 26 degrees
+
+
+class Hinge(NamedTuple):
+    """A pitch joint. Its `sign` is 1 if a positive angle swings a hanging limb backward."""
+
+    joint: int
+    sign: float
+    point: Array  # on its axis, in the trunk's frame
 
 
 class JointTransforms:
@@ -31,28 +43,51 @@ class JointTransforms:
         return transforms
 
 
+def locate_bodies(tree: Tree, positions: Array) -> list[Array]:
+    """Return T_trunk_body for every body."""
+    poses = [np.eye(4)]
+    for body, T in zip(tree.bodies[1:], JointTransforms(tree.joints)(positions), strict=True):
+        poses.append(poses[body.parent] @ T)
+    return poses
+
+
 class Chain:
-    """The joints between the trunk and one frame."""
+    """The joints between the trunk and one frame.
+
+    Attributes:
+        length: From the first joint to the frame, along the links, in [m].
+    """
 
     def __init__(self, tree: Tree, frame: str) -> None:
-        body, self._T_body_frame = tree.frames[frame]
+        body, self.T_body_frame = tree.frames[frame]
         self.indices = np.array(tree.joints_to(body), dtype=np.intp)
         self.joints = [tree.joints[index] for index in self.indices]
         self._transforms = JointTransforms(self.joints)
+        links = [*(joint.T_parent_joint for joint in self.joints[1:]), self.T_body_frame]
+        self.length = float(sum(np.linalg.norm(T[:3, 3]) for T in links))
 
     def locate(self, positions: Array) -> Array:
         """Return T_trunk_frame, given the positions of all the robot's joints."""
-        T = self._T_body_frame
+        T = self.T_body_frame
         for T_parent_child in self._transforms(positions[self.indices])[::-1]:
             T = T_parent_child.dot(T)
         return T
 
-    def axes_at_zero(self) -> tuple[Array, Array]:
+    def axes(self, positions: Array) -> tuple[Array, Array]:
         """Return a point on each joint's axis, and its direction, in the trunk's frame."""
         T = np.eye(4)
         points, directions = [], []
-        for joint in self.joints:
-            T = T @ joint.T_parent_joint
+        for joint, step in zip(self.joints, self._transforms(positions[self.indices]), strict=True):
+            T = T @ step
             points.append(T[:3, 3])
             directions.append(T[:3, :3] @ joint.axis)
-        return np.array(points), np.array(directions)
+        return np.reshape(points, (-1, 3)), np.reshape(directions, (-1, 3))
+
+    def hinges(self, positions: Array) -> list[Hinge]:
+        """Return the joints that turn about the trunk's y axis in this posture, in order."""
+        rows = zip(self.indices.tolist(), self.joints, *self.axes(positions), strict=True)
+        return [
+            Hinge(index, float(np.sign(direction[1])), point)
+            for index, joint, point, direction in rows
+            if abs(direction[1]) > _ALIGNED and not joint.slides
+        ]

@@ -30,6 +30,11 @@ def check_destination(source: Path, folder: Path | None) -> None:
 def save_changes(source: Path, changes: dict[str, Any], folder: Path | None) -> Path:
     """Write a robot.yaml in `folder` that extends `source`, or without one, change `source`."""
     check_destination(source, folder)
+    return write_changes(source, changes, folder)
+
+
+def write_changes(source: Path, changes: dict[str, Any], folder: Path | None) -> Path:
+    """Do as `save_changes`, in a folder that may hold files."""
     yaml = YAML()
     yaml.preserve_quotes, yaml.width = True, 4096
     yaml.indent(mapping=2, sequence=4, offset=2)

@@ -27,13 +27,14 @@ class LegSolution(NamedTuple):
 
 
 class LegSolver:
-    """Solves a leg whose three hip axes meet, as do its two ankle axes."""
+    """Solves a leg with axes z, x, y through its hip, y at its knee, and y, x through its ankle."""
 
-    def __init__(self, chain: Chain, T_trunk_sole: Array) -> None:
-        """Measure the leg at the zero pose, where its sole is at `T_trunk_sole`."""
+    def __init__(self, chain: Chain, straight: Array) -> None:
+        """Measure the leg in the robot's `straight` posture, or raise an InputError."""
         if len(chain.joints) != 6 or any(joint.slides for joint in chain.joints):
             raise InputError(f"it needs 6 revolute joints, but has {len(chain.joints)} joints")
-        points, directions = chain.axes_at_zero()
+        points, directions = chain.axes(straight)
+        T_trunk_sole, self._straight = chain.locate(straight), straight[chain.indices]
         self._signs = np.sign(np.sum(directions * _AXES, axis=1))
         x, y = points[0, :2]
         hip, knee, ankle = (np.array([x, y, points[i, 2]]) for i in (2, 3, 4))
@@ -41,11 +42,7 @@ class LegSolver:
         errors = np.hstack([offsets, directions - self._signs[:, None] * _AXES])
         for joint, error in zip(chain.joints, errors, strict=True):
             if np.abs(error).max() > _TOLERANCE:
-                raise InputError(
-                    f"the axis of '{joint.name}' is out of place. At zero the leg must hang "
-                    "straight down, with axes z, x, y through the hip, y through the knee, "
-                    "and y, x through the ankle"
-                )
+                raise InputError(f"the axis of '{joint.name}' is out of place")
         self._hip = hip
         self._thigh, self._shin = float(hip[2] - knee[2]), float(knee[2] - ankle[2])
         if min(self._thigh, self._shin) < _TOLERANCE:
@@ -72,4 +69,4 @@ class LegSolver:
         hip_roll = math.atan2(R[2][1], math.hypot(R[0][1], R[1][1]))
         hip_pitch = math.atan2(-R[2][0], R[2][2])
         angles = np.array([hip_yaw, hip_roll, hip_pitch, knee, ankle_pitch, ankle_roll])
-        return LegSolution(self._signs * angles, 1.0 - abs(cos_knee))
+        return LegSolution(self._straight + self._signs * angles, 1.0 - abs(cos_knee))

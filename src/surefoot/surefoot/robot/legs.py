@@ -1,26 +1,56 @@
 """Legs, and the postures that put their soles where they are wanted."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from surefoot.core.arrays import Array, frozen
+from surefoot.core.errors import InputError
 from surefoot.core.records import Pose2
 from surefoot.geometry.rotations import matrix_from_rpy
 from surefoot.robot.chain import Chain
 from surefoot.robot.config import LegConfig, StanceConfig
+from surefoot.robot.kernels.layout import MOST_JOINTS
 from surefoot.robot.leg_ik import LegSolver
 from surefoot.robot.tree import Tree
 
+if TYPE_CHECKING:
+    from surefoot.robot.numeric_ik import NumericLegSolver
+
 
 class Leg:
-    """One leg's kinematics. `cleats` is (gauges, 3), in [m], in the sole's frame."""
+    """One leg's kinematics.
 
-    def __init__(self, tree: Tree, config: LegConfig) -> None:
+    Attributes:
+        cleats: (gauges, 3), in [m], in the sole's frame.
+        hinges: The pitch joints of hip, knee and ankle, in the `straight` posture.
+        pivots: Where their axes pass over the sole, in the trunk's frame.
+    """
+
+    def __init__(self, tree: Tree, config: LegConfig, straight: Array) -> None:
         self.name = config.name
         self.sole = config.sole
         self.cleats = frozen([(x, y, 0.0) for x, y in config.cleats])
         self.chain = Chain(tree, config.sole)
-        self.T_trunk_sole_at_zero = self.chain.locate(np.zeros(len(tree.joints)))
-        self.solver = LegSolver(self.chain, self.T_trunk_sole_at_zero)
+        self.T_trunk_straight_sole = self.chain.locate(straight)
+        hinges = self.chain.hinges(straight)
+        if len(hinges) < 3 or len(self.chain.joints) > MOST_JOINTS:
+            raise InputError(
+                f"it has {len(self.chain.joints)} joints, and {len(hinges)} of them pitch. A leg "
+                f"has up to {MOST_JOINTS}, with a pitch joint each at hip, knee and ankle"
+            )
+        self.hinges = hinges[:3]
+        self.pivots = np.array([hinge.point for hinge in self.hinges])
+        self.pivots[:, 1] = self.T_trunk_straight_sole[1, 3]
+        self.solver = self._solver(tree, straight)
+
+    def _solver(self, tree: Tree, straight: Array) -> "LegSolver | NumericLegSolver":
+        try:
+            return LegSolver(self.chain, straight)
+        except InputError:
+            from surefoot.robot.numeric_ik import NumericLegSolver  # only this needs numba
+
+            return NumericLegSolver(tree, self.chain, straight, self.hinges)
 
 
 class Stance:
@@ -34,12 +64,12 @@ class Stance:
     def __init__(self, legs: tuple[Leg, ...], config: StanceConfig) -> None:
         self._legs = legs
         self.R_level_trunk = matrix_from_rpy(config.trunk_roll, config.trunk_pitch, 0.0)
-        at_zero = np.array([leg.T_trunk_sole_at_zero[:3, 3] for leg in legs])
-        outward = np.sign(at_zero[:, 1] - at_zero[:, 1].mean())
-        xs = at_zero[:, 0] - config.trunk_x
-        ys = at_zero[:, 1] - config.trunk_y + outward * config.foot_spread
+        straight = np.array([leg.T_trunk_straight_sole[:3, 3] for leg in legs])
+        outward = np.sign(straight[:, 1] - straight[:, 1].mean())
+        xs = straight[:, 0] - config.trunk_x
+        ys = straight[:, 1] - config.trunk_y + outward * config.foot_spread
         self.soles = tuple(Pose2(float(x), float(y)) for x, y in zip(xs, ys, strict=True))
-        self.height = float(-at_zero[:, 2].max() - config.crouch)
+        self.height = float(-straight[:, 2].max() - config.crouch)
 
     def place(self, positions: Array, foot: int, sole: Pose2, rise: float = 0.0) -> float:
         """Write the angles that hold a sole flat, `rise` [m] above the ground, to `positions`.

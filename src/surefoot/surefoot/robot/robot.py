@@ -1,19 +1,24 @@
 """A robot: a URDF and a robot.yaml, checked against each other."""
 
 import os
+import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from surefoot.core.arrays import Array, frozen
-from surefoot.core.errors import FileError, InputError, suggest
+from surefoot.core.errors import FileError, InputError, RobotWarning, suggest
+from surefoot.files.settings import changed
 from surefoot.geometry.rotations import matrix_from_rpy, transform
+from surefoot.robot.chain import Chain, Hinge, locate_bodies
 from surefoot.robot.config import LegConfig, RobotConfig
 from surefoot.robot.legs import Leg, Stance
 from surefoot.robot.robot_file import find_robot, read_robot_file
 from surefoot.robot.servos import ServoModel, bundled_servo_models
 from surefoot.robot.tree import Frame
-from surefoot.robot.urdf import read_urdf
+from surefoot.robot.urdf import Urdf, read_urdf
+from surefoot.robot.visuals import missing_meshes
 
 _FASTEST = 12.0  # [rad/s], for a joint whose URDF gives no speed
 
@@ -21,7 +26,10 @@ _FASTEST = 12.0  # [rad/s], for a joint whose URDF gives no speed
 def load_robot(robot: str | os.PathLike[str] = "sigmaban") -> "Robot":
     """Load a robot by its bundled name, or from the path of its robot.yaml or of its folder."""
     path = find_robot(robot)
-    return Robot(read_robot_file(path), path.resolve())
+    loaded = Robot(read_robot_file(path), path.resolve())
+    for fault in loaded.urdf.warnings + missing_meshes(loaded.urdf, loaded.urdf_path.parent):
+        warnings.warn(f"{loaded.urdf_path.name}: {fault}", RobotWarning, stacklevel=2)
+    return loaded
 
 
 def require_robot(robot: "Robot") -> "Robot":
@@ -38,21 +46,23 @@ class Robot:
         name: The name in robot.yaml.
         joint_names: The order of every joint array.
         stand_positions: The standing posture, in [rad].
+        straight_positions: The posture in which every limb hangs straight down.
         lower_limits, upper_limits: The joints' ranges, in [rad].
         mass: In [kg].
+        leg_length: From the hip to the ground, with a straight knee, in [m].
         urdf_path, yaml_path: The two files.
     """
 
-    def __init__(self, config: RobotConfig, yaml_path: Path) -> None:
+    def __init__(self, config: RobotConfig, yaml_path: Path, urdf: Urdf | None = None) -> None:
         self.config = config
         self.name = config.name
         self.yaml_path = yaml_path
         self.urdf_path = Path(config.urdf).resolve()
-        if not os.path.isfile(self.urdf_path):
+        if urdf is None and not os.path.isfile(self.urdf_path):
             raise self._error(
                 "urdf", f"{self.urdf_path} does not exist. Give its path from this file's folder."
             )
-        self.urdf = read_urdf(self.urdf_path)
+        self.urdf = urdf or read_urdf(self.urdf_path)
         self.tree = self.urdf.tree
         self.trunk_frame = self.tree.bodies[0].name
         self.mass = self.tree.mass
@@ -61,8 +71,14 @@ class Robot:
         self.servo_models = bundled_servo_models() | config.servo_models
         self.servos = self._servos()
         self.lower_limits, self.upper_limits = frozen(self._limits()).T
+        self.straight_positions = frozen([config.joints[j].straight for j in self.joint_names])
         self.legs = self._legs()
+        self.arms = tuple(self._limb(f"arms.{arm.name}.hand", arm.hand) for arm in config.arms)
+        self.head = self._limb("head", config.head) if config.head else None
         self.leg_joints = np.concatenate([leg.chain.indices for leg in self.legs])
+        self.leg_length = float(
+            self.legs[0].pivots[0, 2] - self.legs[0].T_trunk_straight_sole[2, 3]
+        )
         self.gauge_shape = (len(self.legs), len(self.legs[0].cleats))
         self.T_trunk_imu = self._imu_mounting()
         self.stance = Stance(self.legs, config.stance)
@@ -70,6 +86,26 @@ class Robot:
 
     def __repr__(self) -> str:
         return f"<Robot '{self.name}': {len(self.joint_names)} joints, {self.mass:.2f} kg>"
+
+    def changed(self, changes: dict[str, Any]) -> "Robot":
+        """Return this robot with some of robot.yaml's keys set otherwise."""
+        return Robot(changed(self.config, changes), self.yaml_path, self.urdf)
+
+    def with_gait(self, gait: str) -> "Robot":
+        """Return this robot with another gait, or as it is for ""."""
+        return self.changed({"walk": {"gait": gait}}) if gait else self
+
+    def own_hinges(self, limb: Chain) -> list[Hinge]:
+        """Return the pitch joints of an arm or the head, without those of a waist."""
+        others = [other for other in (*self.arms, self.head) if other and other is not limb]
+        hinges = limb.hinges(self.straight_positions)
+        return [h for h in hinges if not any(h.joint in other.indices for other in others)]
+
+    def centre_of_mass(self, positions: Array) -> Array:
+        """Return it in the trunk's frame, in [m]."""
+        placed = zip(self.tree.bodies, locate_bodies(self.tree, positions), strict=True)
+        moment = sum(body.inertia.mass * body.inertia.moved(T).centre for body, T in placed)
+        return np.asarray(moment / self.mass)
 
     def _error(self, key: str, problem: str) -> FileError:
         return FileError(f"{self.yaml_path}: {key}: {problem}")
@@ -116,7 +152,7 @@ class Robot:
         if len(self.config.legs) != 2:
             raise self._error("legs", "list two legs: the left, then the right.")
         left, right = legs = tuple(self._leg(config) for config in self.config.legs)
-        if left.T_trunk_sole_at_zero[1, 3] <= right.T_trunk_sole_at_zero[1, 3]:
+        if left.T_trunk_straight_sole[1, 3] <= right.T_trunk_straight_sole[1, 3]:
             raise self._error("legs", f"'{left.sole}' is not the left sole. List the left first.")
         if len(left.cleats) != len(right.cleats):
             raise self._error("legs", "give both feet the same number of cleats.")
@@ -126,9 +162,16 @@ class Robot:
         key = f"legs.{config.name}"
         self._frame(f"{key}.sole", config.sole)
         try:
-            return Leg(self.tree, config)
+            return Leg(self.tree, config, self.straight_positions)
         except InputError as error:
             raise self._error(key, f"cannot solve the leg to '{config.sole}': {error}.") from None
+
+    def _limb(self, key: str, link: str) -> Chain:
+        self._frame(key, link)
+        chain = Chain(self.tree, link)
+        if np.isin(chain.indices, [i for leg in self.legs for i in leg.chain.indices]).any():
+            raise self._error(key, f"'{link}' is on a leg. Name another link.")
+        return chain
 
     def _imu_mounting(self) -> Array:
         imu = self.config.imu
@@ -139,7 +182,8 @@ class Robot:
 
     def _stand_positions(self) -> Array:
         stands = [self.config.joints[name].stand for name in self.joint_names]
-        positions = np.array([stand or 0.0 for stand in stands])
+        given = np.array(stands, dtype=np.float64)
+        positions = np.where(np.isnan(given), self.straight_positions, given)
         for foot, (leg, sole) in enumerate(zip(self.legs, self.stance.soles, strict=True)):
             for index in leg.chain.indices:
                 if stands[index] is not None:

@@ -17,6 +17,7 @@ from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
 from surefoot.files.text import read_text
 from surefoot.geometry.rotations import matrix_from_rpy, transform
+from surefoot.robot.mending import colons_in_comments, mend_inertias
 from surefoot.robot.tree import Body, Frame, Inertia, Joint, Shape, Tree, no_inertia
 
 MAX_BYTES = 10_000_000
@@ -35,11 +36,16 @@ class Connection:
 
 @dataclass(frozen=True, eq=False)
 class Urdf:
-    """A URDF's text, its joints from the root outward, and the bodies that they make."""
+    """A URDF's text, its joints from the root outward, and the bodies that they make.
+
+    `inertias` are the links' own, with those mended that `warnings` tell of.
+    """
 
     text: str
     connections: list[Connection]
     tree: Tree
+    inertias: dict[str, Inertia]
+    warnings: list[str]
 
 
 def read_urdf(path: Path) -> Urdf:
@@ -53,11 +59,22 @@ def parse_urdf(text: str, source: str = "The URDF") -> Urdf:
     try:
         robot = ElementTree.fromstring(text)
         if any("xacro}" in element.tag for element in robot.iter()):
-            raise ValueError("this is a xacro file. Expand it with `xacro` first")
+            raise ValueError("this is a xacro file. Name it .xacro, and give it to `surefoot init`")
         links = _named(robot, "link")
         connections = [_connection(name, joint) for name, joint in _named(robot, "joint").items()]
         root, connections = _outward(links, connections)
-        return Urdf(text, connections, _merge(links, root, connections))
+        inertias = {name: _inertia(name, link) for name, link in links.items()}
+        # A sphere only marks a point of contact.
+        solid = {
+            name
+            for name, link in links.items()
+            if any(shape.tag != "sphere" for shape in link.iterfind("collision/geometry/*"))
+        }
+        inertias, warnings = mend_inertias(
+            _merge(links, inertias, root, connections), inertias, solid
+        )
+        tree = _merge(links, inertias, root, connections)
+        return Urdf(text, connections, tree, inertias, warnings + colons_in_comments(text))
     except ElementTree.ParseError as error:
         raise FileError(f"{source} is not valid XML: {error}. Correct it there.") from error
     except ValueError as error:
@@ -146,7 +163,12 @@ def _outward(
     return roots[0], ordered
 
 
-def _merge(links: dict[str, Element], root: str, connections: list[Connection]) -> Tree:
+def _merge(
+    links: dict[str, Element],
+    inertias: dict[str, Inertia],
+    root: str,
+    connections: list[Connection],
+) -> Tree:
     bodies = [Body(root, -1, None)]
     frames = {root: Frame(0, np.eye(4))}
     for connection in connections:
@@ -160,7 +182,7 @@ def _merge(links: dict[str, Element], root: str, connections: list[Connection]) 
             bodies.append(Body(connection.child, parent, joint))
     for name, (index, T_body_link) in frames.items():
         body = bodies[index]
-        body.inertia = body.inertia.joined(_inertia(name, links[name]).moved(T_body_link))
+        body.inertia = body.inertia.joined(inertias[name].moved(T_body_link))
         body.shapes += _shapes(name, links[name], T_body_link)
     return Tree(bodies, frames)
 
@@ -177,6 +199,8 @@ def _inertia(name: str, link: Element) -> Inertia:
         for key in ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
     )
     tensor = np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
+    if not np.isfinite(tensor).all():
+        raise ValueError(f"link '{name}' has an infinite inertia. Give its real one")
     return Inertia(mass, np.zeros(3), tensor).moved(_origin(inertial, name))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.geometry.rotations import matrix_from_rpy, transform
-from surefoot.robot.robot import Robot
+from surefoot.robot.urdf import Urdf
 
 _GREY = (0.7, 0.7, 0.72)
 
@@ -23,26 +23,30 @@ class Visual(NamedTuple):
     kind: str
     size: tuple[float, ...]
     colour: tuple[float, ...]
+    filename: str = ""
     mesh: Path | None = None  # None also if the file cannot be found
 
 
-def read_visuals(robot: Robot) -> list[Visual]:
-    """Return every visual whose numbers can be read."""
-    root = ElementTree.fromstring(robot.urdf.text)
+def read_visuals(urdf: Urdf, folder: Path, tag: str = "visual") -> list[Visual]:
+    """Return every `visual`, or `collision`, whose numbers can be read."""
+    root = ElementTree.fromstring(urdf.text)
     colours = {m.get("name"): m.find("color") for m in root.iter("material") if len(m)}
     visuals = []
     for link in root.findall("link"):
-        body, T_body_link = robot.tree.frames[link.get("name", "")]
-        for visual in link.findall("visual"):
+        body, T_body_link = urdf.tree.frames[link.get("name", "")]
+        for visual in link.findall(tag):
             material, shape = visual.find("material"), visual.find("geometry/*")
-            colour = None if material is None else colours.get(material.get("name"))
+            colour = visual.find("material/color")
+            if colour is None and material is not None:
+                colour = colours.get(material.get("name"))
             try:
                 xyz, rpy = (_numbers(visual.find("origin"), key, "0 0 0") for key in ("xyz", "rpy"))
                 T_body_shape = T_body_link @ transform(matrix_from_rpy(*rpy), xyz)
                 rgb = _GREY if colour is None else _numbers(colour, "rgba", "1 1 1 1")[:3]
                 if shape is not None:
-                    mesh = _find_mesh(shape.get("filename", ""), robot.urdf_path.parent)
-                    visuals.append(Visual(body, T_body_shape, shape.tag, _size(shape), rgb, mesh))
+                    filename = shape.get("filename", "")
+                    mesh = filename, find_mesh(filename, folder)
+                    visuals.append(Visual(body, T_body_shape, shape.tag, _size(shape), rgb, *mesh))
             except ValueError:
                 continue
     return visuals
@@ -61,7 +65,20 @@ def _size(shape: Element) -> tuple[float, ...]:
     return _numbers(shape, "radius", "0") + _numbers(shape, "length", "0")
 
 
-def _find_mesh(name: str, folder: Path) -> Path | None:
+def missing_meshes(urdf: Urdf, folder: Path) -> list[str]:
+    """Return a warning that names the meshes that cannot be found, if there are any."""
+    names = {m.get("filename", "") for m in ElementTree.fromstring(urdf.text).iter("mesh")}
+    missing = sorted(name for name in names if find_mesh(name, folder) is None)
+    if not missing:
+        return []
+    folders = {name.rpartition("/")[0] for name in missing}
+    common = folders.pop() if len(folders) == 1 else ""
+    short = ", ".join(name.removeprefix(f"{common}/") for name in missing)
+    where = common and f" in {common}"
+    return [f"Meshes are missing{where}: {short}. Put them there, or source their package."]
+
+
+def find_mesh(name: str, folder: Path) -> Path | None:
     """Look beside and above the URDF, and in the installed ROS packages."""
     if not name.startswith("package://"):
         places = [folder / name.removeprefix("file://")]
@@ -70,6 +87,8 @@ def _find_mesh(name: str, folder: Path) -> Path | None:
         prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
         places = [Path(prefix, "share", whole) for prefix in prefixes]
         places += [
-            up / part for up in (folder, folder.parent) for part in (whole, whole.partition("/")[2])
+            up / part
+            for up in (folder, *folder.parents)[:4]
+            for part in (whole, whole.partition("/")[2])
         ]
     return next((place for place in places if os.path.isfile(place)), None)

@@ -4,9 +4,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from surefoot.odometry.predictive import PredictiveOdometry
-from surefoot.odometry.proprioceptive import ProprioceptiveOdometry
-from surefoot.pilot.pairing import ODOMETRY_PATIENCE, Pairer
+from surefoot.odometry.odometers import Odometers
+from surefoot.pilot.pairing import ODOMETRY_PATIENCE, Laps, Pairer
 from surefoot.recording import decoder, topics
 from surefoot.recording.bag import typestore
 from surefoot.recording.encoder import Encoder
@@ -28,6 +27,7 @@ INPUTS = (
     topics.GAIT,
     topics.JOINT_STATES,
 )
+_LEADS = (topics.IMU_RAW, topics.FEET_RAW, topics.JOINT_STATES)  # one for each node
 
 
 class Estimates:
@@ -35,7 +35,6 @@ class Estimates:
 
     Attributes:
         track: The estimated travel.
-        saw_legs: Whether any joint state had this robot's legs.
         unreadable: How many inputs could not be decoded.
     """
 
@@ -44,15 +43,14 @@ class Estimates:
         self._made: list[Serialised] = []
         self._encode = Encoder(robot, typestore().types.__getitem__, np.ascontiguousarray)
         self._stencils = Stencils(self._encode)
-        self._filter = OrientationFilter(robot.config.imu, robot.T_trunk_imu[:3, :3])
-        self._sensors = FootSensors(robot)
-        self._measured = ProprioceptiveOdometry(robot)
-        self._predicted = PredictiveOdometry(robot.stance)
+        self._filter, self._sensors = self._new_filter(), FootSensors(robot)
+        self._odometers = Odometers(robot)
+        self._laps = {topic: Laps() for topic in _LEADS}
         followers = (topics.IMU.name, topics.FEET_STATE.name, topics.GAIT.name)
         self._pairer = Pairer(followers, ODOMETRY_PATIENCE, expected=True)
         self._resets: list[int] = []
         self._described = False
-        self.track, self.saw_legs, self.unreadable = Track(), False, 0
+        self.track, self.unreadable = Track(), 0
 
     def update(self, inputs: list[Serialised], final: bool = False) -> list[Serialised]:
         """Take the next inputs, in order of time. Return what follows from them."""
@@ -67,6 +65,18 @@ class Estimates:
             self._tick(*tick)
         made, self._made = self._made, []
         return made
+
+    def _new_filter(self) -> OrientationFilter:
+        return OrientationFilter(self._robot.config.imu, self._robot.T_trunk_imu[:3, :3])
+
+    def _begin_lap(self, lead: topics.Topic, stamp: int) -> None:
+        if lead == topics.IMU_RAW:
+            self._filter = self._new_filter()
+        elif lead == topics.FEET_RAW:
+            self._sensors = FootSensors(self._robot)
+        else:
+            self._pairer.rewind(stamp)
+            self._odometers.reset()
 
     def _add(self, topic: topics.Topic, time: int, data: bytes) -> None:
         self._made.append((topic, time, data))
@@ -85,6 +95,8 @@ class Estimates:
             self._resets.append(decoder.nanoseconds(message))
             return
         stamp = decoder.stamp_of(message)
+        if topic in self._laps and self._laps[topic].begins_anew(stamp):
+            self._begin_lap(topic, stamp)
         if topic == topics.FEET_ZEROS:
             self._sensors.set_zeros(decoder.read_forces(message, robot))
         elif topic == topics.IMU_RAW:
@@ -104,20 +116,20 @@ class Estimates:
 
     def _tick(self, stamp: int, lead: Any, attitude: Any, feet: Any, gait: Any) -> None:
         time, positions = lead
-        write, stencils = self._add, self._stencils
+        write, stencils, measured = self._add, self._stencils, self._odometers.measured
         if self._resets and stamp >= self._resets[0]:
             del self._resets[0]
-            self._measured.reset()
-            self._predicted.reset()
-        self.saw_legs = self.saw_legs or bool(np.isfinite(positions[self._robot.leg_joints]).all())
-        motion = self._measured.update(stamp * 1e-9, positions, attitude, feet)
+            self._odometers.reset()
+        self._odometers.update(stamp * 1e-9, positions, attitude, feet, gait)
+        motion = measured.motion
         self.track.add_motion(time * 1e-9, motion)
         write(topics.ODOM, time, stencils.odometry(stamp, motion))
-        write(
-            topics.TF, time, stencils.odometry_tf(stamp, motion, self._measured.T_trunk_footprint)
-        )
-        if self._measured.step is not None:
-            self._add_message(topics.STEPS, time, self._encode.step(stamp, self._measured.step))
+        write(topics.TF, time, stencils.odometry_tf(stamp, motion, measured.T_trunk_footprint))
+        if measured.step is not None:
+            self._add_message(topics.STEPS, time, self._encode.step(stamp, measured.step))
         if gait is not None:
-            self._predicted.update(gait, feet)
-            write(topics.ODOM_PREDICTED, time, stencils.odometry(stamp, self._predicted.motion))
+            write(
+                topics.ODOM_PREDICTED,
+                time,
+                stencils.odometry(stamp, self._odometers.predicted.motion),
+            )

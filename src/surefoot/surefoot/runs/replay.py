@@ -1,20 +1,18 @@
 """Recomputing a bag's estimates from its raw topics, as the nodes would, but offline."""
 
-import ctypes
-import signal
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import closing
 from multiprocessing import get_context
 
-from surefoot.core.errors import FileError
 from surefoot.recording import decoder, topics
 from surefoot.recording.bag import BagWriter
 from surefoot.recording.reader import BagReader, Record, by_topic, in_time_order
 from surefoot.robot.robot import Robot
 from surefoot.runs.estimates import INPUTS, Estimates, Serialised
 from surefoot.runs.travel import Track, Travel
+from surefoot.search.workers import follow_parent
 
 _RECOMPUTED = (
     topics.IMU,
@@ -26,14 +24,7 @@ _RECOMPUTED = (
     topics.ROBOT_DESCRIPTION,
 )
 _BATCH = 160  # messages; the estimates then stay well within a reader's sorting window
-_PR_SET_PDEATHSIG = 1
 _SAMPLED = 10  # of the true poses, only one in so many is needed for the distance
-
-
-def check_replayable(bag: BagReader, namespace: str) -> None:
-    """Raise a FileError if the metadata shows that there is nothing to replay."""
-    if bag.counts and not bag.counts.get(topics.JOINT_STATES.full_name(namespace)):
-        raise FileError(f"{bag.path} has no joint_states. `surefoot report` shows what it has.")
 
 
 def replay(
@@ -60,13 +51,11 @@ def replay(
                 truths, last_truth = truths + 1, record
                 if truths % _SAMPLED == 1:
                     _add_truth(travel, bag, record)
-        travel.estimated, saw_legs, unreadable = worker.finish()
+        travel.estimated, unreadable = worker.finish()
     if last_truth is not None:
         _add_truth(travel, bag, last_truth)
     if unreadable:
         bag.notes[f"{unreadable} damaged message(s) were skipped."] = None
-    if not saw_legs:
-        raise FileError(f"{bag.path} has no joint_states with this robot's legs. Name the robot.")
     return travel
 
 
@@ -84,7 +73,7 @@ class _Worker:
         if len(self._batch) >= _BATCH:
             self._submit(final=False)
 
-    def finish(self) -> tuple[Track, bool, int]:
+    def finish(self) -> tuple[Track, int]:
         self._submit(final=True)
         return self._pool.submit(_outcome).result()
 
@@ -105,15 +94,15 @@ _estimates: Estimates  # in the worker's process
 def _begin(robot: Robot) -> None:
     global _estimates
     _estimates = Estimates(robot)
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    follow_parent()
 
 
 def _update(inputs: list[Serialised], final: bool) -> list[Serialised]:
     return _estimates.update(inputs, final)
 
 
-def _outcome() -> tuple[Track, bool, int]:
-    return _estimates.track, _estimates.saw_legs, _estimates.unreadable
+def _outcome() -> tuple[Track, int]:
+    return _estimates.track, _estimates.unreadable
 
 
 def _is_odoms(tf: Record) -> bool:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from surefoot.core.records import Command
-from surefoot.robot.config import LimitsConfig
+from surefoot.robot.walk_config import LimitsConfig
 from surefoot.walk.limits import limit_speed
 
 Script: TypeAlias = Callable[[float], Command]
@@ -43,6 +43,15 @@ def exploration(limits: LimitsConfig, seed: int) -> Script:
         return _scaled((x, y, z), limits)
 
     return script
+
+
+def random_command(limits: LimitsConfig, rng: np.random.Generator) -> Command:
+    """Return one that is uniform up to each limit, and so often beyond what they allow together."""
+    low, high = (
+        (-limits.backward, -limits.sideways, -limits.turn),
+        (limits.forward, limits.sideways, limits.turn),
+    )
+    return Command(*rng.uniform(low, high).tolist())
 
 
 def _scaled(shares: tuple[float, float, float], limits: LimitsConfig) -> Command:

@@ -7,11 +7,12 @@ from surefoot.core.records import Motion, Pose2
 from surefoot.geometry.planar import ground_pose
 
 _SAMPLE_PERIOD = 1.0  # [s]; long enough that sway does not count as distance
+_JUMP, _FASTEST = 0.1, 2.0  # [m], [m/s]; a move beyond both is a reset
 
 
 @dataclass
 class Track:
-    """One source's end pose, and the length of its path."""
+    """One source's end pose, and the length of its path since it was last put back."""
 
     pose: Pose2 = field(default_factory=Pose2)
     time: float = 0.0
@@ -21,7 +22,10 @@ class Track:
 
     def add(self, time: float, pose: Pose2) -> None:
         """Extend the track to `pose`, at `time` [s]."""
+        if math.dist(pose[:2], self.pose[:2]) > _JUMP + _FASTEST * max(time - self.time, 0.0):
+            self._length, self._mark, self._mark_time = 0.0, pose, time
         self.pose, self.time = pose, time
+        self._mark_time = min(self._mark_time, time)  # a clock may go back
         if time - self._mark_time >= _SAMPLE_PERIOD:
             self._length, self._mark, self._mark_time = self.length, pose, time
 

@@ -15,6 +15,11 @@ from surefoot.robot.config import ImuConfig
 from surefoot.sensing.orientation import OrientationFilter
 
 _GYRO, _ACCEL = ("gx", "gy", "gz"), ("ax", "ay", "az")
+_EXPORTED = {  # the headings of `surefoot export`
+    f"{field}.{axis}": letter + axis
+    for field, letter in (("angular_velocity", "g"), ("linear_acceleration", "a"))
+    for axis in "xyz"
+}
 _ACCEL_UNITS = ("m/s^2", "m/s2", "m/s/s")
 _FASTEST_TURN = 35.0  # [rad/s]; the range of the usual chips
 _SLOWEST, _FASTEST = 10.0, 10_000.0  # [Hz]
@@ -22,7 +27,7 @@ _SLOWEST, _FASTEST = 10.0, 10_000.0  # [Hz]
 
 def filter_log(path: Path, kind: Literal["vqf", "mahony"]) -> Iterator[tuple[float, ...]]:
     """Yield t, qx, qy, qz, qw for each row. The quaternion is NaN while nothing is known."""
-    table = Table(path, ("t", *_GYRO, *_ACCEL))
+    table = Table(path, ("t", *_GYRO, *_ACCEL), _EXPORTED)
     times = table.numbers("t", ("s", "sec", "seconds"))
     gyro = np.column_stack([table.numbers(n, ("rad/s", "rad/sec"), gaps=True) for n in _GYRO])
     accel = np.column_stack([table.numbers(name, _ACCEL_UNITS, gaps=True) for name in _ACCEL])

@@ -3,8 +3,8 @@
 from typing import NamedTuple, Protocol
 
 from surefoot.core.arrays import Array
+from surefoot.core.layout import Records
 from surefoot.core.records import Motion
-from surefoot.sim.kernels.layout import Records
 
 
 class Sensed(NamedTuple):

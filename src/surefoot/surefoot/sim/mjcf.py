@@ -5,10 +5,10 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 
+from surefoot.core.layout import Buffer
 from surefoot.core.records import GRAVITY
 from surefoot.geometry.rotations import xyzw_from_matrix
 from surefoot.robot.tree import Body, Joint, Shape
-from surefoot.sim.kernels.layout import Buffer
 from surefoot.sim.specimen import Specimen
 from surefoot.sim.world import PHYSICS_STEP
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from surefoot.core.arrays import Array
+from surefoot.core.layout import Records
 from surefoot.core.records import Motion
 from surefoot.geometry.rotations import matrix_from_xyzw, xyzw_from_matrix
 from surefoot.sim.engine import Sensed
 from surefoot.sim.kernels import layout
-from surefoot.sim.kernels.layout import Records
 from surefoot.sim.kernels.step import run_tick
 from surefoot.sim.specimen import Specimen
 from surefoot.sim.world import World

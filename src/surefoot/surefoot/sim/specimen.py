@@ -1,15 +1,16 @@
 """A description and its flaws, made into the bodies and servos that an engine moves."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from surefoot.core.arrays import Array
+from surefoot.core.layout import Records
+from surefoot.geometry.rotations import transform
 from surefoot.robot.robot import Robot
-from surefoot.robot.tree import Inertia
+from surefoot.robot.tree import Inertia, Shape, Tree
 from surefoot.sim.kernels import layout
-from surefoot.sim.kernels.layout import Records
-from surefoot.sim.probes import standing_on_cleats
 from surefoot.sim.wear import Flaws
 
 
@@ -24,7 +25,7 @@ class Specimen:
 
     def __init__(self, robot: Robot, flaws: Flaws) -> None:
         self.robot, self.flaws = robot, flaws
-        self.tree = standing_on_cleats(robot)
+        self.tree = _standing_on_cleats(robot)
         mass, centre, tensor = self.tree.bodies[0].inertia
         gain = flaws.trunk_mass_gain
         self.tree.bodies[0].inertia = Inertia(
@@ -61,3 +62,18 @@ class Specimen:
         for name in ("dry_friction", "viscous_friction", "stribeck_friction", "load_friction"):
             servos[name] = constant(name) * flaws.friction_gains * flaws.has(name)
         return servos
+
+
+def _standing_on_cleats(robot: Robot) -> Tree:
+    """Return a copy of the robot's tree whose feet have one point at each cleat, and no more.
+
+    All of a foot's load then passes through its gauges.
+    """
+    bodies = [replace(body) for body in robot.tree.bodies]
+    for leg in robot.legs:
+        foot, T_body_sole = robot.tree.frames[leg.sole]
+        bodies[foot].shapes = [
+            Shape("sphere", (0.0,), T_body_sole @ transform(np.eye(3), cleat))
+            for cleat in leg.cleats
+        ]
+    return Tree(bodies, robot.tree.frames)

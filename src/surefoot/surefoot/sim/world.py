@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from surefoot.core.layout import NOTHING, Record, Records
 from surefoot.core.records import GRAVITY
+from surefoot.robot.hull import probes_of
 from surefoot.robot.tree import Body, Tree
 from surefoot.sim.kernels import layout
-from surefoot.sim.kernels.layout import NOTHING, Record, Records
 from surefoot.sim.kernels.step import run_steps
-from surefoot.sim.probes import probes_of
 
 PHYSICS_STEP = 0.001  # [s]
 

@@ -7,9 +7,15 @@ from typing import Any
 import viser
 
 from surefoot.core.records import Command
-from surefoot.robot.config import LimitsConfig
+from surefoot.robot.walk_config import LimitsConfig
 
-_PRESETS = {"Left": (0.0, 0.0, 0.5), "Forward": (0.7, 0.0, 0.0), "Right": (0.0, 0.0, -0.5)}
+_PRESETS = {
+    "\u21ba": (0.0, 0.0, 0.5),
+    "Forward": (0.7, 0.0, 0.0),
+    "Stop": (0.0, 0.0, 0.0),
+    "\u21bb": (0.0, 0.0, -0.5),
+}
+FREEZE = "Emergency stop"
 
 
 class Controls:
@@ -36,19 +42,24 @@ class Controls:
             ]
             for slider in self._sliders:
                 slider.on_update(lambda _: self._touch())
-            gui.add_button("Stop").on_click(lambda _: self._set((0.0, 0.0, 0.0)))
-            buttons = gui.add_button_group("Robot", list(actions))
+            gui.add_button(FREEZE, color="red").on_click(lambda _: self._pressed.append(FREEZE))
+            buttons = gui.add_button_group("Robot", [name for name in actions if name != FREEZE])
             buttons.on_click(lambda _: self._pressed.append(buttons.value))
 
     def command(self) -> Command | None:
         """Return what to send now; None leaves cmd_vel to others. With nobody watching, stop."""
-        if not self._server.get_clients() and any(slider.value for slider in self._sliders):
-            self._set((0.0, 0.0, 0.0))
+        if not self._server.get_clients():
+            self.stop()
         command = Command(*(float(slider.value) for slider in self._sliders))
         if any(command) or self._touched:
             self._touched, self._stops_left = False, 10
         self._stops_left -= 1
         return command if self._stops_left >= 0 else None
+
+    def stop(self) -> None:
+        """Zero the sliders, so that the robot does not walk off when it next may."""
+        if any(slider.value for slider in self._sliders):
+            self._set(_PRESETS["Stop"])
 
     def pressed(self) -> Iterator[str]:
         """Yield the actions asked for since the last call."""

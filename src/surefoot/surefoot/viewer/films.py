@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from surefoot.core.errors import FileError, InputError
+from surefoot.core.errors import InputError
 from surefoot.files.tables import Table
 from surefoot.geometry.rotations import matrix_from_xyzw, transform
+from surefoot.motion.motions import POSE_COLUMNS
 from surefoot.recording import topics
 from surefoot.recording.reader import BagReader, Record, by_topic, in_time_order
 from surefoot.viewer.scene import PATHS, Scene
@@ -18,7 +19,6 @@ from surefoot.viewer.scene import PATHS, Scene
 _FRAME = 40_000_000  # [ns]; of each stream, one message this often is kept
 _RECENT = 8.0  # [s] before a moment, which fill the plots and the footsteps
 _PATH_POINTS = 600
-_POSE = ("x", "y", "z", "qx", "qy", "qz", "qw")
 
 
 class BagFilm:
@@ -39,12 +39,6 @@ class BagFilm:
                 if not kept or record.time // _FRAME > kept[-1].time // _FRAME or rare:
                     kept.append(record)
         joints = self._records[topics.JOINT_STATES]
-        first = bag.decode(joints[0]) if joints else None
-        if first is None or not set(first.name) & set(scene.robot.joint_names):
-            raise FileError(
-                f"{bag.path} has no joint_states of {scene.robot.name}. Name its robot, "
-                "or try `surefoot report`."
-            )
         self._start, self._shown = joints[0].time, 0
         self.duration = (joints[-1].time - self._start) * 1e-9
 
@@ -80,9 +74,9 @@ class MotionFilm:
 
     def __init__(self, scene: Scene, path: Path) -> None:
         self._scene, robot = scene, scene.robot
-        table = Table(path, ("t", *_POSE, *robot.joint_names))
+        table = Table(path, ("t", *POSE_COLUMNS, *robot.joint_names))
         times = table.numbers("t", ("s",))
-        self._poses = np.column_stack([table.numbers(name, ("m",)) for name in _POSE])
+        self._poses = np.column_stack([table.numbers(name, ("m",)) for name in POSE_COLUMNS])
         self._joints = np.column_stack([table.numbers(n, ("rad", "m")) for n in robot.joint_names])
         problems = {
             "t does not increase. Put the rows in order.": np.diff(times, prepend=-np.inf) <= 0,

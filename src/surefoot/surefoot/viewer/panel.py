@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import viser
 
+from surefoot.core.records import GRAVITY
 from surefoot.geometry.rotations import yaw_of
 from surefoot.viewer.scene import COLOURS, Scene
 
@@ -30,10 +31,14 @@ class Panel:
         gui, legs = server.gui, [leg.name for leg in scene.robot.legs]
         self._state = gui.add_html("", order=-2)
         self.follows = gui.add_checkbox("Follow", True, order=-1)
-        with gui.add_folder("Plots", order=1000):
-            self._loads = _plot(gui, "Load [N]", legs)
-            self._tilt = _plot(gui, "Tilt [\u00b0]", ["trunk"])
-        with gui.add_folder("Servos", order=1001):
+        self._folders = [
+            gui.add_folder(title, order=1000 + number, visible=False)
+            for number, title in enumerate(("Plots", "Servos"))
+        ]
+        with self._folders[0]:
+            self._loads = _plot(gui, "Load [N]", legs, 2 * scene.robot.mass * GRAVITY)
+            self._tilt = _plot(gui, "Tilt [\u00b0]", ["trunk"], 45.0)
+        with self._folders[1]:
             self._health = gui.add_html("")
 
     def draw(self, at_once: bool = False) -> None:
@@ -43,6 +48,10 @@ class Panel:
             return
         self._state.content = f'<div style="{_STYLE}">{self._describe()}</div>'
         self._health.content = f'<div style="{_STYLE}">{self._servos()}</div>'
+        for folder, content in zip(
+            self._folders, (self._scene.stamp, self._scene.health), strict=True
+        ):
+            folder.visible = bool(content)
         if len(self._scene.history) > 1:
             time, tilt, *loads = np.array(self._scene.history).T
             self._loads.data = (time - time[-1], *loads)
@@ -55,6 +64,7 @@ class Panel:
         legend = " ".join(
             f'<nobr><b style="color:rgb{COLOURS[name]}">\u25cf</b> {label}</nobr>'
             for name, label in _LEGEND.items()
+            if scene.stamp and scene.paths.get(name, True)
         )
         return (
             f'<b style="font-size:1.1rem">{escape(scene.robot.name)}</b> {escape(scene.mode)}<br>'
@@ -71,16 +81,16 @@ class Panel:
             "</tr>"
             for name, (trouble, figures) in self._scene.health.items()
         ]
-        return f'<table style="width:100%">{"".join(rows)}</table>' if rows else "No reports."
+        return f'<table style="width:100%">{"".join(rows)}</table>'
 
 
-def _plot(gui: viser.GuiApi, title: str, names: list[str]) -> Any:
+def _plot(gui: viser.GuiApi, title: str, names: list[str], top: float) -> Any:
     series: Any = [{"label": n, "stroke": _LINES[i % 4], "width": 1.5} for i, n in enumerate(names)]
     return gui.add_uplot(
         data=(np.array([-1.0, 0.0]), *(np.zeros(2) for _ in names)),
         series=({"label": "s"}, *series),
         title=title,
-        scales={"x": {"time": False}},
+        scales={"x": {"time": False}, "y": {"range": (0.0, 1.1 * top)}},
         legend={"show": len(names) > 1, "live": False},
         height=130,
     )

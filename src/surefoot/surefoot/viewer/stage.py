@@ -11,8 +11,9 @@ import numpy as np
 import viser
 
 from surefoot.core.arrays import Array
-from surefoot.core.errors import InputError
+from surefoot.core.errors import FileError, InputError
 from surefoot.geometry.rotations import xyzw_from_matrix
+from surefoot.robot.meshes import load_mesh
 from surefoot.robot.visuals import Visual, read_visuals
 from surefoot.viewer.scene import COLOURS, Scene, outlines, segments
 
@@ -55,7 +56,7 @@ class Stage:
     """Draws a Scene. To follow the robot it moves the world, so each camera stays its owner's.
 
     Attributes:
-        missing_meshes: How many of the URDF's meshes could not be loaded.
+        trouble: Words about the meshes that could not be loaded, or "".
     """
 
     def __init__(self, server: viser.ViserServer, scene: Scene) -> None:
@@ -79,9 +80,10 @@ class Stage:
             server.scene.add_frame(f"/odom/body{index}", show_axes=False)
             for index in range(len(scene.robot.tree.bodies))
         ]
-        added = [self._add(index, visual) for index, visual in enumerate(read_visuals(scene.robot))]
-        self.missing_meshes = added.count(False)
-        self._skeleton = not added or self.missing_meshes > 0
+        drawn, causes = self._add_all(read_visuals(scene.robot.urdf, scene.robot.urdf_path.parent))
+        self.trouble = f"{len(causes)} mesh(es) are not shown: {causes[0]}." if causes else ""
+        bones = [(body.parent, index) for index, body in enumerate(scene.robot.tree.bodies)][1:]
+        self._bones = [bone for bone in bones if bone[0] not in drawn and (causes or not drawn)]
         self._pressure = server.scene.add_icosphere(
             "/odom/pressure", 0.035 * size, COLOURS["pressure"], visible=False
         )
@@ -105,10 +107,8 @@ class Stage:
             self._pressure.visible = len(contacts.pressure) > 0
             if len(contacts.pressure):
                 self._pressure.position = contacts.pressure[0]
-            if self._skeleton:
-                parents = [body.parent for body in scene.robot.tree.bodies[1:]]
-                origins = np.array(poses)[:, :3, 3]
-                self._line("skeleton", np.stack([origins[parents], origins[1:]], axis=1), 0.06)
+            if self._bones:
+                self._line("skeleton", np.array(poses)[:, :3, 3][self._bones], 0.06)
 
     def _line(self, name: str, points: Array, thickness: float) -> None:
         if name not in self._lines:
@@ -126,7 +126,18 @@ class Stage:
             handle.points = points.astype(np.float32)
             self._lines[name] = handle, points
 
-    def _add(self, index: int, visual: Visual) -> bool:
+    def _add_all(self, visuals: list[Visual]) -> tuple[set[int], list[str]]:
+        """Return the bodies that have been given a shape, and why other shapes are missing."""
+        drawn, causes = set(), []
+        for index, visual in enumerate(visuals):
+            try:
+                self._add(index, visual)
+                drawn.add(visual.body)
+            except FileError as error:
+                causes.append(str(error))
+        return drawn, causes
+
+    def _add(self, index: int, visual: Visual) -> None:
         api, size = self._server.scene, visual.size
         common: dict[str, Any] = {
             "name": f"/odom/body{visual.body}/shape{index}",
@@ -141,14 +152,8 @@ class Stage:
         elif visual.kind == "cylinder":
             api.add_cylinder(radius=size[0], height=size[1], **common)
         else:
-            try:
-                import trimesh
-
-                mesh = trimesh.load_mesh(visual.mesh)
-                api.add_mesh_simple(vertices=mesh.vertices * size, faces=mesh.faces, **common)
-            except Exception:  # a missing file, a missing loader, or anything in the file
-                return False
-        return True
+            vertices, faces = load_mesh(visual)
+            api.add_mesh_simple(vertices=vertices, faces=faces, **common)
 
 
 def _wxyz(T: Array) -> Array:

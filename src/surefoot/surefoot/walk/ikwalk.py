@@ -1,13 +1,16 @@
 """IKWalk: the open-loop gait of Rouxel and Passault, with its pressure-based stabiliser."""
 
 import math
+from collections.abc import Sequence
 
 from surefoot.core.arrays import Array
-from surefoot.core.records import LEFT, Command, Feet, Gait, Pose2
+from surefoot.core.errors import InputError
+from surefoot.core.records import LEFT, Attitude, Command, Feet, Gait, Pose2
 from surefoot.core.timing import Stopwatch
 from surefoot.geometry.planar import compose
 from surefoot.geometry.splines import ease
 from surefoot.robot.robot import Robot
+from surefoot.robot.walk_config import WalkConfig
 from surefoot.walk.limits import STILL, limit_acceleration, limit_speed
 from surefoot.walk.stabiliser import Stabiliser
 from surefoot.walk.stride import Stride, rise
@@ -26,14 +29,25 @@ class IkWalk:
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        self._config, self._limits = robot.config.walk.ikwalk, robot.config.walk.limits
-        self._step_duration = 0.5 / self._config.frequency
+        self._next_config = robot.config.walk
         self._stopwatch = Stopwatch()
         self.margin = 1.0
         self.halt()
 
+    def configure(self, config: WalkConfig) -> None:
+        """Walk with other settings, once the robot has stood. Its curves would jump otherwise."""
+        self._next_config = config
+
+    def follow(self, first_foot: int, steps: Sequence[Pose2]) -> None:
+        """Refuse footsteps."""
+        if steps:
+            raise InputError("IKWalk takes no footsteps. Set `walk.gait` to quintic in robot.yaml.")
+
     def halt(self) -> None:
         """Go to the stance at once. The supervisor makes that jump gentle."""
+        self._config = self._next_config.ikwalk
+        self._limits = self._next_config.gait_limits
+        self._step_duration = 0.5 / self._config.frequency
         self._stabiliser = Stabiliser(self._config.stabiliser)
         self._stride = Stride()
         self._support, self._progress = LEFT, 0.0
@@ -41,7 +55,14 @@ class IkWalk:
         self._command = self._last_command = STILL
         self.gait = Gait(False, 0.0, LEFT, STILL, self._robot.stance.soles)
 
-    def update(self, time: float, command: Command, feet: Feet | None) -> Array:
+    def update(
+        self,
+        time: float,
+        command: Command,
+        positions: Array,
+        attitude: Attitude | None,
+        feet: Feet | None,
+    ) -> Array:
         """Advance to `time` [s], and return a goal [rad] for every joint."""
         dt = self._stopwatch.lap(time)
         wanted = limit_speed(command, self._limits)

@@ -3,7 +3,7 @@
 import math
 
 from surefoot.core.records import Command
-from surefoot.robot.config import LimitsConfig
+from surefoot.robot.walk_config import LimitsConfig
 
 STILL = Command()
 _DEAD_BAND = 1e-4  # [m/s] or [rad/s]; a joystick at rest

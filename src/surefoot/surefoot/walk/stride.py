@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from surefoot.core.records import Command, Pose2
 from surefoot.geometry.splines import hermite
-from surefoot.robot.config import IkWalkConfig
+from surefoot.robot.walk_config import IkWalkConfig
 
 
 class Stride(NamedTuple):

@@ -6,10 +6,11 @@ import select
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable
 from importlib import import_module
 
-from surefoot.core.errors import SurefootError
+from surefoot.core.errors import RobotWarning, SurefootError
 
 _SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
 
@@ -55,6 +56,7 @@ def _run(module: str, signals: _Signals) -> None:
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
+    warnings.simplefilter("ignore", RobotWarning)  # the launch file has shown them
     gc.disable()  # starting up makes many objects and little garbage
     node_class = import_module(module).NODE
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)

@@ -49,10 +49,15 @@ class RobotNode(SurefootNode):
         return remember_and_publish
 
     def tick_on(
-        self, lead: Topic, tick: Callable[..., None], *followers: Topic, patience: int = 0
+        self,
+        lead: Topic,
+        tick: Callable[..., None],
+        *followers: Topic,
+        patience: int = 0,
+        expected: bool = False,
     ) -> None:
         """Call `tick(stamp, lead message, *follower messages)`, paired by `Pairer`'s rule."""
-        pairer = Pairer([follower.name for follower in followers], patience, patience > 1)
+        pairer = Pairer([follower.name for follower in followers], patience, expected)
         laps = Laps()
 
         def drain() -> None:

@@ -1,7 +1,7 @@
 """Featherstone's articulated-body algorithm, on impulses and changes of velocity."""
 
-from surefoot.sim.kernels.jit import inline, kernel
-from surefoot.sim.kernels.layout import Record, Records
+from surefoot.core.jit import inline, kernel
+from surefoot.core.layout import Record, Records
 from surefoot.sim.kernels.spatial import (
     add6,
     add_scaled,

@@ -2,10 +2,9 @@
 
 import math
 
-from surefoot.sim.kernels.jit import inline, kernel
-from surefoot.sim.kernels.layout import NOTHING, Record, Records
-from surefoot.sim.kernels.spatial import six, velocity_at
-from surefoot.sim.kernels.vectors import (
+from surefoot.core.jit import inline, kernel
+from surefoot.core.layout import NOTHING, Record, Records
+from surefoot.geometry.vectors import (
     ZERO,
     Mat,
     Vec,
@@ -21,6 +20,7 @@ from surefoot.sim.kernels.vectors import (
     sub,
     vec,
 )
+from surefoot.sim.kernels.spatial import six, velocity_at
 
 _MARGIN = 3e-4  # [m]; room for a point that starts to approach during the step
 _HORIZON = 0.05  # [m]; nothing farther away can arrive within a step

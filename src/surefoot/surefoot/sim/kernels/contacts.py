@@ -1,10 +1,8 @@
 """Block Gauss-Seidel over contact points, each between two bodies or a body and the world."""
 
-from surefoot.sim.kernels.coulomb import solve_point
-from surefoot.sim.kernels.jit import inline, kernel
-from surefoot.sim.kernels.layout import NOTHING, Buffer, Record, Records
-from surefoot.sim.kernels.spatial import add6, apply6, put6, six, velocity_at, wrench_at
-from surefoot.sim.kernels.vectors import (
+from surefoot.core.jit import inline, kernel
+from surefoot.core.layout import NOTHING, Buffer, Record, Records
+from surefoot.geometry.vectors import (
     ZERO,
     Vec,
     add,
@@ -19,6 +17,8 @@ from surefoot.sim.kernels.vectors import (
     symmetric_inverse,
     vec,
 )
+from surefoot.sim.kernels.coulomb import solve_point
+from surefoot.sim.kernels.spatial import add6, apply6, put6, six, velocity_at, wrench_at
 
 _RECOVERY = 0.2  # share of a penetration that is undone in each step
 _FASTEST_RECOVERY = 0.1  # [m/s]

@@ -2,9 +2,9 @@
 
 import math
 
-from surefoot.sim.kernels.jit import inline, kernel
-from surefoot.sim.kernels.layout import Record
-from surefoot.sim.kernels.vectors import ZERO, Vec, apply, mat, scale
+from surefoot.core.jit import inline, kernel
+from surefoot.core.layout import Record
+from surefoot.geometry.vectors import ZERO, Vec, apply, mat, scale
 
 _NEWTON_STEPS = 30
 _CONE_TOLERANCE = 1e-7  # relative

@@ -4,8 +4,8 @@
 do not feel each other, so they have no block, and the cost grows linearly with their number.
 """
 
-from surefoot.sim.kernels.jit import inline, kernel
-from surefoot.sim.kernels.layout import NOTHING, Buffer, Record, Records
+from surefoot.core.jit import inline, kernel
+from surefoot.core.layout import NOTHING, Buffer, Record, Records
 from surefoot.sim.kernels.spatial import (
     ZERO6,
     add_scaled,

@@ -5,9 +5,9 @@ falling staircase of the joint's velocity. Each stair is a mode with a linear la
 articulated-body algorithm solves exactly; the step looks for modes that agree with the result.
 """
 
-from surefoot.sim.kernels.jit import inline, kernel
-from surefoot.sim.kernels.layout import NOTHING, Record, Records
-from surefoot.sim.kernels.vectors import clip
+from surefoot.core.jit import inline, kernel
+from surefoot.core.layout import NOTHING, Record, Records
+from surefoot.geometry.vectors import clip
 
 _LEAST_INERTIA = 1e-9  # [kg m^2]; lets a joint without a rotor take the same path
 _STOP_RECOVERY = 0.2  # share of an overshoot that is undone in each step

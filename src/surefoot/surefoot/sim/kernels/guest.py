@@ -1,7 +1,7 @@
 """Our servos on the joints of another engine, which keeps its state in MuJoCo's arrays."""
 
-from surefoot.sim.kernels.jit import entry, kernel
-from surefoot.sim.kernels.layout import Buffer, Records
+from surefoot.core.jit import entry, kernel
+from surefoot.core.layout import Buffer, Records
 from surefoot.sim.kernels.servos import drive, read_encoders
 
 Ours = tuple[Records, Records, Records]  # servos, bodies, gears

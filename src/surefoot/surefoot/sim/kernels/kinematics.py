@@ -1,20 +1,8 @@
 """Poses, twists and inertias of the bodies, and their advance by one step."""
 
-from surefoot.sim.kernels.jit import inline, kernel
-from surefoot.sim.kernels.layout import NOTHING, Record, Records
-from surefoot.sim.kernels.spatial import (
-    ZERO6,
-    add6,
-    add_scaled,
-    apply6,
-    cross_twist,
-    cross_wrench,
-    put6,
-    put_inertia,
-    scale6,
-    six,
-)
-from surefoot.sim.kernels.vectors import (
+from surefoot.core.jit import inline, kernel
+from surefoot.core.layout import NOTHING, Record, Records
+from surefoot.geometry.vectors import (
     ZERO,
     add,
     apply,
@@ -30,6 +18,18 @@ from surefoot.sim.kernels.vectors import (
     scale,
     turned,
     vec,
+)
+from surefoot.sim.kernels.spatial import (
+    ZERO6,
+    add6,
+    add_scaled,
+    apply6,
+    cross_twist,
+    cross_wrench,
+    put6,
+    put_inertia,
+    scale6,
+    six,
 )
 
 

@@ -4,30 +4,9 @@ Spatial vectors have the linear part first and world axes. They are taken about 
 their tree's root, so that precision does not depend on how far the robot has walked.
 """
 
-from typing import Any, TypeAlias
+from surefoot.core.layout import record_type
 
-import numpy as np
-
-# Python's type system cannot see the fields of a NumPy record.
-Record: TypeAlias = Any
-Records: TypeAlias = Any
-Buffer: TypeAlias = Any
-
-NOTHING = -1  # as an index: no parent, or the fixed world
-
-
-def _record(**fields: type | tuple[int, ...]) -> np.dtype[np.void]:
-    """Return a record type. A field is a scalar type, or the shape of a float array."""
-    return np.dtype(
-        [
-            (name, np.float64, kind) if isinstance(kind, tuple) else (name, kind)
-            for name, kind in fields.items()
-        ],
-        align=True,
-    )
-
-
-WORLD = _record(
+WORLD = record_type(
     dt=float,
     gravity=(3,),
     ground_normal=(3,),  # of a plane through the origin
@@ -41,7 +20,7 @@ WORLD = _record(
 )
 
 # The floating base of a tree. Its bodies are first_body <= i < end_body, parents first.
-BASE = _record(
+BASE = record_type(
     first_body=int,
     end_body=int,
     position=(3,),
@@ -52,7 +31,7 @@ BASE = _record(
     inverse_inertia=(6, 6),  # of the whole articulated tree
 )
 
-BODY = _record(
+BODY = record_type(
     parent=int,
     base=int,
     slides=bool,
@@ -94,7 +73,7 @@ BODY = _record(
 )
 
 # What stands between a motor and its body's joint: rotor, friction, backlash and end stops.
-GEAR = _record(
+GEAR = record_type(
     lower=float,
     upper=float,
     half_backlash=float,
@@ -120,7 +99,7 @@ GEAR = _record(
     highest_velocity=float,
 )
 
-SERVO = _record(
+SERVO = record_type(
     body=int,
     upstream=int,  # the servo that feeds this one's power
     wire_resistance=float,
@@ -145,13 +124,13 @@ SERVO = _record(
 )
 
 # A sphere, or a point, that stands for part of a body's surface.
-PROBE = _record(
+PROBE = record_type(
     centre=(3,),
     radius=float,
     impulse=(3,),  # that it took in the last step, in world axes
 )
 
-CONTACT = _record(
+CONTACT = record_type(
     probe=int,
     body=int,  # pushed along the normal
     other=int,  # pushed the other way; NOTHING for the fixed world
@@ -172,7 +151,7 @@ CONTACT = _record(
 )
 
 # A body in contact. The solver works on these alone, however many points each one has.
-SLOT = _record(
+SLOT = record_type(
     body=int,
     first_sibling=int,  # the slots of the same tree
     end_sibling=int,
@@ -180,14 +159,14 @@ SLOT = _record(
     root_wrenches=(6, 6),  # what reaches the root of each unit wrench on this body
 )
 
-SENSORS = _record(
+SENSORS = record_type(
     imu_in_trunk=(3,),
     imu_velocity=(3,),  # in world axes, after the last step
     gyro=(3,),  # means over the control tick, in the trunk's axes
     accel=(3,),
 )
 
-GAUGE = _record(
+GAUGE = record_type(
     body=int,
     probe=int,
     axis=(3,),  # the sole's normal, in the body's frame

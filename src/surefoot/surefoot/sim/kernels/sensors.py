@@ -1,8 +1,8 @@
 """What ideal sensors would read. Each reports its mean over the control tick."""
 
-from surefoot.sim.kernels.jit import inline, kernel
-from surefoot.sim.kernels.layout import Buffer, Record, Records
-from surefoot.sim.kernels.vectors import (
+from surefoot.core.jit import inline, kernel
+from surefoot.core.layout import Buffer, Record, Records
+from surefoot.geometry.vectors import (
     ZERO,
     Vec,
     add,

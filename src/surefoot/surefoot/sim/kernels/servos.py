@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from surefoot.sim.kernels.jit import inline, kernel
-from surefoot.sim.kernels.layout import NOTHING, Buffer, Record, Records
-from surefoot.sim.kernels.vectors import clip
+from surefoot.core.jit import inline, kernel
+from surefoot.core.layout import NOTHING, Buffer, Record, Records
+from surefoot.geometry.vectors import clip
 
 
 @kernel

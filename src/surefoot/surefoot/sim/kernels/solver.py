@@ -1,11 +1,11 @@
 """Joints and contacts solved together, for the changes of velocity over one step."""
 
+from surefoot.core.jit import kernel
+from surefoot.core.layout import Buffer, Record, Records
 from surefoot.sim.kernels.articulated import clear_impulses, factorise, respond
 from surefoot.sim.kernels.contacts import begin_sweeps, load_bodies, prepare_contacts, sweep
 from surefoot.sim.kernels.delassus import assign_slots, build_blocks
 from surefoot.sim.kernels.gears import begin_step, revise_modes
-from surefoot.sim.kernels.jit import kernel
-from surefoot.sim.kernels.layout import Buffer, Record, Records
 
 _TOLERANCE = 1e-5  # [m/s]
 _ROUNDS = 12

@@ -2,9 +2,9 @@
 
 from typing import TypeAlias
 
-from surefoot.sim.kernels.jit import inline, kernel
-from surefoot.sim.kernels.layout import Buffer
-from surefoot.sim.kernels.vectors import Mat, Vec, add, cross, dot, scale
+from surefoot.core.jit import inline, kernel
+from surefoot.core.layout import Buffer
+from surefoot.geometry.vectors import Mat, Vec, add, cross, dot, scale
 
 Six: TypeAlias = tuple[Vec, Vec]
 

@@ -1,10 +1,10 @@
 """The entry points: whole runs of steps, in one call from Python."""
 
+from surefoot.core.jit import entry, kernel
+from surefoot.core.layout import Buffer, Record, Records
 from surefoot.sim.kernels.collision import find_ground_contacts, remember_impulses
 from surefoot.sim.kernels.gears import end_step
-from surefoot.sim.kernels.jit import entry, kernel
 from surefoot.sim.kernels.kinematics import integrate, update_bodies
-from surefoot.sim.kernels.layout import Buffer, Record, Records
 from surefoot.sim.kernels.sensors import begin_tick, sample_gauges, sample_imu, share_load
 from surefoot.sim.kernels.servos import drive, read_encoders
 from surefoot.sim.kernels.solver import solve

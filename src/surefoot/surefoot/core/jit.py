@@ -2,11 +2,12 @@
 
 Numba's own cache notices edits only in the file of the function that Python calls, and sits
 beside the source, which may be read-only. So the cache goes in the user's cache folder, under a
-hash of every kernel file.
+hash of that file and of every file of ours that it imports.
 """
 
 import hashlib
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Callable
@@ -20,6 +21,7 @@ import platformdirs
 F = TypeVar("F", bound=Callable[..., Any])
 
 _KEPT_VERSIONS = 8
+_IMPORT = re.compile(rb"^from (surefoot[\w.]*) import (\w*)", re.MULTILINE)
 _OPTIONS: dict[str, Any] = {
     "_nrt": False,  # no reference counts, and any allocation fails to compile
     "error_model": "numpy",
@@ -40,7 +42,7 @@ def kernel(function: F) -> F:
 
 def entry(function: F) -> F:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    folder = _cache_folder()
+    folder = _cache_folder(function.__module__)
     config: Any = numba.config
     users_choice, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
@@ -49,19 +51,28 @@ def entry(function: F) -> F:
         config.CACHE_DIR = users_choice
 
 
-def fingerprint(folder: Path) -> str:
-    """Return a hash of the Python files in a folder."""
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(sources).hexdigest()[:16]
+def fingerprint(module: str, root: Path) -> str:
+    """Return a hash of a module under `root`, and of those that it imports from, at any depth."""
+    sources: dict[str, bytes] = {}
+    pending = [module]
+    while pending:
+        name = pending.pop()
+        path = root / f"{name.replace('.', '/')}.py"
+        if name not in sources and path.is_file():
+            sources[name] = path.read_bytes()
+            for package, first in _IMPORT.findall(sources[name]):
+                pending += [package.decode(), b".".join([package, first]).decode()]
+    return hashlib.sha256(b"".join(sources.values())).hexdigest()[:16]
 
 
 @cache
-def _cache_folder() -> Path | None:
+def _cache_folder(module: str) -> Path | None:
     """Return the first usable place, or None if there is none and every run must compile."""
     home = os.environ.get("SUREFOOT_CACHE_DIR") or platformdirs.user_cache_dir("surefoot")
     spare = Path(tempfile.gettempdir(), f"surefoot-{os.getuid()}")
+    version = fingerprint(module, Path(__file__).parents[2])
     for root in (Path(home), spare):
-        folder = root / "kernels" / fingerprint(Path(__file__).parent)
+        folder = root / "kernels" / module / version
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             if root == spare and root.lstat().st_uid != os.getuid():

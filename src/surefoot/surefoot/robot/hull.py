@@ -2,13 +2,11 @@
 
 import itertools
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from surefoot.core.arrays import Array
-from surefoot.geometry.rotations import transform
-from surefoot.robot.robot import Robot
+from surefoot.robot.chain import locate_bodies
 from surefoot.robot.tree import Shape, Tree
 
 _RIM_POINTS = 12
@@ -38,16 +36,18 @@ def _in_own_frame(shape: Shape) -> list[tuple[float, ...]]:
     ]
 
 
-def standing_on_cleats(robot: Robot) -> Tree:
-    """Return a copy of the robot's tree whose feet have one point at each cleat, and no more.
+class Hull:
+    """All of a tree's probes, and its bodies' origins."""
 
-    All of a foot's load then passes through its gauges.
-    """
-    bodies = [replace(body) for body in robot.tree.bodies]
-    for leg in robot.legs:
-        foot, T_body_sole = robot.tree.frames[leg.sole]
-        bodies[foot].shapes = [
-            Shape("sphere", (0.0,), T_body_sole @ transform(np.eye(3), cleat))
-            for cleat in leg.cleats
-        ]
-    return Tree(bodies, robot.tree.frames)
+    def __init__(self, tree: Tree) -> None:
+        self._tree = tree
+        probes = [np.vstack([np.zeros(4), probes_of(body.shapes)]) for body in tree.bodies]
+        self._bodies = np.repeat(np.arange(len(probes)), [len(own) for own in probes])
+        self._probes = np.vstack(probes)
+
+    def depth(self, positions: Array, up: Array) -> float:
+        """Return how far it reaches below the root, in [m]. `up` is in the root's frame."""
+        poses = np.array(locate_bodies(self._tree, np.nan_to_num(positions)))
+        rows = (up @ poses[:, :3])[self._bodies]
+        heights = (rows[:, :3] * self._probes[:, :3]).sum(axis=1) + rows[:, 3]
+        return float((self._probes[:, 3] - heights).max())

@@ -3,8 +3,8 @@
 import math
 from typing import TypeAlias
 
-from surefoot.sim.kernels.jit import inline
-from surefoot.sim.kernels.layout import Buffer
+from surefoot.core.jit import inline
+from surefoot.core.layout import Buffer
 
 Vec: TypeAlias = tuple[float, float, float]
 Mat: TypeAlias = tuple[Vec, Vec, Vec]  # rows
@@ -131,3 +131,37 @@ def turned(q: Quat, rotvec: Vec) -> Quat:
     w = aw * q[3] - dot(a, b)
     k = 1.0 / math.sqrt(dot(v, v) + w * w)
     return k * v[0], k * v[1], k * v[2], k * w
+
+
+@inline
+def turned_about_z(v: Vec, yaw: float) -> Vec:
+    c, s = math.cos(yaw), math.sin(yaw)
+    return c * v[0] - s * v[1], s * v[0] + c * v[1], v[2]
+
+
+@inline
+def rotation_by(rotvec: Vec) -> Mat:
+    """Return the matrix of a rotation about `rotvec` by its length."""
+    return rotation(turned((0.0, 0.0, 0.0, 1.0), rotvec))
+
+
+@inline
+def rotation_between(start: Mat, end: Mat) -> Vec:
+    """Return the axis of the turn from `start` to `end`, times the sine of its angle."""
+    m = apply(start, end[0]), apply(start, end[1]), apply(start, end[2])
+    return scale(0.5, (m[2][1] - m[1][2], m[0][2] - m[2][0], m[1][0] - m[0][1]))
+
+
+@inline
+def norm(v: Vec) -> float:
+    return math.sqrt(dot(v, v))
+
+
+@inline
+def mix(a: Vec, b: Vec, share_of_b: float) -> Vec:
+    return add(a, scale(share_of_b, sub(b, a)))
+
+
+@inline
+def flat(v: Vec) -> Vec:
+    return v[0], v[1], 0.0

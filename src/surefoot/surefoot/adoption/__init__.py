@@ -1,0 +1,1 @@
+"""Writing a robot.yaml for a URDF."""

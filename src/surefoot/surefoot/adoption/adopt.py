@@ -1,0 +1,83 @@
+"""From a maker's URDF or xacro to a folder with a robot that walks."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from surefoot.adoption import first_gait
+from surefoot.adoption.description import Description, Hints
+from surefoot.adoption.document import Document
+from surefoot.adoption.robot_text import robot_text
+from surefoot.adoption.xacro_files import read_description
+from surefoot.core.errors import FileError, InputError
+from surefoot.core.records import Command
+from surefoot.files.outputs import writing
+from surefoot.files.settings import changed
+from surefoot.robot.config import FORMAT, ImuConfig, RobotConfig
+from surefoot.robot.robot import Robot
+from surefoot.runs.course import Course, Outcome, Stretch
+from surefoot.sim.simulator import Simulator
+from surefoot.synthesis.gait_exam import speed_stretches
+
+URDF_NAME = "robot.urdf"
+_TRIAL = Stretch(8.0, Command(vx=0.1), measured=4.0)
+_TRIAL_WEARS = (900_001, 900_002, 900_003)
+_HEAVIEST_KNEE_LOAD = 0.6
+
+
+class Adoption(NamedTuple):
+    """A robot that has not been saved yet."""
+
+    robot: Robot
+    guesses: list[str]
+    warnings: list[str]
+
+    def save(self, folder: Path) -> Path:
+        """Write the URDF and robot.yaml, and return the path of the second."""
+        with writing(folder / URDF_NAME) as urdf, writing(folder / "robot.yaml") as settings:
+            urdf.write(self.robot.urdf.text)
+            settings.write(robot_text(self.robot.config, self.guesses))
+        return folder / "robot.yaml"
+
+
+def adopt(path: Path, hints: Hints, arguments: Mapping[str, str]) -> Adoption:
+    """Describe the robot in a URDF, or in a xacro file with these arguments."""
+    document = Document(read_description(path, arguments), path)
+    try:
+        description = Description(document, path.resolve().parent, hints)
+        robot = first_gait.stiffened(_standing(description, document, path, hints))
+    except InputError as error:
+        raise FileError(f"{path}: {str(error).rstrip('.')}.") from None
+    guesses, warnings = description.guesses, description.warnings
+    if gain := robot.config.joints[robot.joint_names[robot.leg_joints[0]]].p_gain:
+        guesses.append(f"The legs get a P gain of {gain}, since the default is too soft.")
+    if (load := first_gait.knee_load(robot)) > _HEAVIEST_KNEE_LOAD:
+        warnings.append(
+            f"At {robot.mass:.1f} kg, a knee needs {load:.0%} of the {hints.servo}'s stall torque. "
+            "Check --servo, --voltage and the masses."
+        )
+    return Adoption(robot, guesses, warnings)
+
+
+def choose_gait(robot: Robot) -> tuple[Robot, list[Outcome]]:
+    """Return the robot with the steadiest of a few gaits, and how worn ones walked forward."""
+    candidates = [robot.changed({"walk": walk}) for walk in first_gait.likely_gaits(robot)]
+    stretches = [_TRIAL, *speed_stretches(first_gait.GENTLE, 1.0, 0.5)[1:]]
+    trials = [
+        [Course(Simulator(candidate, wear=wear)).run(stretches) for wear in _TRIAL_WEARS]
+        for candidate in candidates
+    ]
+    costs = [sum(o.wobble - o.lasted for outcomes in trial for o in outcomes) for trial in trials]
+    best = costs.index(min(costs))
+    return candidates[best], [outcomes[0] for outcomes in trials[best]]
+
+
+def _standing(description: Description, document: Document, path: Path, hints: Hints) -> Robot:
+    blank = RobotConfig(
+        format=FORMAT, name="", urdf=URDF_NAME, joints={}, legs=[], imu=ImuConfig(frame="")
+    )
+    protocol = 1 if hints.servo.startswith(("MX", "AX")) and "2.0" not in hints.servo else 2
+    config = changed(
+        blank, description.settings | {"bus": {"ports": {"main": {"protocol": protocol}}}}
+    )
+    return first_gait.stand_up_straight(Robot(config, path, document.urdf))

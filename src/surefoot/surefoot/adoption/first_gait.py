@@ -1,0 +1,85 @@
+"""A stance, gains and a gait for a robot that has none, by its likeness to Sigmaban."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from surefoot.core.errors import FileError
+from surefoot.core.records import GRAVITY
+from surefoot.robot.robot import Robot, load_robot
+from surefoot.robot.walk_config import WalkConfig
+from surefoot.synthesis.gait_exam import Demands
+from surefoot.synthesis.gait_space import GaitSpace
+
+GENTLE = Demands(forward=0.12, backward=0.08, sideways=0.04, turn=0.5, push=0.0)
+_CROUCH, _GAP = 0.12, 0.12  # the second between the soles; over the leg's length
+_PITCHES = (0.15, 0.0)  # [rad]
+_STIFFNESS = 2.2  # of an ankle, over that with which gravity topples the robot
+_HIGHEST_GAIN = 4.0  # over the firmware's default
+
+
+def stand_up_straight(robot: Robot) -> Robot:
+    """Return the robot in a stance that has its centre of mass over the middle of its soles."""
+    left, right = (leg.T_trunk_straight_sole[1, 3] for leg in robot.legs)
+    gap = left - right - np.ptp(robot.legs[0].cleats[:, 1])
+    stance = {
+        "crouch": round(_CROUCH * robot.leg_length, 4),
+        "foot_spread": round(max(_GAP * robot.leg_length - float(gap), 0.0) / 2, 4),
+    }
+    try:
+        return _balanced(robot.changed({"stance": stance | {"trunk_pitch": _PITCHES[0]}}))
+    except FileError:  # its hips may not bend that far
+        return _balanced(robot.changed({"stance": stance | {"trunk_pitch": _PITCHES[1]}}))
+
+
+def stiffened(robot: Robot) -> Robot:
+    """Return the robot with gains at which a leg holds it up."""
+    servo = robot.servos[robot.legs[0].hinges[2].joint]
+    torque = servo.torque_constant * robot.config.supply_voltage / servo.resistance
+    height = robot.stance.height + _centre(robot)[2]
+    needed = _STIFFNESS * robot.mass * GRAVITY * height / (torque * servo.duty_per_radian)
+    if needed < 1.1 * servo.p_gain:
+        return robot
+    gain = {"p_gain": round(min(needed, _HIGHEST_GAIN * servo.p_gain))}
+    return robot.changed({"joints": {robot.joint_names[j]: gain for j in robot.leg_joints}})
+
+
+def knee_load(robot: Robot) -> float:
+    """Return the share of its stall torque that a knee needs, to stand on one leg."""
+    leg = robot.legs[0]
+    points, _ = leg.chain.axes(robot.stand_positions)
+    knee = points[leg.chain.indices.tolist().index(leg.hinges[1].joint)]
+    lever = (robot.stance.R_level_trunk @ knee)[0] - _centre(robot)[0]
+    servo = robot.servos[leg.hinges[1].joint]
+    stall = servo.torque_constant * robot.config.supply_voltage / servo.resistance
+    return float(abs(lever) * robot.mass * GRAVITY / stall)
+
+
+def likely_gaits(robot: Robot) -> Iterator[dict[str, Any]]:
+    """Yield `walk` sections: Sigmaban's tuned gait at this size, a plain one, and their mean."""
+    model, space = load_robot(), GaitSpace(robot)
+    untuned = model.changed({"walk": WalkConfig().model_dump()})
+    tuned, plain = GaitSpace(model).present(), GaitSpace(untuned).present()
+    for point in (tuned, (tuned + plain) / 2, plain):
+        walk = space.settings(point) | {"limits": GENTLE.limits()}
+        # These make up for Sigmaban's own stance.
+        walk["quintic"] |= dict.fromkeys(("foot_spread", "crouch", "trunk_pitch"), 0.0)
+        yield walk
+
+
+def _centre(robot: Robot) -> list[float]:
+    centre = robot.stance.R_level_trunk @ robot.centre_of_mass(robot.stand_positions)
+    return [float(value) for value in centre]
+
+
+def _balanced(robot: Robot) -> Robot:
+    for _ in range(6):
+        (x, y, _), stance = _centre(robot), robot.config.stance
+        middle = np.mean(robot.stance.soles, axis=0).tolist()
+        shift = {
+            "trunk_x": round(stance.trunk_x + middle[0] - x, 4),
+            "trunk_y": round(stance.trunk_y + middle[1] - y, 4),
+        }
+        robot = robot.changed({"stance": shift})
+    return robot

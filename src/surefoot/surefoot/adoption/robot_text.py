@@ -1,0 +1,49 @@
+"""A new robot.yaml, with comments."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import yaml
+
+from surefoot.robot.config import RobotConfig
+
+_COMMENTS = {
+    "urdf": "A copy of the maker's, with soles added. Change the original, and run init again.",
+    "joints": "`straight` is the angle at which a limb hangs down, and `stand` that of the stance. "
+    "A real robot needs an `id`, a `direction` and a `zero` for each: see docs/hardware.md.",
+    "legs": "Cleats are the gauges' x and y in the sole's frame, clockwise from front-left.",
+    "arms": "They swing, and help the robot up.",
+    "imu": "If the chip is turned in this frame, add `mounting_rpy`.",
+    "stance": "Departures from straight legs. The centre of mass is over the middle of the soles.",
+    "walk": "A gentle gait. `surefoot tune` makes it fast; docs/walk.md explains each key.",
+    "falls": "`surefoot tune --stand-up` finds the motions that get the robot up.",
+    "bus": "The serial ports. docs/hardware.md adds the boards of the IMU and the feet.",
+}
+_HEADER = (
+    "Written by `surefoot init`. Metres, radians and seconds; docs/robot.md explains each key."
+)
+
+
+def robot_text(config: RobotConfig, guesses: Sequence[str]) -> str:
+    """Return the file. Keys at their defaults are left out, but for those that users change."""
+    data: dict[str, Any] = config.model_dump(mode="json", exclude_defaults=True)
+    data["walk"] = config.walk.model_dump(exclude={"ikwalk"})
+    data |= {"falls": {"stand_up": True}, "bus": config.bus.model_dump(include={"ports"})}
+    lines = [_comment(_HEADER), "#", "# Guesses to check:"]
+    lines += [_comment(guess, "- ") for guess in guesses]
+    for key, value in data.items():
+        if key in _COMMENTS:
+            lines += ["", _comment(_COMMENTS[key])]
+        in_rows = key in ("joints", "legs", "arms", "bus")
+        style = None if in_rows else False
+        text = yaml.safe_dump(
+            {key: value}, sort_keys=False, default_flow_style=style, width=200, allow_unicode=True
+        )
+        lines.append(text.rstrip())
+    return "\n".join(lines) + "\n"
+
+
+def _comment(text: str, bullet: str = "") -> str:
+    indent = "# " + " " * len(bullet)
+    return textwrap.fill(text, 100, initial_indent=f"# {bullet}", subsequent_indent=indent)

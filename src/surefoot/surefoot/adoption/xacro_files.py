@@ -1,0 +1,52 @@
+"""Expanding a xacro file, also where its package is not installed."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from unittest.mock import patch
+
+from surefoot.core.errors import FileError
+from surefoot.files.text import read_text
+from surefoot.robot.urdf import MAX_BYTES
+
+
+def read_description(path: Path, arguments: Mapping[str, str]) -> str:
+    """Return a URDF's text. A xacro file is a program, so it is run only if its name says so."""
+    text = read_text(path, MAX_BYTES).lstrip()
+    if ".xacro" not in path.name.lower():
+        return text
+    import xacro
+    from xacro import substitution_args
+
+    folder, full_name, parse = path.resolve().parent, xacro.abs_filename_spec, xacro.parse
+
+    def include(name: str) -> str:
+        wanted = Path(full_name(name))
+        nearby = (folder.joinpath(*wanted.parts[-count:]) for count in (3, 2, 1))
+        return str(next((place for place in (wanted, *nearby) if place.exists()), wanted))
+
+    def read(given: object, filename: str | None = None) -> object:
+        return parse(given or read_text(Path(filename or ""), MAX_BYTES).lstrip(), filename)
+
+    try:
+        with (
+            patch.object(substitution_args, "_eval_find", lambda name: _package(name, folder)),
+            patch.multiple(xacro, abs_filename_spec=include, parse=read),
+        ):
+            return str(xacro.process_file(str(path), mappings=dict(arguments)).toxml())
+    except FileError as error:
+        raise FileError(f"{path} includes another file. {error}") from error
+    except Exception as error:  # whatever its expressions raise
+        problem = " ".join(str(error).split())
+        raise FileError(
+            f"{path} cannot be expanded: {problem}. Correct that, or give `--arg NAME:=VALUE`."
+        ) from error
+
+
+def _package(name: str, folder: Path) -> str:
+    """Look around the file, then among the installed packages. Else it is the file's folder."""
+    around = [up if up.name == name else up / name for up in (folder, *folder.parents)]
+    prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
+    installed = [Path(prefix, "share", name) for prefix in prefixes]
+    renamed = [up for up in (folder, *folder.parents) if os.path.isfile(up / "package.xml")]
+    return str(next(filter(os.path.isdir, (*around, *installed, *renamed)), folder))

@@ -1,0 +1,94 @@
+"""`surefoot init`."""
+
+import sys
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from surefoot.cli.options import FolderOption
+from surefoot.core.errors import InputError, SimulationError, suggest
+
+_LONGEST = 0.5  # [m]
+
+
+def init(
+    urdf: Annotated[Path, Argument(metavar="ROBOT.urdf|ROBOT.xacro")],
+    servo: Annotated[str, Option(help="The legs' servos, such as MX-64 or XM430-W350.")],
+    output: FolderOption,
+    upper_servo: Annotated[str, Option(help="Those of arms and head. Default: the same.")] = "",
+    voltage: Annotated[
+        float | None, Option(help="Of the battery. Default: the servo's rated one.")
+    ] = None,
+    sole: Annotated[
+        tuple[float, float] | None,
+        Option(metavar="LENGTH WIDTH", help="In m. Default: from the foot's shape."),
+    ] = None,
+    ankle_height: Annotated[
+        float | None, Option(help="Of the last joint above the ground, in m. Default: likewise.")
+    ] = None,
+    forward: Annotated[
+        str, Option(metavar="AXIS", help="Of the root link, such as x or -y. Default: guessed.")
+    ] = "",
+    arg: Annotated[
+        list[str] | None, Option(metavar="NAME:=VALUE", help="An argument of the xacro file.")
+    ] = None,
+) -> None:
+    """Write a robot.yaml for a humanoid's URDF, with a gentle walk."""
+    from surefoot.adoption.adopt import adopt, choose_gait
+    from surefoot.adoption.bearings import AXIS_NAMES
+    from surefoot.adoption.description import Hints
+    from surefoot.files.outputs import check_output_folder
+    from surefoot.robot.servos import bundled_servo_models
+
+    servo, upper_servo = _servo(servo), _servo(upper_servo or servo)
+    sheet = bundled_servo_models()[servo].data_sheet
+    voltage = (sheet.voltage if sheet else 12.0) if voltage is None else voltage
+    if not 3.0 <= voltage <= 60.0:
+        raise InputError(f"--voltage is {voltage:g}. Give from 3 to 60 V.")
+    for length in (*(sole or ()), *([] if ankle_height is None else [ankle_height])):
+        if not 0.005 <= length <= _LONGEST:
+            raise InputError(f"A foot's size is given as {length:g}. Give metres, such as 0.12.")
+    if (forward := forward.lower().lstrip("+")) not in ("", *AXIS_NAMES):
+        raise InputError(f"--forward is '{forward}'. Choose from: {', '.join(AXIS_NAMES)}.")
+    check_output_folder(output)
+    hints = Hints(servo, upper_servo, voltage, forward, sole, ankle_height)
+    adoption = adopt(urdf, hints, dict(map(_argument, arg or ())))
+    for warning in adoption.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    robot = adoption.robot
+    print(
+        f"{robot.name}: {robot.mass:.2f} kg, legs of {robot.leg_length:.3f} m with "
+        f"{len(robot.legs[0].chain.joints)} joints, {len(robot.arms)} arms, "
+        f"{'a' if robot.head else 'no'} moving head.\nGuesses to check:"
+    )
+    for guess in adoption.guesses:
+        print(textwrap.fill(guess, 100, initial_indent="- ", subsequent_indent="  "), flush=True)
+    robot, trials = choose_gait(robot)
+    path = adoption._replace(robot=robot).save(output)
+    print(f"Wrote {path}")
+    if falls := sum(trial.fell for trial in trials):
+        raise SimulationError(
+            f"{falls} of {len(trials)} simulated robots fell at 0.1 m/s. Check the guesses, "
+            "then run `surefoot tune`."
+        )
+    speed = sum(trial.velocity.vx for trial in trials) / len(trials)
+    print(f"Asked for 0.1 m/s, {len(trials)} simulated robots walked at {speed:.3f}.")
+    print(f"Next: surefoot tune --robot {path} -o DIR")
+
+
+def _servo(name: str) -> str:
+    from surefoot.robot.servos import bundled_servo_models
+
+    known = {model.replace("-", ""): model for model in bundled_servo_models()}
+    if (key := name.strip().upper().replace("-", "")) not in known:
+        raise InputError(f"'{name}' is not a known servo. {suggest(name.upper(), known.values())}")
+    return known[key]
+
+
+def _argument(text: str) -> tuple[str, str]:
+    name, separator, value = text.partition(":=")
+    if not separator:
+        raise InputError(f"--arg is '{text}'. Write it as NAME:=VALUE.")
+    return name, value

@@ -1,0 +1,46 @@
+"""`surefoot play`."""
+
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from surefoot.cli.options import BagOption, EngineOption, RobotOption, SeedOption, WearOption
+from surefoot.cli.progress import progress
+from surefoot.core.errors import SimulationError
+
+
+def play(
+    motion: Annotated[Path, Argument(metavar="goals.csv")],
+    output: BagOption = None,
+    robot: RobotOption = "sigmaban",
+    wear: WearOption = 0,
+    seed: SeedOption = 0,
+    engine: EngineOption = "surefoot",
+) -> None:
+    """Play a motion on a simulated robot, from its stance and back to it."""
+    from surefoot.files.outputs import check_output_folder
+    from surefoot.motion.motions import read_motion
+    from surefoot.recording.bag import BagWriter
+    from surefoot.robot.robot import load_robot
+    from surefoot.runs.playing import perform
+    from surefoot.sim.simulator import Simulator
+
+    if output is not None:
+        check_output_folder(output)
+    loaded = load_robot(robot)
+    read_motion(loaded, motion)  # a fault in it should leave no bag behind
+    sim = Simulator(loaded, seed, wear=wear, engine=engine)
+    with (
+        progress("Playing", 1.0) as goes_on,
+        nullcontext() if output is None else BagWriter(output) as bag,
+    ):
+        seconds, errors, fell = perform(sim, motion, bag, goes_on)
+    x, y, yaw = sim.pose
+    print(f"Played {seconds:.2f} s, ending at x {x:+.3f} m, y {y:+.3f} m, yaw {yaw:+.3f} rad")
+    print(f"Largest joint error: {errors.max():.3f} rad, in {loaded.joint_names[errors.argmax()]}")
+    if output is not None:
+        print(f"Recorded {output}")
+    if fell:
+        raise SimulationError("The robot fell. Keep its weight over its feet, or move more slowly.")

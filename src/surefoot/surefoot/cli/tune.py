@@ -1,0 +1,113 @@
+"""`surefoot tune`."""
+
+import math
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from surefoot.cli.options import FolderOption, RobotOption, SeedOption
+from surefoot.cli.progress import progress
+from surefoot.cli.tables import print_table
+from surefoot.core.errors import InputError
+
+if TYPE_CHECKING:
+    from surefoot.robot.robot import Robot
+    from surefoot.synthesis.gait_exam import Demands
+    from surefoot.synthesis.tuning import Tuning, Verdict
+
+_HIGHEST = {"forward": 2.5, "backward": 2.5, "sideways": 2.5, "turn": 8.0, "push": 1000.0}
+_LONGEST = 100_000.0  # [min]
+
+
+def _goal(unit: str) -> Any:
+    return Option(help=f"The goal, in {unit}. Default: Sigmaban's, at this robot's size.")
+
+
+def tune(
+    output: FolderOption,
+    robot: RobotOption = "sigmaban",
+    minutes: Annotated[float, Option(help="Of searching. Rating takes about 3 more.")] = 10.0,
+    generations: Annotated[
+        int | None, Option(min=0, help="Stop after so many in all, however long they take.")
+    ] = None,
+    stand_up: Annotated[
+        bool, Option("--stand-up", help="Find how it gets up, in place of the gait.")
+    ] = False,
+    forward: Annotated[float | None, _goal("m/s")] = None,
+    backward: Annotated[float | None, _goal("m/s")] = None,
+    sideways: Annotated[float | None, _goal("m/s")] = None,
+    turn: Annotated[float | None, _goal("rad/s")] = None,
+    push: Annotated[float | None, _goal("N s")] = None,
+    workers: Annotated[int, Option(min=0, max=1024, help="Default: one for each core.")] = 0,
+    seed: SeedOption = 0,
+) -> None:
+    """Optimise the gait on worn robots. The same command again searches on."""
+    from surefoot.files.outputs import check_output_folder
+    from surefoot.robot.robot import load_robot
+    from surefoot.search.workers import Workers
+    from surefoot.synthesis.trials import installed_engines
+    from surefoot.synthesis.tuning import JOURNALS, GaitTuning, RiseTuning
+
+    if not 0.0 < minutes <= _LONGEST:
+        raise InputError(f"--minutes is {minutes:g}. Give more than 0, up to {_LONGEST:.0f}.")
+    if not (output / JOURNALS["stand-up" if stand_up else "gait"][0]).is_file():
+        check_output_folder(output)
+    loaded, engines = load_robot(robot), installed_engines()
+    goals = _goals(loaded, (forward, backward, sideways, turn, push), stand_up)
+    if len(engines) < 2:
+        print("Warning: only one engine checks this. Add one: pip install mujoco", file=sys.stderr)
+    with Workers(workers) as pool:
+        print(f"Rating {loaded.name} as it is, on {pool.count} workers ...", flush=True)
+        tuning: Tuning = (
+            RiseTuning(loaded, engines, output, seed, pool)
+            if stand_up
+            else GaitTuning(loaded, goals, engines, output, seed, pool)
+        )
+        _search(tuning, 60.0 * minutes, generations)
+        print(f"Rating the result of {tuning.generations} generations ...", flush=True)
+        verdict = tuning.conclude()
+    _save(loaded, verdict, output)
+
+
+def _goals(robot: "Robot", given: tuple[float | None, ...], stand_up: bool) -> "Demands":
+    from surefoot.synthesis.tuning import usual_goals
+
+    chosen = {name: goal for name, goal in zip(_HIGHEST, given, strict=True) if goal is not None}
+    for name, goal in chosen.items():
+        if stand_up:
+            raise InputError(f"--{name} is a goal of the gait. Leave it out with --stand-up.")
+        if not 0.01 <= goal <= _HIGHEST[name]:
+            raise InputError(f"--{name} is {goal:g}. Give from 0.01 to {_HIGHEST[name]:g}.")
+    return usual_goals(robot)._replace(**chosen)
+
+
+def _search(tuning: "Tuning", seconds: float, generations: int | None) -> None:
+    resumed = f" on from generation {tuning.generations}" if tuning.generations else ""
+    print(f"Searching{resumed}. Ctrl-C ends it early, with the best so far.", flush=True)
+    start = time.monotonic()
+
+    def done() -> float:
+        if generations is None:
+            return (time.monotonic() - start) / seconds
+        return tuning.generations / generations if generations else math.inf
+
+    with progress("Searching", 1.0) as goes_on:
+        while done() < 1.0 and goes_on(done()):
+            tuning.advance()
+
+
+def _save(robot: "Robot", verdict: "Verdict", folder: Path) -> None:
+    from surefoot.files.outputs import writing
+    from surefoot.reports.tuning import COLUMNS, tuning_page
+    from surefoot.robot.editing import write_changes
+
+    print_table(COLUMNS, verdict.figures)
+    print(verdict.method, *verdict.notes, sep="\n")
+    path, report = write_changes(robot.yaml_path, verdict.changes, folder), folder / "report.html"
+    report.unlink(missing_ok=True)
+    with writing(report) as file:
+        file.write(tuning_page(robot, verdict))
+    print(f"Wrote {path} and {report}")

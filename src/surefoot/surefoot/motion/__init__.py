@@ -1,0 +1,1 @@
+"""Timed joint motions, and playing them."""

@@ -1,0 +1,127 @@
+"""Joint goals over time, and where they come from: a file, a message or keyframes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surefoot.core.arrays import Array, as_floats
+from surefoot.core.errors import FileError, InputError, suggest
+from surefoot.files.tables import Table
+from surefoot.robot.config import Keyframe
+from surefoot.robot.robot import Robot
+
+POSE_COLUMNS = ("x", "y", "z", "qx", "qy", "qz", "qw")
+_SAMPLED = 0.1  # [s]; rows that are farther apart are keyframes
+_PEAK_SPEED = 1.5  # of an eased move, over its mean
+_ROUNDING = 1e-3  # [rad], and as a share of a speed
+_LONGEST = 3600.0  # [s]
+_LEG_ROLES, _ARM_ROLES = ["hip", "knee", "ankle"], ["shoulder", "elbow"]
+
+
+class JointMotion(NamedTuple):
+    """Goals [rad], a row for each of `times` [s], which begin at zero."""
+
+    times: Array
+    goals: Array
+
+    def at(self, time: float) -> Array:
+        """Return the goals at any time. Between keyframes they start and end at rest."""
+        row = int(np.searchsorted(self.times, time, side="right"))
+        if row >= len(self.times):
+            return np.array(self.goals[-1])
+        span = self.times[row] - self.times[row - 1]
+        share = (time - self.times[row - 1]) / span
+        share = share * share * (3.0 - 2.0 * share) if span > _SAMPLED else share
+        return np.array(self.goals[row - 1] + share * (self.goals[row] - self.goals[row - 1]))
+
+
+class _RowError(InputError):
+    def __init__(self, row: int, problem: str) -> None:
+        super().__init__(f"At point {row + 1} of the motion, {problem}")
+        self.row, self.problem = row, problem
+
+
+def make_motion(
+    robot: Robot, times: ArrayLike, names: Sequence[str], positions: ArrayLike
+) -> JointMotion:
+    """Check a motion of the named joints against the robot. The others stay in the stance."""
+    for name in names:
+        if name not in robot.joint_names:
+            raise InputError(f"The robot has no joint '{name}'. {suggest(name, robot.joint_names)}")
+    moments = as_floats(times, "times").ravel()
+    if not (len(moments) and names) or len(set(names)) < len(names):
+        raise InputError("A motion needs a point or more, and each of its joints named once.")
+    goals = np.tile(robot.stand_positions, (len(moments), 1))
+    columns = [robot.joint_names.index(name) for name in names]
+    goals[:, columns] = as_floats(positions, "positions", (len(moments), len(names)))
+    motion = JointMotion(moments - moments[0], goals)
+    _check(robot, motion)
+    return motion
+
+
+def read_motion(robot: Robot, path: Path) -> JointMotion:
+    """Read a goals.csv, or the joints of a motion.csv."""
+    table = Table(path, ("t",))
+    names = [name for name in robot.joint_names if table.has(name)]
+    known = {"t", *POSE_COLUMNS, *(name.casefold() for name in names)}
+    for heading in table.headings:
+        # A misspelt joint would silently stay in the stance.
+        if heading not in known and len(names) < len(robot.joint_names):
+            hint = suggest(heading, [name for name in robot.joint_names if name not in names])
+            raise FileError(f"{path}: the robot has no joint '{heading}'. {hint}")
+    if not names:
+        raise FileError(f"{path} has no joint. Add a column for each one that moves.")
+    positions = np.column_stack([table.numbers(name, ("rad", "m")) for name in names])
+    try:
+        return make_motion(robot, table.numbers("t", ("s",)), names, positions)
+    except _RowError as error:
+        raise table.error(error.row, error.problem) from None
+
+
+def from_keyframes(robot: Robot, start: Array, keyframes: Sequence[Keyframe]) -> JointMotion:
+    """Return the motion from `start` through postures that are the same left and right."""
+    straight, times, goals = robot.straight_positions, [0.0], [start]
+    limbs = [(leg.hinges, _LEG_ROLES) for leg in robot.legs]
+    limbs += [(robot.own_hinges(arm), _ARM_ROLES) for arm in robot.arms]
+    for keyframe in keyframes:
+        posture = robot.stand_positions.copy()
+        for hinges, roles in limbs:
+            for (joint, sign, _), role in zip(hinges, roles, strict=False):
+                posture[joint] = straight[joint] + sign * getattr(keyframe, role)
+        posture = np.clip(posture, robot.lower_limits, robot.upper_limits)
+        times.append(
+            times[-1] + max(keyframe.seconds, move_time(goals[-1], posture, robot.max_speeds))
+        )
+        goals.append(posture)
+    return JointMotion(np.array(times), np.array(goals))
+
+
+def move_time(start: Array, end: Array, speeds: Array | float) -> float:
+    """Return how long an eased move takes at these top speeds, in [s]."""
+    return max(_PEAK_SPEED * float((np.abs(end - start) / speeds).max()), 1e-3)
+
+
+def _check(robot: Robot, motion: JointMotion) -> None:
+    spans = np.diff(motion.times)
+    if (wrong := ~((spans > 0.0) & (motion.times[1:] <= _LONGEST))).any():
+        raise _RowError(
+            int(wrong.argmax()) + 1, "t must increase, in seconds, for at most an hour."
+        )
+    lower, upper = robot.lower_limits - _ROUNDING, robot.upper_limits + _ROUNDING
+    for row, joint in np.argwhere(~((motion.goals >= lower) & (motion.goals <= upper)))[:1]:
+        raise _RowError(
+            row,
+            f"{robot.joint_names[joint]} is {motion.goals[row, joint]:g}. Give radians, from "
+            f"{robot.lower_limits[joint]:g} to {robot.upper_limits[joint]:g}.",
+        )
+    peaks = np.where(spans > _SAMPLED, _PEAK_SPEED, 1.0) / spans
+    speeds = (np.abs(np.diff(motion.goals, axis=0)) - _ROUNDING) * peaks[:, None]
+    for row, joint in np.argwhere(speeds > robot.max_speeds)[:1]:
+        raise _RowError(
+            row + 1,
+            f"{robot.joint_names[joint]} moves at {speeds[row, joint]:.1f} rad/s, but can do "
+            f"{robot.max_speeds[joint]:g}. Give it more time.",
+        )

@@ -1,0 +1,93 @@
+"""All of the control tick that decides the goals."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from surefoot.core.arrays import Array, as_floats
+from surefoot.core.records import Attitude, Command, Feet, Gait, Mode, Readings
+from surefoot.motion.motions import read_motion
+from surefoot.motion.playing import Playing
+from surefoot.pilot.supervisor import Supervisor
+from surefoot.pilot.walker import Walker
+from surefoot.robot.robot import Robot, require_robot
+from surefoot.sensing.orientation import OrientationFilter
+from surefoot.sensing.pressure import FootSensors
+from surefoot.walk.limits import STILL
+
+
+class Controller:
+    """Readings and a velocity command in, joint goals out. It never reads a clock.
+
+    Attributes:
+        attitude: The filtered IMU; None while the IMU gives nothing usable.
+        feet: Loads, centres of pressure and support foot; None without gauge readings.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self.robot = require_robot(robot)
+        self._orientation = OrientationFilter(robot.config.imu, robot.T_trunk_imu[:3, :3])
+        self._foot_sensors = FootSensors(robot)
+        self._walker = Walker(robot)
+        self._supervisor = Supervisor(robot)
+        self.attitude: Attitude | None = None
+        self.feet: Feet | None = None
+
+    def tick(self, readings: Readings, command: ArrayLike = STILL) -> Array:
+        """Return the joint goals [rad] for this tick: always finite and within limits.
+
+        Args:
+            readings: The sensors, about every 10 ms.
+            command: (vx, vy, wz) in [m/s], [m/s] and [rad/s]. It is scaled down to the robot's
+                limits. Zero, NaN or infinity stops the walk.
+        """
+        time = readings.time
+        wanted = Command(*as_floats(command, "command", (3,)).tolist())
+        positions = as_floats(readings.positions, "positions", self.robot.stand_positions.shape)
+        self.feet = self._foot_sensors.update(time, readings.foot_forces.copy())
+        self.attitude = self._orientation.update(time, readings.gyro.copy(), readings.accel)
+        self._walker.heed(self.mode)
+        walk_goals = self._walker.update(time, wanted, positions, self.attitude, self.feet)
+        return self._supervisor.update(time, positions, self.attitude, walk_goals, readings.fitness)
+
+    @property
+    def gait(self) -> Gait:
+        """Where the walk is in its cycle."""
+        return self._walker.walk.gait
+
+    @property
+    def mode(self) -> Mode:
+        """What the supervisor lets the robot do."""
+        return self._supervisor.mode
+
+    def configure_walk(self, changes: dict[str, Any]) -> None:
+        """Change keys of robot.yaml's `walk`, as in {"quintic": {"foot_rise": 0.03}}."""
+        self._walker.configure(changes)
+
+    def follow_footsteps(self, first_foot: str, steps: ArrayLike) -> None:
+        """Take these steps and stand. Each is a sole's (x, y, yaw), seen from the other sole.
+
+        `first_foot` is a leg's name; then the feet take turns. A command cancels the rest.
+        """
+        self._walker.heed(self.mode)
+        self._walker.follow(first_foot, steps)
+
+    def play(self, path: str | os.PathLike[str]) -> Playing:
+        """Stop walking, play a goals.csv, and go back to the stance. Go on calling `tick`."""
+        return self._supervisor.play(read_motion(self.robot, Path(path)))
+
+    def tare(self) -> None:
+        """Zero the gauges. The robot must have hung still for the last half second."""
+        self._foot_sensors.tare()
+
+    def emergency_stop(self, engaged: bool = True) -> None:
+        """Freeze the goals, or release them."""
+        self._supervisor.emergency_stop(engaged)
+
+    def reset(self) -> None:
+        """Start again, as after `Simulator.reset`. Tare and bias are kept."""
+        self._orientation.restart()
+        self._walker.walk.halt()
+        self._supervisor.restart()

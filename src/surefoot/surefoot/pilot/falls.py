@@ -1,0 +1,64 @@
+"""Noticing a fall, landing softly, and choosing how to get up."""
+
+import math
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.records import FALLEN_TILT, Attitude
+from surefoot.geometry.rotations import tilt_of
+from surefoot.motion.motions import from_keyframes
+from surefoot.motion.playing import Playing
+from surefoot.robot.robot import Robot
+
+_FORESIGHT = 0.12  # [s]
+_SUSPECT_LEAN, _LOST_LEAN = 0.4, 0.7  # [rad] from the stance: now, and after the foresight
+_SOFT_DUTY = 0.15  # of full power, at most, while it lands
+_HEAD_TUCK = 0.7  # [rad]
+_ON_SIDE = 0.8  # of the vertical, along the trunk's y
+
+
+class Falls:
+    """What the supervisor knows about falling."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot, self._config = robot, robot.config.falls
+        self._stance_up = robot.stance.R_level_trunk[2].tolist()
+        self._give = np.array([_SOFT_DUTY / (s.duty_per_radian * s.p_gain) for s in robot.servos])
+        self._neck = robot.own_hinges(robot.head)[-1:] if robot.head else []
+
+    def is_falling(self, attitude: Attitude) -> bool:
+        """Tell whether the robot leans too far, or is about to."""
+        (x, y, z), (p, q, r) = (
+            attitude.R_world_trunk[2].tolist(),
+            attitude.angular_velocity.tolist(),
+        )
+        t = _FORESIGHT
+        soon = x + t * (y * r - z * q), y + t * (z * p - x * r), z + t * (x * q - y * p)
+        if self._lean((x, y, z)) > _SUSPECT_LEAN and self._lean(soon) > _LOST_LEAN:
+            return True
+        return tilt_of(attitude.R_world_trunk) > FALLEN_TILT
+
+    def cushion(self, goals: Array, positions: Array, attitude: Attitude | None) -> Array:
+        """Return goals that yield to the ground, and turn the face away from it."""
+        stand = self._robot.stand_positions
+        soft = np.clip(stand, positions - self._give, positions + self._give)
+        if attitude is not None:
+            tuck = math.copysign(_HEAD_TUCK, attitude.R_world_trunk[2, 0])
+            for joint, sign, _ in self._neck:
+                soft[joint] = stand[joint] + sign * tuck
+        return np.where(np.abs(positions) < math.tau, soft, goals)
+
+    def way_up(self, goals: Array, attitude: Attitude) -> Playing | None:
+        """Return what to play from the way that the robot lies, if robot.yaml has that."""
+        (x, y, _), config = attitude.R_world_trunk[2], self._config
+        rolls = abs(y) > _ON_SIDE and bool(config.from_side)
+        keyframes = config.from_side if rolls else config.from_front if x < 0 else config.from_back
+        if not (config.stand_up and keyframes):
+            return None
+        end = None if rolls else self._robot.stand_positions
+        return Playing(from_keyframes(self._robot, goals, keyframes), end)
+
+    def _lean(self, up: tuple[float, float, float]) -> float:
+        cosine = sum(a * b for a, b in zip(up, self._stance_up, strict=True)) / math.hypot(*up)
+        return math.acos(min(max(cosine, -1.0), 1.0))

@@ -1,0 +1,57 @@
+"""A walk, as far as the supervisor lets it go, and what users may ask of it."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from surefoot.core.arrays import Array
+from surefoot.core.errors import InputError
+from surefoot.core.records import LEFT, Attitude, Command, Feet, Mode
+from surefoot.robot.robot import Robot
+from surefoot.walk.limits import STILL
+from surefoot.walk.requests import changed_walk, checked_footsteps
+from surefoot.walk.walks import make_walk
+
+
+class Walker:
+    """The part of the control tick that `walk_generator` runs.
+
+    Attributes:
+        walk: The gait.
+        mode: The supervisor's, as last told.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot, self._config = robot, robot.config.walk
+        self.walk, self.mode = make_walk(robot), Mode.STARTING
+
+    def heed(self, mode: Mode) -> None:
+        """Take the supervisor's mode."""
+        self.mode = mode
+        if not mode.follows_walk:
+            self.walk.halt()
+        elif mode != Mode.ACTIVE:
+            self.walk.follow(LEFT, ())
+
+    def update(
+        self,
+        time: float,
+        command: Command,
+        positions: Array,
+        attitude: Attitude | None,
+        feet: Feet | None,
+    ) -> Array:
+        """Return the walk's goals [rad] at `time` [s]."""
+        allowed = command if self.mode == Mode.ACTIVE else STILL
+        return self.walk.update(time, allowed, positions, attitude, feet)
+
+    def configure(self, changes: dict[str, Any]) -> None:
+        """See `Controller.configure_walk`."""
+        self._config = changed_walk(self._robot, self._config, changes)
+        self.walk.configure(self._config)
+
+    def follow(self, first_foot: str, steps: ArrayLike) -> None:
+        """See `Controller.follow_footsteps`."""
+        if self.mode != Mode.ACTIVE:
+            raise InputError(f"The robot is {self.mode.name.lower()}. Wait until it is active.")
+        self.walk.follow(*checked_footsteps(self._robot, first_foot, steps))

@@ -1,0 +1,1 @@
+"""Compiled kinematics and dynamics, for the control tick."""

@@ -1,0 +1,108 @@
+"""Numeric inverse kinematics of any limb, by damped least squares."""
+
+from surefoot.core.jit import entry, inline, kernel
+from surefoot.core.layout import Buffer, Record, Records
+from surefoot.geometry.vectors import (
+    ZERO,
+    Mat,
+    Vec,
+    clip,
+    cross,
+    dot,
+    mat,
+    norm,
+    put,
+    rotation_between,
+    scale,
+    sub,
+    vec,
+)
+from surefoot.robot.kernels.kinematics import locate
+
+_LEAST_DAMPING = 1e-6
+_LONGEST_MOVE = 0.3  # [rad] in one iteration
+_CONVERGED = 1e-9  # [rad]
+
+
+@kernel
+def reach(
+    links: Records, limb: Record, target: Vec, R_target: Mat, positions: Buffer, iterations: int
+) -> float:
+    """Move a limb's `positions` until its end has this pose. Return the error that was left.
+
+    The error is in [rad], with distances counted in lengths of the limb.
+    """
+    error = 0.0
+    for _ in range(iterations):
+        end, R_end = locate(links, limb, positions)
+        shift, turn = _weighted(limb, sub(target, end)), rotation_between(R_end, R_target)
+        error = norm((norm(shift), norm(turn), 0.0))
+        _find_jacobian(links, limb, end)
+        _write_system(limb, shift, turn, positions)
+        _eliminate(limb.system, limb.count)
+        if _move(limb, positions) < _CONVERGED:
+            break
+    return error
+
+
+@entry
+def solve_limb(links: Records, limbs: Records, T_target: Buffer, positions: Buffer) -> float:
+    """Like `reach`, from far away, for the first of `limbs`."""
+    target = T_target[0, 3], T_target[1, 3], T_target[2, 3]
+    return reach(links, limbs[0], target, mat(T_target), positions, 200)
+
+
+@inline
+def _weighted(limb: Record, v: Vec) -> Vec:
+    firm = 1.0 - limb.slack
+    return scale(1.0 / limb.length, (firm * v[0], firm * v[1], v[2]))
+
+
+@inline
+def _find_jacobian(links: Records, limb: Record, end: Vec) -> None:
+    for k in range(limb.count):
+        link = links[limb.joints[k] + 1]
+        axis = vec(link.direction)
+        velocity = axis if link.slides else cross(axis, sub(end, vec(link.origin)))
+        put(limb.jacobian[k], _weighted(limb, velocity))
+        put(limb.jacobian[k, 3:], ZERO if link.slides else axis)
+
+
+@inline
+def _write_system(limb: Record, shift: Vec, turn: Vec, positions: Buffer) -> None:
+    """Write the normal equations. Damping that grows with the error is Sugihara's (2011)."""
+    J, system, count = limb.jacobian, limb.system, limb.count
+    damping = _LEAST_DAMPING + 0.5 * (dot(shift, shift) + dot(turn, turn))
+    for i in range(count):
+        linear, angular = vec(J[i]), vec(J[i, 3:])
+        for j in range(count):
+            system[i, j] = dot(linear, vec(J[j])) + dot(angular, vec(J[j, 3:]))
+        pull = dot(linear, shift) + dot(angular, turn)
+        bound = limb.upper[i] if pull > 0.0 else limb.lower[i]
+        at_bound = positions[limb.joints[i]] == bound
+        system[i, i] += 1e9 if at_bound else damping  # the others then make up for that joint
+        system[i, count] = pull
+
+
+@inline
+def _eliminate(system: Buffer, count: int) -> None:
+    """Solve a positive definite system in place. The solution replaces the last column."""
+    for i in range(count):
+        for row in range(count):
+            factor = 0.0 if row == i else system[row, i] / system[i, i]
+            for column in range(i + 1, count + 1):
+                system[row, column] -= factor * system[i, column]
+    for i in range(count):
+        system[i, count] /= system[i, i]
+
+
+@inline
+def _move(limb: Record, positions: Buffer) -> float:
+    longest = 0.0
+    for k in range(limb.count):
+        longest = max(longest, abs(limb.system[k, limb.count]))
+    share = _LONGEST_MOVE / max(longest, _LONGEST_MOVE)
+    for k in range(limb.count):
+        moved = positions[limb.joints[k]] + share * limb.system[k, limb.count]
+        positions[limb.joints[k]] = clip(moved, limb.lower[k], limb.upper[k])
+    return longest

@@ -1,0 +1,10 @@
+"""The kinds of number in robot.yaml. Their bounds catch millimetres and degrees."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+Offset = Annotated[float, Field(ge=-0.5, le=0.5)]  # [m]
+Length = Annotated[float, Field(ge=0.0, le=0.5)]
+Angle = Annotated[float, Field(ge=-3.2, le=3.2)]  # [rad]
+Lean = Annotated[float, Field(ge=-0.6, le=0.6)]

@@ -1,0 +1,138 @@
+"""The schema of robot.yaml's `walk`. docs/walk.md describes each key."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from surefoot.files.settings import Settings
+from surefoot.robot.quantities import Length, Offset
+
+
+def _number(default: float, low: float, high: float, meaning: str) -> Any:
+    return Field(default=default, ge=low, le=high, description=meaning)
+
+
+class LimitsConfig(Settings):
+    """What the walk may be asked for. Mixed commands share these."""
+
+    forward: float = _number(0.1, 0.0, 3.0, "[m/s]")
+    backward: float = _number(0.1, 0.0, 3.0, "[m/s]")
+    sideways: float = _number(0.05, 0.0, 3.0, "[m/s]")
+    turn: float = _number(0.5, 0.0, 10.0, "[rad/s]")
+    forward_acceleration: float = _number(0.15, 0.001, 100.0, "[m/s^2]")
+    sideways_acceleration: float = _number(0.1, 0.001, 100.0, "[m/s^2]")
+    turn_acceleration: float = _number(1.0, 0.001, 100.0, "[rad/s^2]")
+
+
+class StabiliserConfig(Settings):
+    """The pause that waits for the weight to leave the foot about to lift."""
+
+    enabled: bool = True
+    threshold: Length = 0.05  # of the centre of pressure, toward that foot
+    max_pause: float = Field(default=0.15, ge=0.0, le=1.0)  # [s]
+
+
+class IkWalkConfig(Settings):
+    """The shape of the IKWalk gait."""
+
+    frequency: float = Field(default=1.7, ge=0.2, le=5.0)  # [Hz], of the two-step cycle
+    foot_rise: Length = 0.025
+    rise_slope: float = Field(default=2.0, ge=0.0, le=6.0)  # at lift-off, in rises per swing
+    landing_slope: float = Field(default=2.0, ge=0.0, le=6.0)
+    double_support: float = Field(default=0.0, ge=0.0, le=0.6)  # share of each step
+    sway: Length = 0.02
+    sway_lead: float = Field(default=0.1, ge=-0.5, le=0.5)  # [cycles]
+    lean: Offset = 0.0  # [m] of trunk shift per m/s forward
+    ramp_time: float = Field(default=0.6, gt=0.0, le=10.0)  # [s], of rise and sway
+    stabiliser: StabiliserConfig = StabiliserConfig()
+    limits: LimitsConfig | None = None  # in place of the walk's, for this gait
+
+
+class QuinticConfig(Settings):
+    """The shape of the QuinticWalk gait. Postures are departures from the stance."""
+
+    frequency: float = _number(2.4, 0.3, 5.0, "Cycles of two steps [Hz]")
+    frequency_per_speed: float = _number(0.0, -5.0, 5.0, "[Hz per m/s], forward or backward")
+    double_support: float = _number(0.15, 0.02, 0.6, "Share of a step with both feet down")
+    foot_rise: float = _number(0.02, 0.0, 0.2, "[m]")
+    rise_per_speed: float = _number(0.0, 0.0, 0.2, "[m per m/s]")
+    apex: float = _number(0.5, 0.25, 0.75, "Share of the swing at which the foot is highest")
+    swing_peak: float = _number(1.6, 1.0, 2.2, "The foot's speed in mid-swing, over its mean")
+    joint_speed: float = _number(0.9, 0.1, 2.0, "Most that a leg is asked for, over the rated")
+    foot_pitch: float = _number(0.0, -2.0, 2.0, "Toes down in mid-swing [rad per m/s]")
+    foot_spread: float = _number(0.0, -0.1, 0.1, "Each foot, outward [m]")
+    clearance: float = _number(0.012, 0.0, 0.1, "Least gap between the soles [m]")
+    crouch: float = _number(0.0, -0.1, 0.2, "[m]")
+    crouch_per_speed: float = _number(0.0, -0.1, 0.2, "[m per m/s]")
+    bob: float = _number(0.0, -0.1, 0.1, "Rise of the trunk in mid-step [m per m/s]")
+    trunk_pitch: float = _number(0.0, -0.6, 0.6, "[rad]")
+    pitch_per_speed: float = _number(0.0, -1.0, 1.0, "[rad per m/s]")
+    trunk_roll: float = _number(0.0, -0.3, 0.3, "Toward the support foot in mid-step [rad]")
+    trunk_twist: float = _number(0.0, -1.0, 1.0, "Of the hips, with the legs [rad per m/s]")
+    arm_swing: float = _number(0.5, 0.0, 3.0, "[rad per m/s]")
+    pendulum: float = _number(1.0, 0.4, 2.5, "Its length, over the centre of mass's height")
+    pressure_x: float = _number(0.0, -0.1, 0.1, "Planned centre of pressure, forward [m]")
+    pressure_per_speed: float = _number(0.0, -0.2, 0.2, "[m per m/s]")
+    pressure_travel: float = _number(0.0, -0.5, 0.9, "From heel to toe, as a share of the speed")
+    pressure_y: float = _number(0.0, -0.1, 0.1, "The same, outward [m]")
+    start_time: float = _number(0.3, 0.1, 5.0, "Of the shift of weight at start and stop [s]")
+
+    def step_time(self, vx: float) -> float:
+        """Return how long a step takes at this forward speed, in [s]."""
+        return 0.5 / max(self.frequency + self.frequency_per_speed * abs(vx), 0.4 * self.frequency)
+
+
+class BalanceConfig(Settings):
+    """QuinticWalk's feedback. Gains have no unit: they scale with the robot's own pendulum."""
+
+    enabled: bool = True
+    yield_position: float = _number(0.7, 0.0, 5.0, "Pull of the plan to the measured position")
+    yield_speed: float = _number(0.8, 0.0, 5.0, "And to the measured speed")
+    trust_legs: float = _number(3.0, 0.1, 15.0, "Of their speed, over the accelerometer")
+    pressure_gain: float = _number(1.8, 1.05, 6.0, "Centre of pressure per capture point error")
+    usable_sole: float = _number(0.5, 0.05, 1.0, "Share of the sole that it may use")
+    ankle_damping_x: float = _number(0.2, -1.0, 3.0, "Ankle feedback on the speed's error")
+    ankle_damping_y: float = _number(0.2, -1.0, 3.0, "The same, sideways")
+    trunk_stiffness: float = _number(0.0, -1.0, 3.0, "Hip feedback on the trunk's tilt")
+    trunk_damping: float = _number(0.05, -0.5, 1.0, "And on its rate")
+    levelling: float = _number(0.5, 0.0, 1.5, "Share of the tilt that the swinging foot undoes")
+    step_x: float = _number(1.0, 0.0, 3.0, "Shift of the step per capture point error")
+    step_y: float = _number(1.0, 0.0, 3.0, "The same, sideways")
+    step_speed: float = _number(0.4, 0.05, 2.0, "How fast the step may shift")
+    longest_step: float = _number(0.65, 0.1, 1.2, "In lengths of the leg")
+    widest_step: float = _number(0.3, 0.0, 1.0, "Beyond the stance, in lengths of the leg")
+    hurry: float = _number(1.0, -10.0, 10.0, "Quickens a step when falling inward")
+    linger: float = _number(1.0, -10.0, 10.0, "Slows it when falling outward")
+    wait_for_load: float = _number(0.3, 0.0, 3.0, "Keeps time with the feet's loads")
+    speed_gain: float = _number(0.15, 0.0, 0.5, "Share of a speed error that each step corrects")
+
+
+class FeedForwardConfig(Settings):
+    """Shares of what the servo model says that each goal must lead by. Zeros switch it off."""
+
+    torque: float = _number(0.8, 0.0, 2.0, "For the inverse dynamics")
+    speed: float = _number(0.8, 0.0, 2.0, "For back-EMF and friction")
+    acceleration: float = _number(0.3, 0.0, 2.0, "For the rotor's inertia")
+
+
+class WalkConfig(Settings):
+    """The walk."""
+
+    gait: Literal["quintic", "ikwalk"] = "quintic"
+    limits: LimitsConfig = LimitsConfig()
+    quintic: QuinticConfig = QuinticConfig()
+    balance: BalanceConfig = BalanceConfig()
+    feed_forward: FeedForwardConfig = FeedForwardConfig()
+    ikwalk: IkWalkConfig = IkWalkConfig()
+
+    @property
+    def gait_limits(self) -> LimitsConfig:
+        """Those that the chosen gait obeys."""
+        return (self.gait == "ikwalk" and self.ikwalk.limits) or self.limits
+
+    @property
+    def gait_sections(self) -> tuple[str, ...]:
+        """The sections that the chosen gait reads."""
+        if self.gait == "quintic":
+            return "limits", "quintic", "balance", "feed_forward"
+        return ("ikwalk",) if self.ikwalk.limits else ("limits", "ikwalk")

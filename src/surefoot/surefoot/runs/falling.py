@@ -1,0 +1,68 @@
+"""Knocking a simulated robot over, and watching it get up."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.records import Command, Mode
+from surefoot.geometry.rotations import tilt_of
+from surefoot.pilot.controller import Controller
+from surefoot.sim.simulator import Simulator
+
+_SHOVE = 1.3  # [m/s] that a leg of 1 m gets, again and again
+_SHOVE_PERIOD = 0.15  # [s]
+_PATIENCE = 12.0  # [s]
+_SAMPLE_TICKS = 5
+
+
+class Recovery(NamedTuple):
+    """How a fall ended. The last three are about the time spent rising."""
+
+    seconds: float  # from the fall being noticed until the walk has the robot again; or infinity
+    height: float  # the trunk's mean, as a share of the stance's
+    tilt: float  # [rad], the mean in the second half
+    spin: float  # [rad/s], the root mean square
+
+
+class Tumble:
+    """A robot that walks at a steady command, but for its falls."""
+
+    def __init__(self, sim: Simulator, command: Command) -> None:
+        self._sim, self._command = sim, command
+        self._controller, self._goals = Controller(sim.robot), sim.robot.stand_positions
+
+    def walk(self, seconds: float) -> None:
+        """Go on, or less long if it falls."""
+        end = self._sim.time + seconds
+        while self._sim.time < end and self._tick() != Mode.FALLEN:
+            pass
+
+    def knock_over(self, direction: float) -> None:
+        """Shove it toward `direction` [rad] until it falls."""
+        robot = self._sim.robot
+        impulse = _SHOVE * robot.mass * math.sqrt(robot.leg_length)
+        while self._controller.mode != Mode.FALLEN:
+            self._sim.push((impulse * math.cos(direction), impulse * math.sin(direction), 0.0))
+            self.walk(_SHOVE_PERIOD)
+
+    def recover(self, once: bool = False) -> Recovery:
+        """Let it try to get up; `once` allows only one motion."""
+        sim, fell_at, mode = self._sim, self._sim.time, Mode.FALLEN
+        samples: list[tuple[float, float, float]] = []
+        while mode != Mode.ACTIVE and sim.time < fell_at + _PATIENCE:
+            modes = [self._tick() for _ in range(_SAMPLE_TICKS)]
+            if once and samples and Mode.FALLEN in modes:
+                break
+            if (mode := modes[-1]) == Mode.RISING:
+                position, R, _, spin = sim.trunk
+                samples.append((position[2] / sim.robot.stance.height, tilt_of(R), spin @ spin))
+        seconds = sim.time - fell_at if mode == Mode.ACTIVE and not sim.fallen else math.inf
+        heights, tilts, spins = np.transpose(samples or [(0.0, math.pi / 2, 0.0)])
+        return Recovery(
+            seconds, heights.mean(), tilts[len(tilts) // 2 :].mean(), math.sqrt(spins.mean())
+        )
+
+    def _tick(self) -> Mode:
+        self._goals = self._controller.tick(self._sim.step(self._goals), self._command)
+        return self._controller.mode

@@ -1,0 +1,67 @@
+"""A search's checkpoint: a line of JSON for each generation. Nothing in it is code."""
+
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.errors import FileError
+from surefoot.files.text import read_text
+
+FORMAT = 1
+_MAX_BYTES = 500_000_000
+
+
+class Generation(NamedTuple):
+    """Candidates and their outcomes, a row for each."""
+
+    candidates: Array
+    outcomes: Array
+
+
+class Journal:
+    """Appends generations to a file, after those that it already holds.
+
+    Attributes:
+        earlier: What it held.
+    """
+
+    def __init__(self, path: Path, identity: str) -> None:
+        """`identity` stands for the problem. A journal of another one is refused."""
+        self._path, header = path, {"format": FORMAT, "problem": identity}
+        self.earlier: list[Generation] = []
+        if not path.exists():
+            self._append(header)
+            return
+        *lines, torn = read_text(path, _MAX_BYTES).split("\n")
+        try:
+            found, *rows = map(json.loads, filter(str.strip, lines))
+            self.earlier = [
+                Generation(*(np.array(row[key], dtype=np.float64) for key in Generation._fields))
+                for row in rows
+            ]
+        except (ValueError, TypeError, KeyError):
+            raise FileError(f"{path} is damaged. Start again in another folder.") from None
+        if found != header:
+            raise FileError(
+                f"{path} is of a search with another robot, seed or options. Give the same ones "
+                "as then, or choose another folder."
+            )
+        os.truncate(path, path.stat().st_size - len(torn.encode()))
+
+    def add(self, generation: Generation) -> None:
+        """Save one more."""
+        self._append({key: rows.tolist() for key, rows in generation._asdict().items()})
+
+    def _append(self, row: object) -> None:
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._path.open("a", encoding="utf-8") as file:
+                file.write(json.dumps(row) + "\n")
+        except OSError as error:
+            raise FileError(
+                f"Cannot write {self._path}: {error.strerror}. Make room, and resume."
+            ) from error

@@ -1,0 +1,1 @@
+"""Gaits and motions that are found by search, in the simulator."""

@@ -1,0 +1,118 @@
+"""What a gait is put through while it is tuned: speeds, sudden commands and pushes."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.records import Command
+from surefoot.robot.robot import Robot
+from surefoot.robot.walk_config import LimitsConfig
+from surefoot.runs.course import Course, Outcome, Stretch
+from surefoot.runs.scripts import random_command
+from surefoot.sim.simulator import Simulator
+from surefoot.synthesis.gait_space import GaitSpace, natural_speed
+from surefoot.synthesis.trials import training_wear
+
+_RUN_UP, _SIDE_RUN_UP = 2.0, 1.2  # [s] from rest to full speed
+_PUSHED_SPEED = 0.063  # of the natural speed; 0.1 m/s for a leg of 26 cm
+_WOBBLE_COST, _SPEED_COST = 3.0, 2.0  # per rad, and per share of the command; a fall costs 1 to 2
+
+
+class Demands(NamedTuple):
+    """Speeds in [m/s] and [rad/s], and a push in [N s]."""
+
+    forward: float
+    backward: float
+    sideways: float
+    turn: float
+    push: float
+
+    def limits(self) -> dict[str, float]:
+        """Return robot.yaml's `walk.limits` for these speeds."""
+        limits = self._asdict() | {
+            "forward_acceleration": max(self.forward, self.backward) / _RUN_UP,
+            "sideways_acceleration": max(self.sideways, 0.01) / _SIDE_RUN_UP,
+            "turn_acceleration": max(self.turn, 0.01) / _SIDE_RUN_UP,
+        }
+        return {name: float(f"{value:.3g}") for name, value in limits.items() if name != "push"}
+
+
+def speed_stretches(demands: Demands, sign: float, measured: float = 2.0) -> list[Stretch]:
+    """Return a stretch at each of the four speeds. `sign` picks left or right."""
+    forward, backward, sideways, turn, _ = demands
+    return [
+        Stretch(3.0 + measured, Command(vx=forward), measured),
+        Stretch(3.0 + measured, Command(vx=-backward), measured),
+        Stretch(1.8 + measured, Command(vy=sign * sideways), measured),
+        Stretch(1.8 + measured, Command(wz=sign * turn), measured),
+    ]
+
+
+def sudden_stretches(limits: LimitsConfig, rng: np.random.Generator, count: int) -> list[Stretch]:
+    """Return random commands that jump every 1 to 3 s."""
+    return [Stretch(rng.uniform(1.0, 3.0), random_command(limits, rng)) for _ in range(count)]
+
+
+def pushed_stretches(
+    robot: Robot, impulse: float, rng: np.random.Generator, count: int, seconds: float = 2.0
+) -> list[Stretch]:
+    """Return pushes from all around a slow walk, each at any phase."""
+    slow = Command(vx=round(_PUSHED_SPEED * natural_speed(robot), 2))
+    angles = rng.permutation(np.arange(count) + rng.random()) * math.tau / count
+    return [
+        Stretch(
+            seconds + rng.uniform(0, 0.5), slow, 0.0, (impulse * np.cos(a), impulse * np.sin(a))
+        )
+        for a in angles
+    ]
+
+
+def speed_error(stretch: Stretch, outcome: Outcome) -> float:
+    """Return by what share the speed along the command missed it."""
+    wanted = np.array(stretch.command)
+    return abs(float(wanted @ outcome.velocity / (wanted @ wanted)) - 1.0) if wanted.any() else 0.0
+
+
+class GaitExam(NamedTuple):
+    """Three worn robots, the same for a whole generation."""
+
+    robot: Robot
+    space: GaitSpace
+    demands: Demands
+    engine: str
+    seed: tuple[int, ...]
+
+    def __call__(self, point: Array) -> list[float]:
+        """Return the cost, then for each demand the share of it that was met."""
+        settings: dict[str, Any] = self.space.settings(point) | {"limits": self.demands.limits()}
+        robot, rng = self.robot.changed({"walk": settings}), np.random.default_rng(self.seed)
+        forward, *others = speeds = speed_stretches(self.demands, rng.choice((-1.0, 1.0)))
+        sudden = sudden_stretches(robot.config.walk.limits, rng, 4)
+        pushed = pushed_stretches(robot, self.demands.push, rng, 5, 1.3)
+        outcomes = [
+            outcome
+            for stretches in ([forward, *sudden], others, pushed)
+            for outcome in self._course(robot, rng).run(stretches)
+        ]
+        at_speed = [outcomes[0], *outcomes[1 + len(sudden) : len(speeds) + len(sudden)]]
+        errors = [
+            1.0 if o.fell else speed_error(s, o) for s, o in zip(speeds, at_speed, strict=True)
+        ]
+        cost = _cost(at_speed) + _cost(outcomes[1 : 1 + len(sudden)]) + _cost(outcomes[:1]) / 2
+        cost += _cost(outcomes[-len(pushed) :]) + _SPEED_COST * float(
+            np.mean(np.minimum(errors, 0.3))
+        )
+        survived = np.mean([not outcome.fell for outcome in outcomes[-len(pushed) :]])
+        return [cost, *(float(error < 0.1) for error in errors), float(survived)]
+
+    def _course(self, robot: Robot, rng: np.random.Generator) -> Course:
+        wear = training_wear(rng)
+        return Course(Simulator(robot, wear, wear=wear, engine=self.engine))
+
+
+def _cost(outcomes: Sequence[Outcome]) -> float:
+    costs = [2.0 - o.lasted if o.fell else min(_WOBBLE_COST * o.wobble, 1.0) for o in outcomes]
+    return float(np.mean(costs))

@@ -1,0 +1,49 @@
+"""Tuning a gait, as a search whose demands rise as its candidates meet them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.robot.robot import Robot
+from surefoot.synthesis.gait_exam import Demands, GaitExam
+from surefoot.synthesis.gait_space import GaitSpace
+from surefoot.synthesis.trials import engine_for, identity_of
+
+_PASS_RATE = 0.45  # at which a demand stays as it is
+_PACE = 0.12  # of a demand, in each generation
+_MARGIN = 1.12  # over the goals, so that those are not at the edge of what holds
+
+
+class GaitProblem:
+    """See `Problem`.
+
+    Attributes:
+        demands: What the next generation is asked for.
+        history: What each earlier one was.
+    """
+
+    population = 16
+
+    def __init__(
+        self, robot: Robot, first: Demands, goals: Demands, engines: Sequence[str], seed: int
+    ) -> None:
+        self._robot, self._engines, self._seed = robot, engines, seed
+        self._highest = _MARGIN * np.array(goals)
+        self.demands = Demands(*np.minimum(first, self._highest).tolist())
+        self.history: list[Demands] = []
+        self.space = GaitSpace(robot)
+        self.start, self.spread = self.space.present(), 0.1
+        self.identity = identity_of(robot, goals, engines)
+
+    def exam(self, generation: int) -> GaitExam:
+        """Return new worn robots, commands and pushes."""
+        engine = engine_for(generation, self._engines)
+        return GaitExam(self._robot, self.space, self.demands, engine, (self._seed, 4, generation))
+
+    def learn(self, outcomes: Array) -> None:
+        """Raise the demands that most candidates met, and lower the others."""
+        self.history.append(self.demands)
+        gains = np.exp(_PACE * (outcomes[:, 1:].mean(axis=0) - _PASS_RATE) / _PASS_RATE)
+        demands = np.clip(gains * self.demands, 0.1 * self._highest, self._highest)
+        self.demands = Demands(*demands.tolist())

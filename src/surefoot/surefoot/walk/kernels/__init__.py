@@ -1,0 +1,1 @@
+"""QuinticWalk's control tick, compiled. Steps are planned in Python, one at a time."""
