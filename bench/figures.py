@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+ENGINES, WEARS = ("surefoot", "mujoco"), range(1, 21)
+
 
 class Figure(NamedTuple):
     """A value that should lie in [at_least, at_most]."""

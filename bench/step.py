@@ -1,6 +1,7 @@
 """One physics step of the walking Sigmaban, beside MuJoCo's.
 
-Both replay the goals of one closed-loop walk, ten steps a call. MuJoCo gets its fastest fair
+Both replay the goals of one IKWalk, which needs no feedback, ten steps a call.
+MuJoCo gets its fastest fair
 model: plain position actuators, dry friction and its default cone, with no backlash, sag or
 sensors. Ours has every effect on, on a worn robot too.
 """
@@ -15,7 +16,9 @@ import numpy as np
 from bench.figures import Figure
 from surefoot import Pilot, Robot, Simulator, load_robot
 from surefoot.core.arrays import Array
+from surefoot.core.records import Command
 from surefoot.geometry.rotations import xyzw_from_matrix
+from surefoot.runs.scripts import Script, exploration
 from surefoot.sim.mjcf import write_mjcf
 from surefoot.sim.specimen import Specimen
 from surefoot.sim.wear import draw_flaws
@@ -27,7 +30,7 @@ _WALKED = 0.8  # [m]; a replay that gets less far is not walking, and its time m
 def measure() -> Iterator[Figure]:
     """Yield the medians of interleaved runs, and their ratios."""
     robot = load_robot()
-    goals, pilot_time = _record_walk(robot)
+    goals, _ = _record_walk(robot.with_gait("ikwalk"), lambda _: Command(0.15), _TICKS)
     model = _plain_mujoco(robot)
     runs = [
         (_ours(robot, 0, goals), _ours(robot, 1, goals), _theirs(robot, model, goals))
@@ -38,17 +41,19 @@ def measure() -> Iterator[Figure]:
     yield Figure("Surefoot, nominal robot, through Simulator.step", nominal, "us")
     yield Figure("Surefoot, worn robot", worn, "us")
     yield Figure("Ratio, the slower of ours to MuJoCo", max(nominal, worn) / theirs, at_most=1.5)
-    yield Figure("Pilot.tick", pilot_time * 1e6 / _TICKS, "us")
+    _, times = _record_walk(robot, exploration(robot.config.walk.limits, 1), 6 * _TICKS)
+    yield Figure("Pilot.tick, mean", 1e3 * np.mean(times), "ms", at_most=0.2)
+    yield Figure("Pilot.tick, 99th percentile", 1e3 * np.percentile(times, 99), "ms", at_most=1)
 
 
-def _record_walk(robot: Robot) -> tuple[list[Array], float]:
-    sim, pilot, goals, spent = Simulator(robot), Pilot(robot), [robot.stand_positions], 0.0
-    for _ in range(_TICKS):
-        readings = sim.step(goals[-1])
+def _record_walk(robot: Robot, script: Script, ticks: int) -> tuple[list[Array], list[float]]:
+    sim, pilot, goals, spent = Simulator(robot), Pilot(robot), [robot.stand_positions], []
+    for _ in range(ticks):
+        readings, command = sim.step(goals[-1]), script(sim.time)
         start = time.perf_counter()
-        goals.append(pilot.tick(readings, (0.15, 0.0, 0.0)))
-        spent += time.perf_counter() - start
-    return goals[:_TICKS], spent
+        goals.append(pilot.tick(readings, command))
+        spent.append(time.perf_counter() - start)
+    return goals[:ticks], spent
 
 
 def _ours(robot: Robot, wear: int, goals: list[Array]) -> float:

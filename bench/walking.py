@@ -1,65 +1,61 @@
-"""60 s walks on worn robots 1 to 10. The gait was tuned on robots numbered from 1000."""
+"""Top speeds and random commands, on worn robots 1 to 20, which no search has seen."""
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from itertools import repeat
+from itertools import product, repeat
 
 import numpy as np
 
-from bench.figures import Figure
-from surefoot import Pilot, Simulator, load_robot
+from bench.figures import ENGINES, WEARS, Figure
+from surefoot import Simulator, load_robot
 from surefoot.core.records import Command
-from surefoot.geometry.planar import between
-from surefoot.runs.scripts import exploration
+from surefoot.runs.course import Course, Stretch
+from surefoot.search.workers import Workers
+from surefoot.synthesis.gait_exam import speed_error, sudden_stretches
+from surefoot.synthesis.trials import warm_up
 
-_WEARS = range(1, 11)
-_TICKS, _RUN_UP = 6000, 400
-_WALKS = (
-    ("forward at 0.15 m/s", "surefoot", Command(0.15, 0.0, 0.0)),
-    ("backward at 0.15 m/s", "surefoot", Command(-0.15, 0.0, 0.0)),
-    ("sideways at 0.08 m/s", "surefoot", Command(0.0, 0.08, 0.0)),
-    ("turning at 0.8 rad/s", "surefoot", Command(0.0, 0.0, 0.8)),
-    ("random commands", "surefoot", None),
-    ("MuJoCo, forward at 0.15 m/s", "mujoco", Command(0.15, 0.0, 0.0)),
-)
+_RUN_UP, _WINDOW, _WINDOWS = 4.0, 4.0, 14  # [s], [s]
+_RANDOM_COMMANDS = 150  # for each robot; 100 minutes in all
+_WALKS = {
+    "forward at 0.6 m/s": Command(vx=0.6),
+    "backward at 0.35 m/s": Command(vx=-0.35),
+    "sideways at 0.2 m/s": Command(vy=0.2),
+    "turning at 2 rad/s": Command(wz=2.0),
+}
 
 
 def measure() -> Iterator[Figure]:
-    """Yield the falls, the speed and the odometry's error, for each kind of walk."""
-    with ProcessPoolExecutor() as pool:
-        for label, engine, command in _WALKS:
-            results = pool.map(_walk, _WEARS, repeat(engine), repeat(command))
-            falls, speeds, errors, veers, guesses = np.array(list(results)).T
-            yield Figure(f"{label}: falls", falls.sum(), "of 10", at_most=0)
-            if command is not None:
-                yield Figure("    speed over the command, lowest", 100 * speeds.min(), "%")
-                yield Figure("    speed over the command, highest", 100 * speeds.max(), "%")
-            if command is None or not command.wz:
-                target = 20.0 if engine == "mujoco" else math.inf
-                yield Figure(
-                    "    end point error over distance, median", 100 * np.median(errors), "%"
-                )
-                yield Figure("    the same, worst", 100 * errors.max(), "%", at_most=target)
-                yield Figure("    the prediction's, median", 100 * np.median(guesses), "%")
-            if command is not None and not command.wz:
-                yield Figure("    veer, worst", math.degrees(np.abs(veers).max()), "deg/s")
+    """Yield the falls and the speed's error for each walk, and the falls at random."""
+    warm_up(load_robot(), ENGINES)
+    with Workers() as pool:
+        for engine, (label, command) in product(ENGINES, _WALKS.items()):
+            errors = np.array(pool.map(_steady, WEARS, repeat(engine), repeat(command)))
+            falls = np.isnan(errors).any(axis=1).sum()
+            yield Figure(f"{engine}, {label}: falls", falls, "of 20", at_most=0)
+            worst = 100 * np.nanmax(errors)
+            yield Figure("    speed error, worst 4 s of any robot", worst, "%", at_most=10)
+            yield Figure("    the median", 100 * np.nanmedian(errors), "%")
+        for engine in ENGINES:
+            falls, seconds = np.sum(pool.map(_sudden, WEARS, repeat(engine)), axis=0)
+            label = f"{engine}, falls in {seconds / 60:.0f} minutes of random commands"
+            yield Figure(label, falls, at_most=1)
 
 
-def _walk(wear: int, engine: str, command: Command | None) -> tuple[float, ...]:
-    robot = load_robot()
-    sim, pilot = Simulator(robot, seed=wear, wear=wear, engine=engine), Pilot(robot)
-    script = exploration(robot.config.walk.limits, wear)
-    goals, mark, distance, progress = robot.stand_positions, sim.pose, 0.0, np.zeros(3)
-    for tick in range(1, _TICKS + 1):
-        goals = pilot.tick(sim.step(goals), command or script(sim.time))
-        if tick % 100 == 0:
-            moved, mark = between(mark, sim.pose), sim.pose
-            distance += math.hypot(moved.x, moved.y)
-            progress += np.multiply(moved, tick > _RUN_UP)
-        if sim.fallen:
-            break
-    velocity = progress / ((_TICKS - _RUN_UP) / 100)
-    speed = velocity.dot(command) / np.dot(command, command) if command else math.nan
-    error, guess = (math.dist(sim.pose[:2], p[:2]) for p in (pilot.pose, pilot.predicted_pose))
-    return sim.fallen, speed, error / distance, velocity[2], guess / distance
+def _course(wear: int, engine: str) -> Course:
+    return Course(Simulator(load_robot(), wear, wear=wear, engine=engine))
+
+
+def _steady(wear: int, engine: str, command: Command) -> list[float]:
+    side = 1.0 if wear % 2 else -1.0
+    command = Command(command.vx, side * command.vy, side * command.wz)
+    window = Stretch(_WINDOW, command, _WINDOW)
+    first = window._replace(seconds=_RUN_UP + _WINDOW)
+    outcomes = _course(wear, engine).run([first, *[window] * (_WINDOWS - 1)])
+    return [math.nan if outcome.fell else speed_error(window, outcome) for outcome in outcomes]
+
+
+def _sudden(wear: int, engine: str) -> tuple[int, float]:
+    limits, rng = load_robot().config.walk.limits, np.random.default_rng(wear)
+    stretches = sudden_stretches(limits, rng, _RANDOM_COMMANDS)
+    falls = sum(outcome.fell for outcome in _course(wear, engine).run(stretches))
+    return falls, sum(stretch.seconds for stretch in stretches)

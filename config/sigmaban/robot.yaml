@@ -82,17 +82,18 @@ walk:
 
 falls:
   from_front:
-    - {seconds: 0.5, shoulder: 0.2, elbow: -2.4, hip: -0.3, knee: 0.5, ankle: -1.2}
-    - {seconds: 0.7, shoulder: -1.2, elbow: -1.6, hip: -2, knee: 2.5, ankle: -1.3}
-    - {seconds: 0.6, shoulder: -1.4, elbow: 0, hip: -2.1, knee: 2.5, ankle: -1.4}
-    - {seconds: 0.6, shoulder: -0.8, elbow: 0, hip: -2, knee: 2.5, ankle: -1.1}
-    - {seconds: 0.6, shoulder: 0, elbow: -1, hip: -1.6, knee: 2.3, ankle: -1.1}
+    - {seconds: 0.4, shoulder: -0.15, elbow: -2.42, hip: -0.48, knee: 0.49, ankle: -1.5}
+    - {seconds: 0.64, shoulder: -0.59, elbow: -1.59, hip: -1.66, knee: 2.33, ankle: -1.11}
+    - {seconds: 0.62, shoulder: -0.77, elbow: -0.03, hip: -2.1, knee: 2.53, ankle: -1.18}
+    - {seconds: 0.62, shoulder: -1.37, elbow: -0.08, hip: -1.38, knee: 2.2, ankle: -1.24}
+    - {seconds: 0.53, shoulder: -0.61, elbow: -0.62, hip: -1.48, knee: 2.6, ankle: -1.45}
   from_back:
-    - {seconds: 0.6, shoulder: 1.2, elbow: -2.2, hip: -0.5, knee: 0.5, ankle: 0}
-    - {seconds: 0.6, shoulder: 1.3, elbow: -0.1, hip: -1, knee: 1.5, ankle: 0.5}
-    - {seconds: 0.7, shoulder: 1.3, elbow: 0, hip: 0.7, knee: 1.9, ankle: -0.8}
-    - {seconds: 0.7, shoulder: 0.9, elbow: 0, hip: 0.3, knee: 2.3, ankle: -1.4}
-    - {seconds: 0.7, shoulder: 0, elbow: -0.5, hip: -1.3, knee: 2.4, ankle: -1.3}
+    - {seconds: 0.6, shoulder: 1.6, elbow: -2.0, hip: -0.9, knee: 0.1, ankle: 0}
+    - {seconds: 0.6, shoulder: 1.1, elbow: -0.1, hip: -1.6, knee: 0.3, ankle: 0}
+    - {seconds: 0.7, shoulder: 0.8, elbow: 0, hip: -1.5, knee: 2.3, ankle: 0}
+    - {seconds: 0.8, shoulder: 0.7, elbow: 0, hip: 0.2, knee: 2.3, ankle: -1.3}
+    - {seconds: 0.6, shoulder: 0.4, elbow: 0, hip: 0.1, knee: 2.5, ankle: -1.5}
+    - {seconds: 0.7, shoulder: 0, elbow: -0.5, hip: -1.15, knee: 2.6, ankle: -1.4}
 
 bus:
   ports:

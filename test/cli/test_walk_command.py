@@ -84,8 +84,8 @@ def test_mujoco_is_a_flag_away():
 
 
 def test_a_fall_is_a_failure(tmp_path):
-    clumsy = write_variant(tmp_path, {"walk.limits.forward": 2, "walk.ikwalk.lean": 0.3})
-    done = surefoot("walk", "--robot", clumsy, "--cmd", 2, 0, 0)
+    clumsy = write_variant(tmp_path, {"walk.ikwalk.limits.forward": 2, "walk.ikwalk.lean": 0.3})
+    done = surefoot("walk", "--robot", clumsy, "--gait", "ikwalk", "--cmd", 2, 0, 0)
     assert done.returncode == 1
     assert "fell" in done.stderr
 

@@ -22,6 +22,7 @@ WALKS = {
 @pytest.mark.parametrize("wear", range(1, 11))
 @pytest.mark.parametrize("walk", WALKS)
 def test_a_worn_robot_walks_for_a_minute(robot, walk, wear):
+    robot = robot.with_gait("ikwalk" if wear % 2 else "quintic")
     loop, command, travel = Loop(robot, seed=wear, wear=wear), np.array(WALKS[walk]), np.zeros(3)
     for _ in range(60):
         before = loop.sim.pose
@@ -48,8 +49,8 @@ def test_it_walks_on_mahonys_filter(tmp_path):
 
 @pytest.fixture
 def unpaused(tmp_path):
-    """Sigmaban without the stabiliser, so that every step takes its nominal time."""
-    return variant(tmp_path, {"walk.ikwalk.stabiliser.enabled": False})
+    """IKWalk without the stabiliser, so that every step takes its nominal time."""
+    return variant(tmp_path, {"walk.gait": "ikwalk", "walk.ikwalk.stabiliser.enabled": False})
 
 
 def test_the_prediction_follows_the_command(unpaused):
@@ -92,7 +93,7 @@ def test_a_command_that_is_no_number_stops_the_walk(robot, command):
 
 def test_an_absurd_command_walks_at_the_limit(robot):
     loop = Loop(robot).run(10, (100, 0, 0))
-    assert loop.pilot.gait.command == pytest.approx((0.22, 0, 0))
+    assert loop.pilot.gait.command == pytest.approx((robot.config.walk.limits.forward, 0, 0))
     assert not loop.sim.fallen
 
 
@@ -126,19 +127,24 @@ def test_the_walk_and_its_odometry_survive(robot, fault):
     assert loop.miss < 0.2
 
 
-def test_after_a_fall_it_rests_and_after_a_reset_it_walks_on(robot):
-    loop = Loop(robot).run(3, FORWARD)
-    loop.sim.push((5, 0, 0))
-    assert loop.run(4, FORWARD).pilot.mode == Mode.FALLEN
-    assert loop.goals == pytest.approx(robot.stand_positions)
+@pytest.fixture
+def helpless(robot):
+    return robot.changed({"falls": {"stand_up": False}})
+
+
+def test_after_a_fall_it_rests_and_after_a_reset_it_walks_on(helpless):
+    loop = Loop(helpless).run(3, FORWARD)
+    loop.sim.push((6, 0, 0))
+    assert loop.run(5, FORWARD).pilot.mode == Mode.FALLEN
+    assert loop.goals == pytest.approx(helpless.stand_positions)
     loop.sim.reset()
     loop.pilot.reset()
     assert loop.run(5, FORWARD).sim.pose.x > 0.5
     assert loop.miss < 0.06
 
 
-def test_a_robot_picked_up_from_its_face_keeps_its_heading(robot):
-    loop = Loop(robot, wear=3)
+def test_a_robot_picked_up_from_its_face_keeps_its_heading(helpless):
+    loop = Loop(helpless, wear=3)
     loop.sim.push((3, 0, 0))
     assert loop.run(3).pilot.pose.yaw == pytest.approx(0, abs=0.2)
     loop.sim.lift(0.05)

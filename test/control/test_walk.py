@@ -20,17 +20,19 @@ from surefoot.walk.limits import STILL, limit_speed
         ((math.inf, 0, 0), STILL),
     ],
 )
-def test_commands_are_limited(robot, command, expected):
-    assert limit_speed(Command(*command), robot.config.walk.limits) == pytest.approx(expected)
+def test_commands_are_limited(ikwalker, command, expected):
+    assert limit_speed(Command(*command), ikwalker.config.walk.gait_limits) == pytest.approx(
+        expected
+    )
 
 
-def test_wild_commands_give_smooth_goals_and_limited_accelerations(robot):
-    walk, rng = IkWalk(robot), np.random.default_rng(0)
-    goals, commands = [robot.stand_positions], []
+def test_wild_commands_give_smooth_goals_and_limited_accelerations(ikwalker):
+    walk, rng = IkWalk(ikwalker), np.random.default_rng(0)
+    goals, commands = [ikwalker.stand_positions], []
     for tick in range(4000):
         if tick % 70 == 0:
             command = Command(*rng.normal(0, 1, 3)) if rng.random() < 0.7 else STILL
-        goals.append(walk.update(tick * 0.01, command, None))
+        goals.append(walk.update(tick * 0.01, command, None, None, None))
         commands.append(walk.gait.command)
         assert walk.margin > 0
     assert (np.abs(np.diff(goals, axis=0)) / 0.01).max() < 12
@@ -38,23 +40,23 @@ def test_wild_commands_give_smooth_goals_and_limited_accelerations(robot):
     assert (np.abs(np.diff(commands, axis=0)) / per_step).max() == pytest.approx(1)
 
 
-def test_it_starts_gently_and_stops_in_the_stance(robot):
-    walk = IkWalk(robot)
+def test_it_starts_gently_and_stops_in_the_stance(ikwalker):
+    walk = IkWalk(ikwalker)
     goals = [
-        walk.update(tick * 0.01, Command(0.2, 0, 0) if tick < 300 else STILL, None)
+        walk.update(tick * 0.01, Command(0.2, 0, 0) if tick < 300 else STILL, None, None, None)
         for tick in range(550)
     ]
-    assert goals[3] == pytest.approx(robot.stand_positions, abs=0.01)
-    assert goals[-1] == pytest.approx(robot.stand_positions)
+    assert goals[3] == pytest.approx(ikwalker.stand_positions, abs=0.01)
+    assert goals[-1] == pytest.approx(ikwalker.stand_positions)
     assert not walk.gait.walking
 
 
-def test_the_stabiliser_waits_for_a_loaded_foot_but_not_for_ever(robot):
+def test_the_stabiliser_waits_for_a_loaded_foot_but_not_for_ever(ikwalker):
     def ticks_on_each_foot(feet):
-        walk = IkWalk(robot)
+        walk = IkWalk(ikwalker)
         supports = []
         for tick in range(1000):
-            walk.update(tick * 0.01, Command(0.05, 0, 0), feet)
+            walk.update(tick * 0.01, Command(0.05, 0, 0), None, None, feet)
             supports.append(walk.gait.support)
         spells = np.diff(np.flatnonzero(np.diff(supports)))
         return spells[1::2].mean(), spells[::2].mean()

@@ -4,20 +4,25 @@ import math
 
 import numpy as np
 import pytest
+from builtin_interfaces.msg import Duration
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist, Vector3
 from nav_msgs.msg import Odometry
-from rcl_interfaces.srv import DescribeParameters, ListParameters
+from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParameters
+from rclpy.action import ActionClient
+from rclpy.parameter import Parameter
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from std_srvs.srv import SetBool, Trigger
 from tf2_msgs.msg import TFMessage
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from support.graph import Network, runner
 from surefoot.geometry.rotations import matrix_from_xyzw, transform
 from surefoot.recording.decoder import read_vector, stamp_of
-from surefoot_msgs.msg import FeetState, Gait, RobotState
-from surefoot_msgs.srv import Lift, Push
+from surefoot_msgs.action import PlayMotion
+from surefoot_msgs.msg import FeetState, Gait, PlanarPose, RobotState
+from surefoot_msgs.srv import FollowFootsteps, Lift, Push
 
 NODES = {
     "simulator",
@@ -37,6 +42,7 @@ class Simulation:
         self.odom = network.listen(Odometry, "/one/odom")
         self.state = network.listen(RobotState, "/one/robot_state", latched=True)
         self._command = network.publisher(Twist, "/one/cmd_vel")
+        self._player = ActionClient(network.node, PlayMotion, "/one/play_motion")
 
     def await_mode(self, mode):
         self.net.until(lambda: self.state and self.state[-1].mode == mode)
@@ -46,6 +52,19 @@ class Simulation:
 
     def wait(self, seconds):
         self.net.elapse(self.truth, seconds)
+
+    def result_of(self, future):
+        self.net.until(future.done)
+        return future.result()
+
+    def play(self, feedback=None, **goal):
+        self.net.until(self._player.server_is_ready)
+        return self.result_of(self._player.send_goal_async(PlayMotion.Goal(**goal), feedback))
+
+    def set(self, name, value):
+        parameters = [Parameter(name, value=value).to_parameter_msg()]
+        service = "/one/walk_generator/set_parameters"
+        return self.net.call(SetParameters, service, parameters=parameters).results[0]
 
     def next(self, kind, topic):
         heard = []
@@ -117,11 +136,63 @@ def test_tf_is_one_tree_from_odom_to_every_link_for_a_late_viewer(sim, robot):
 
 def test_a_push_topples_it_and_a_reset_recovers(sim):
     assert not sim.net.call(Push, "/one/push", impulse=Vector3(x=math.nan)).success
-    assert sim.net.call(Push, "/one/push", impulse=Vector3(x=5.0)).success
+    assert sim.net.call(Push, "/one/push", impulse=Vector3(x=6.0)).success
     sim.await_mode(RobotState.FALLEN)
     sim.net.call(Trigger, "/one/reset")
     sim.await_mode(RobotState.ACTIVE)
     assert where(sim.odom) == pytest.approx((0, 0, 0.255), abs=0.01)
+
+
+def test_it_gets_up_by_itself_and_walks_on(sim):
+    sim.net.call(Push, "/one/push", impulse=Vector3(x=-6.0))
+    for mode in (RobotState.FALLEN, RobotState.RISING, RobotState.ACTIVE):
+        sim.await_mode(mode)
+    stood = where(sim.truth)
+    sim.drive(3, 0.15)
+    assert math.dist(where(sim.truth), stood) > 0.3
+
+
+def test_the_gait_is_set_live_and_checked(sim, robot):
+    refusal = sim.set("quintic.foot_rise", 5)
+    assert not refusal.successful
+    assert "foot_rise" in refusal.reason
+    assert sim.set("limits.forward", 0.05).successful
+    sim.drive(2, 0.3)
+    assert sim.next(Gait, "gait").command.linear.x == pytest.approx(0.05)
+    assert sim.set("limits.forward", robot.config.walk.limits.forward).successful
+
+
+def test_it_follows_footsteps(sim):
+    def follow(steps):
+        return sim.net.call(FollowFootsteps, "/one/follow_footsteps", steps=steps)
+
+    assert "Step 1" in follow([PlanarPose(y=0.01)]).message
+    assert follow([PlanarPose(x=0.04, y=y) for y in (0.126, -0.126) * 4]).success
+    sim.wait(4)
+    assert where(sim.truth)[0] == pytest.approx(0.32, abs=0.08)
+
+
+def test_a_motion_is_played_refused_or_cancelled(sim, tmp_path):
+    (path := tmp_path / "look.csv").write_text("t,head_yaw\n0,0\n1,1\n")
+    goals, shares = sim.net.listen(JointState, "/one/joint_goals"), []
+    played = sim.play(lambda news: shares.append(news.feedback.progress), path=str(path))
+    assert sim.result_of(played.get_result_async()).result.success
+    assert max(goal.position[0] for goal in goals) == pytest.approx(1, abs=0.02)
+    assert any(0 < share < 1 for share in shares)
+
+    def turn_head(angle):
+        ends = (0, 0.0), (600, angle)
+        points = [
+            JointTrajectoryPoint(positions=[q], time_from_start=Duration(sec=t)) for t, q in ends
+        ]
+        return sim.play(trajectory=JointTrajectory(joint_names=["head_yaw"], points=points))
+
+    assert "Give radians" in sim.result_of(turn_head(90.0).get_result_async()).result.message
+    slow = turn_head(1.0)
+    sim.await_mode(RobotState.PLAYING)
+    sim.result_of(slow.cancel_goal_async())
+    assert sim.result_of(slow.get_result_async()).result.message == "It was cancelled."
+    sim.await_mode(RobotState.ACTIVE)
 
 
 def test_lifted_it_can_be_tared_and_goes_nowhere(sim):
@@ -135,11 +206,13 @@ def test_lifted_it_can_be_tared_and_goes_nowhere(sim):
     assert where(sim.odom) == pytest.approx(before)
 
 
-def test_nan_is_no_command_and_an_absurd_one_is_limited(sim):
+def test_nan_is_no_command_and_an_absurd_one_is_limited(sim, robot):
     sim.drive(1, math.nan)
     assert not sim.next(Gait, "gait").walking
     sim.drive(3, 1e9)
-    assert sim.next(Gait, "gait").command.linear.x == pytest.approx(0.22)
+    assert sim.next(Gait, "gait").command.linear.x == pytest.approx(
+        robot.config.walk.limits.forward
+    )
 
 
 def test_the_emergency_stop_freezes_the_goals(sim):

@@ -23,6 +23,11 @@ _CLOCKWISE = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) / 2
 _RATED = 0.9  # of a servo's speed without load
 _ARM_OUT, _SHOULDER, _ELBOW = 0.2, 0.3, -1.4  # [rad], in the stance
 _MOST_BOXES_NAMED = 4
+_OPTIONS = {
+    "size": "--sole LENGTH WIDTH",
+    "height": "--ankle-height",
+    "size and height": "--sole LENGTH WIDTH and --ankle-height",
+}
 
 
 class Hints(NamedTuple):
@@ -150,9 +155,9 @@ class Description:
         sole = soles[legs[0][-1]]
         if sole.guessed:
             self.guesses.append(
-                f"The feet have no usable shape, so the soles' {sole.guessed} comes from usual "
-                f"proportions: {sole.size[0]:.3f} by {sole.size[1]:.3f} m. Measure them, and give "
-                "--sole LENGTH WIDTH and --ankle-height."
+                f"The feet have no usable shape, so usual proportions give the soles' "
+                f"{sole.guessed}. They are {sole.size[0]:.3f} by {sole.size[1]:.3f} m. Measure the "
+                f"robot, and give {_OPTIONS[sole.guessed]}."
             )
         self._guess("A foot's four gauges are taken to be at the corners of its sole.")
         self.warnings += dict.fromkeys(surfaces.warnings)

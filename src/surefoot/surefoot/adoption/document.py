@@ -75,7 +75,7 @@ class Document:
     def add_root(self, name: str, T_old_new: Array) -> None:
         """Put a bare frame above the root."""
         old = self.tree.bodies[0].name
-        self._fix(self._new_link(name), old, np.linalg.inv(T_old_new))
+        self._fix(self._new_link(name), old, np.asarray(np.linalg.inv(T_old_new)))
 
     def hang_from(self, link: str) -> None:
         """Make a link the root, by turning round the joints that lead to it."""
@@ -90,7 +90,9 @@ class Document:
             _set_origin(joint, np.eye(4))
             if connection.joint is not None:
                 _child(joint, "axis").set("xyz", _words(-connection.joint.axis))
-            self._fix(pivot, connection.parent, np.linalg.inv(connection.T_parent_child))
+            self._fix(
+                pivot, connection.parent, np.asarray(np.linalg.inv(connection.T_parent_child))
+            )
             link = connection.parent
 
     def set_limits(self, joint: str, lower: float, upper: float, speed: float) -> None:

@@ -163,7 +163,7 @@ def _levels(series: dict[str, Series], unit: str) -> Iterator[str]:
         if len(shown) > 2 * _EXTREMES:
             del shown[_EXTREMES:-_EXTREMES]
             yield page.paragraph(f"The {_EXTREMES} lowest and the {_EXTREMES} highest:")
-        yield page.plot(((name, *lines[name]) for name in shown), _TIME, unit)
+        yield page.plot(((name, lines[name][0], lines[name][1]) for name in shown), _TIME, unit)
         yield page.table(["source", f"lowest [{unit}]", f"highest [{unit}]"], _ranges(lines))
 
 

@@ -13,16 +13,17 @@ from surefoot.sim.simulator import Simulator
 _SHOVE = 1.3  # [m/s] that a leg of 1 m gets, again and again
 _SHOVE_PERIOD = 0.15  # [s]
 _PATIENCE = 12.0  # [s]
-_SAMPLE_TICKS = 5
+_SAMPLE_TICKS = 10
 
 
 class Recovery(NamedTuple):
-    """How a fall ended. The last three are about the time spent rising."""
+    """How a fall ended. The last four are about the time spent rising."""
 
     seconds: float  # from the fall being noticed until the walk has the robot again; or infinity
     height: float  # the trunk's mean, as a share of the stance's
     tilt: float  # [rad], the mean in the second half
     spin: float  # [rad/s], the root mean square
+    overhang: float  # how near the centre of mass came to being over the soles, in leg lengths
 
 
 class Tumble:
@@ -31,6 +32,11 @@ class Tumble:
     def __init__(self, sim: Simulator, command: Command) -> None:
         self._sim, self._command = sim, command
         self._controller, self._goals = Controller(sim.robot), sim.robot.stand_positions
+
+    @property
+    def walking(self) -> bool:
+        """Whether it is truly upright, and the walk has it."""
+        return self._controller.mode == Mode.ACTIVE and not self._sim.fallen
 
     def walk(self, seconds: float) -> None:
         """Go on, or less long if it falls."""
@@ -49,19 +55,24 @@ class Tumble:
     def recover(self, once: bool = False) -> Recovery:
         """Let it try to get up; `once` allows only one motion."""
         sim, fell_at, mode = self._sim, self._sim.time, Mode.FALLEN
-        samples: list[tuple[float, float, float]] = []
+        samples: list[tuple[float, ...]] = []
         while mode != Mode.ACTIVE and sim.time < fell_at + _PATIENCE:
             modes = [self._tick() for _ in range(_SAMPLE_TICKS)]
             if once and samples and Mode.FALLEN in modes:
                 break
             if (mode := modes[-1]) == Mode.RISING:
-                position, R, _, spin = sim.trunk
-                samples.append((position[2] / sim.robot.stance.height, tilt_of(R), spin @ spin))
-        seconds = sim.time - fell_at if mode == Mode.ACTIVE and not sim.fallen else math.inf
-        heights, tilts, spins = np.transpose(samples or [(0.0, math.pi / 2, 0.0)])
-        return Recovery(
-            seconds, heights.mean(), tilts[len(tilts) // 2 :].mean(), math.sqrt(spins.mean())
-        )
+                samples.append(self._sample())
+        seconds = sim.time - fell_at if self.walking else math.inf
+        heights, tilts, spins, overhangs = np.transpose(samples or [(0.0, math.pi / 2, 0.0, 1.0)])
+        tilt, spin = tilts[len(tilts) // 2 :].mean(), math.sqrt(spins.mean())
+        return Recovery(seconds, heights.mean(), tilt, spin, overhangs.min())
+
+    def _sample(self) -> tuple[float, ...]:
+        robot, (position, R, _, spin) = self._sim.robot, self._sim.trunk
+        sole = robot.legs[0].chain.locate(self._goals)[:3, 3] * (1.0, 0.0, 1.0)
+        overhang = np.linalg.norm(R[:2] @ (robot.centre_of_mass(self._goals) - sole))
+        height = position[2] / robot.stance.height
+        return height, tilt_of(R), float(spin @ spin), float(overhang) / robot.leg_length
 
     def _tick(self) -> Mode:
         self._goals = self._controller.tick(self._sim.step(self._goals), self._command)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ class Demands(NamedTuple):
     def limits(self) -> dict[str, float]:
         """Return robot.yaml's `walk.limits` for these speeds."""
         limits = self._asdict() | {
-            "forward_acceleration": max(self.forward, self.backward) / _RUN_UP,
+            "forward_acceleration": max(self.forward, self.backward, 0.01) / _RUN_UP,
             "sideways_acceleration": max(self.sideways, 0.01) / _SIDE_RUN_UP,
             "turn_acceleration": max(self.turn, 0.01) / _SIDE_RUN_UP,
         }
@@ -76,7 +77,8 @@ def speed_error(stretch: Stretch, outcome: Outcome) -> float:
     return abs(float(wanted @ outcome.velocity / (wanted @ wanted)) - 1.0) if wanted.any() else 0.0
 
 
-class GaitExam(NamedTuple):
+@dataclass(frozen=True)
+class GaitExam:
     """Three worn robots, the same for a whole generation."""
 
     robot: Robot

@@ -27,6 +27,7 @@ SURVIVAL = 0.9  # of the pushes
 _FIRST_WEAR = 500_001
 _HALVINGS = 4
 _EASING = 0.9
+_SLOW = 0.4  # of a goal; below it the tolerance stops shrinking, or noise would forbid all walking
 _SUDDEN, _PUSHES, _FALLS = 10, 5, 3  # for each robot
 _MEASURED = 3.0  # [s]
 
@@ -56,7 +57,9 @@ class Jury:
 
     def _holds_speed(self, robot: Robot, others: Demands, axis: int, speed: float) -> bool:
         demands = others._replace(**{Demands._fields[axis]: speed})
-        return self._mean(_missed_speed, _limited(robot, demands), demands, axis) == 0.0
+        return (
+            self._mean(_missed_speed, _limited(robot, demands), demands, axis, others[axis]) == 0.0
+        )
 
     def _mean(self, trial: Callable[..., float], robot: Robot, *details: object) -> float:
         sit = partial(_sit, trial, robot, details)
@@ -85,10 +88,13 @@ def _limited(robot: Robot, demands: Demands) -> Robot:
     return robot.changed({"walk": {"gait": "quintic", "limits": demands.limits()}})
 
 
-def _missed_speed(sim: Simulator, rng: np.random.Generator, demands: Demands, axis: int) -> float:
+def _missed_speed(
+    sim: Simulator, rng: np.random.Generator, demands: Demands, axis: int, goal: float
+) -> float:
     stretch = speed_stretches(demands, rng.choice((-1.0, 1.0)), _MEASURED)[axis]
     (outcome,) = Course(sim).run([stretch._replace(seconds=4.0 + _MEASURED)])
-    return float(outcome.fell or speed_error(stretch, outcome) > TOLERANCE)
+    allowed = TOLERANCE * max(1.0, _SLOW * goal / demands[axis])
+    return float(outcome.fell or speed_error(stretch, outcome) > allowed)
 
 
 def _fell_suddenly(sim: Simulator, rng: np.random.Generator) -> float:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +24,9 @@ _RANGES = {
     "ankle": (-1.6, 1.3),
 }
 _LOW, _HIGH = np.transpose(list(_RANGES.values()))
-_ROBOTS = 3
+_ROBOTS = 3  # once a motion works; until then one is enough to rank the failures
 _SPIN_COST, _TIME_COST = 0.25, 0.12  # per rad/s, and per s; a failure costs over 2
+_OVERHANG_COST = 3.0
 
 
 def keyframes_at(point: Array) -> list[dict[str, float]]:
@@ -33,11 +35,13 @@ def keyframes_at(point: Array) -> list[dict[str, float]]:
     return [dict(zip(_RANGES, row, strict=True)) for row in rows.round(2).tolist()]
 
 
-class RiseExam(NamedTuple):
+@dataclass(frozen=True)
+class RiseExam:
     """A few worn robots, each knocked over at another moment of its walk."""
 
     robot: Robot
     side: str
+    robots: int
     engine: str
     seed: tuple[int, ...]
 
@@ -46,7 +50,7 @@ class RiseExam(NamedTuple):
         falls: dict[str, Any] = {"stand_up": True, self.side: keyframes_at(point)}
         robot, rng = self.robot.changed({"falls": falls}), np.random.default_rng(self.seed)
         costs, risen = [], 0
-        for _ in range(_ROBOTS):
+        for _ in range(self.robots):
             sim = Simulator(robot, wear=training_wear(rng), engine=self.engine)
             tumble = Tumble(sim, Command(0.05))
             tumble.walk(rng.uniform(0.7, 1.3))
@@ -54,9 +58,13 @@ class RiseExam(NamedTuple):
             end = tumble.recover(once=True)
             stands = math.isfinite(end.seconds)
             risen += stands
-            shortfall = _TIME_COST * end.seconds if stands else 3.0 - end.height + 0.5 * end.tilt
+            shortfall = (
+                _TIME_COST * end.seconds
+                if stands
+                else 3.0 - end.height + 0.5 * end.tilt + _OVERHANG_COST * end.overhang
+            )
             costs.append(shortfall + _SPIN_COST * end.spin)
-        return [float(np.mean(costs)), risen / _ROBOTS]
+        return [float(np.mean(costs)), risen / self.robots]
 
 
 class RiseProblem:
@@ -78,7 +86,8 @@ class RiseProblem:
     def exam(self, generation: int) -> RiseExam:
         """Return new worn robots and falls."""
         engine = engine_for(generation, self._engines)
-        return RiseExam(self._robot, self._side, engine, (self._seed, 5, generation))
+        robots = _ROBOTS if self.success > 0.5 else 1
+        return RiseExam(self._robot, self._side, robots, engine, (self._seed, 5, generation))
 
     def learn(self, outcomes: Array) -> None:
         """Note how it goes."""

@@ -107,9 +107,9 @@ class GaitTuning:
         return Verdict(
             {"walk": {"gait": "quintic", "limits": after.limits(), **walk}},
             [Figure(*row) for row in zip(_NAMES, self._before, after, self._goals, strict=True)],
-            f"{_jury(self._engines)} Each keeps within {TOLERANCE:.0%} of these speeds, and stays "
-            f"up through commands that jump. They survive {SURVIVAL:.0%} of these pushes. "
-            "Nothing is tried beyond its goal.",
+            f"{_jury(self._engines)} Each keeps to these speeds (within {TOLERANCE:.0%}, unless "
+            "they are slow), and stays up through commands that jump. They survive "
+            f"{SURVIVAL:.0%} of these pushes. Nothing is tried beyond its goal.",
             notes,
             {
                 "demand over goal": dict(zip(Demands._fields, shares.T, strict=True)),
@@ -145,7 +145,8 @@ class RiseTuning:
 
     def conclude(self) -> Verdict:
         """See `Tuning`. A motion that mostly fails is not kept: it would only batter the robot."""
-        jury, falls, figures, notes = Jury(self._engines, self._workers), {}, [], []
+        jury, figures, notes = Jury(self._engines, self._workers), [], []
+        falls: dict[str, Any] = {}
         for side, search in self._searches.items():
             found: dict[str, Any] = {"stand_up": True, side: keyframes_at(search.best)}
             name = side.replace("_", " the ")

@@ -1,0 +1,64 @@
+"""Pushes and standing up, on worn robots 1 to 20."""
+
+import math
+from collections.abc import Iterator
+from itertools import count, repeat
+
+import numpy as np
+
+from bench.figures import ENGINES, WEARS, Figure
+from surefoot import Robot, Simulator, load_robot
+from surefoot.core.records import Command
+from surefoot.runs.course import Course
+from surefoot.runs.falling import Tumble
+from surefoot.search.workers import Workers
+from surefoot.synthesis.gait_exam import pushed_stretches
+from surefoot.synthesis.trials import warm_up
+
+_PUSHES, _FALLS = 10, 5  # for each robot
+_RUNG = 0.25  # [N s]
+
+
+def measure() -> Iterator[Figure]:
+    """Yield the share of pushes survived, the hardest that 90 % survive, and how it gets up."""
+    robot = load_robot()
+    unbalanced = robot.changed({"walk": {"balance": {"enabled": False}}})
+    warm_up(robot, ENGINES)
+    with Workers() as pool:
+        for engine in ENGINES:
+            share = _survival(pool, robot, engine, 2.0)
+            yield Figure(f"{engine}: 2 N s pushes survived", 100 * share, "%", at_least=90)
+            limit = _limit(pool, robot, engine, 2.0 if share >= 0.9 else 0.0)
+            yield Figure("    hardest push that 90 % survive", limit, "N s")
+            yield Figure("    without balance", _limit(pool, unbalanced, engine, 0.0), "N s")
+            seconds = np.ravel(pool.map(_rise, WEARS, repeat(engine)))
+            yield Figure("    stands within 8 s of a fall", 100 * np.mean(seconds <= 8), "%", 95)
+            yield Figure("    median time", np.median(seconds), "s")
+
+
+def _limit(pool: Workers, robot: Robot, engine: str, held: float) -> float:
+    return next(p for p in count(held, _RUNG) if _survival(pool, robot, engine, p + _RUNG) < 0.9)
+
+
+def _survival(pool: Workers, robot: Robot, engine: str, impulse: float) -> float:
+    return float(np.mean(pool.map(_pushed, WEARS, repeat(robot), repeat(engine), repeat(impulse))))
+
+
+def _pushed(wear: int, robot: Robot, engine: str, impulse: float) -> list[bool]:
+    stretches = pushed_stretches(robot, impulse, np.random.default_rng(wear), _PUSHES, 2.5)
+    outcomes = Course(Simulator(robot, wear, wear=wear, engine=engine)).run(stretches)
+    return [not outcome.fell for outcome in outcomes]
+
+
+def _rise(wear: int, engine: str) -> list[float]:
+    sim, seconds = Simulator(load_robot(), wear, wear=wear, engine=engine), []
+    rng = np.random.default_rng(wear)
+    for _ in range(_FALLS):
+        sim.reset()
+        tumble = Tumble(sim, Command(rng.uniform(-0.1, 0.3)))
+        tumble.walk(rng.uniform(2.0, 3.0))
+        tumble.knock_over(rng.uniform(0.0, math.tau))
+        taken = tumble.recover().seconds
+        tumble.walk(2.0)
+        seconds.append(taken if tumble.walking else math.inf)
+    return seconds

@@ -1,0 +1,128 @@
+"""QuinticWalk's plan, with no robot under it."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from scipy.interpolate import BPoly
+
+from surefoot import SurefootError
+from surefoot.core.records import LEFT, RIGHT, Command, Pose2
+from surefoot.geometry.planar import between, compose
+from surefoot.geometry.quintics import quintic
+from surefoot.runs.scripts import random_command
+from surefoot.walk.limits import STILL
+from surefoot.walk.quintic_walk import QuinticWalk
+from surefoot.walk.requests import changed_walk
+
+
+def tick(walk, robot, time, command):
+    return walk.update(time, command, robot.stand_positions, None, None)
+
+
+def test_a_quintic_is_scipys():
+    start, end = (0.3, -1.0, 4.0), (-0.2, 2.0, 0.5)
+    theirs = BPoly.from_derivatives([0, 0.7], [start, end])
+    for time in np.linspace(0, 0.7, 8):
+        assert quintic(start, end, 0.7, time) == pytest.approx([theirs(time, n) for n in range(3)])
+
+
+def worst_jump(robot, dt):
+    """Return the most that an acceleration of the soles or the trunk changes in one tick."""
+    walk, rows = QuinticWalk(robot), []
+    posture, pendulum = (walk._machine.walk[part] for part in ("posture", "pendulum"))
+    commands = [Command(0.3, 0, 0), Command(0, 0.1, -1), Command(-0.2, 0, 0), STILL, STILL]
+    other = {"quintic": {"frequency": 1.9, "foot_rise": 0.035, "crouch": 0.01, "trunk_pitch": 0.1}}
+    for count in range(round(5 / dt)):
+        if count == round(1.5 / dt):
+            walk.configure(changed_walk(robot, robot.config.walk, other))
+        tick(walk, robot, count * dt, commands[int(count * dt)])
+        if not walk.gait.walking:
+            break
+        rows.append(np.r_[posture["soles"].ravel(), pendulum["position"], 0.1 * posture["rpy"]])
+    assert 3 < len(rows) * dt < 5
+    return np.abs(np.diff(rows, 3, axis=0)).max() / dt**2
+
+
+def test_accelerations_are_continuous_across_commands_and_settings(robot, monkeypatch):
+    """A jump would stay as large however short the tick."""
+    monkeypatch.setattr("surefoot.core.timing.Stopwatch.lap", lambda *_: dt)
+    jumps = []
+    for dt in (2e-4, 5e-5):
+        jumps.append(worst_jump(robot, dt))
+    assert jumps[1] < 0.35 * jumps[0]
+
+
+def gap(robot, soles):
+    """Return the distance between the soles' outlines, along the axis that parts them best."""
+    left, right = (
+        np.array([compose(sole, Pose2(x, y))[:2] for x, y, _ in leg.cleats])
+        for sole, leg in zip(soles, robot.legs, strict=True)
+    )
+    across = [(-math.sin(sole.yaw), math.cos(sole.yaw)) for sole in soles]
+    return max((left @ axis).min() - (right @ axis).max() for axis in across)
+
+
+def test_wild_commands_keep_the_feet_apart_and_within_the_limits(robot):
+    walk, rng, limits = QuinticWalk(robot), np.random.default_rng(0), robot.config.walk.limits
+    for count in range(20_000):
+        if count % 150 == 0:
+            command = Command(*np.multiply(random_command(limits, rng), rng.choice([1, 50], 3)))
+        tick(walk, robot, 0.01 * count, command)
+        vx, vy, wz = walk.gait.command
+        along = limits.forward if vx > 0 else limits.backward
+        assert math.hypot(vx / along, vy / limits.sideways, wz / limits.turn) < 1 + 1e-9
+        assert gap(robot, walk.gait.soles) > 0.005
+
+
+def test_it_starts_gently_swings_its_arms_and_stops_in_the_stance(robot):
+    walk, arm = QuinticWalk(robot), robot.joint_names.index("left_shoulder_pitch")
+    goals, leads = [], []
+    for count in range(700):
+        goals.append(tick(walk, robot, 0.01 * count, Command(0.3) if count < 400 else STILL))
+        leads.append(between(*walk.gait.soles[::-1]).x)
+    assert goals[1] == pytest.approx(robot.stand_positions, abs=0.02)
+    assert np.corrcoef(np.array(goals)[200:400, arm], leads[200:400])[0, 1] > 0.5
+    assert goals[-1] == pytest.approx(robot.stand_positions)
+    assert not walk.gait.walking
+
+
+def test_it_takes_the_footsteps_that_it_is_given(robot):
+    steps = [Pose2(0.03, -0.13, 0), Pose2(0.05, 0.14, 0.2), Pose2(-0.02, -0.13, -0.1)]
+    walk, gaits = QuinticWalk(robot), []
+    walk.follow(RIGHT, steps)
+    for count in range(400):
+        tick(walk, robot, 0.01 * count, STILL)
+        gaits.append(walk.gait)
+    landings = [
+        between(after.soles[before.support], after.soles[after.support])
+        for before, after in pairwise(gaits)
+        if before.walking and before.support != after.support
+    ]
+    assert np.array(landings[1:4]) == pytest.approx(np.array(steps), abs=1e-6)
+    assert not walk.gait.walking
+
+
+@pytest.mark.parametrize(
+    ("step", "complaint"),
+    [((0, 0.05, 0), "y = 0.050"), ((0.5, 0.13, 0), "x = 0.500"), ((0, math.nan, 0), "in m and")],
+)
+def test_a_step_that_cannot_be_taken_is_refused(robot, step, complaint):
+    with pytest.raises(SurefootError, match=f"Step 1, of the left foot.*{complaint}"):
+        QuinticWalk(robot).follow(LEFT, [Pose2(*step)])
+
+
+@pytest.mark.parametrize(
+    ("changes", "complaint"),
+    [
+        ({"quintic": {"frequency": 50}}, "frequency"),
+        ({"quintic": {"foot_rise": math.nan}}, "foot_rise"),
+        ({"quintic": {"foot_rize": 0.02}}, "foot_rise"),
+        ({"quintic": {"crouch": 0.15}}, "the legs cannot"),
+        ({"gait": "ikwalk"}, "chosen at the start"),
+    ],
+)
+def test_a_setting_that_cannot_be_walked_is_refused(robot, changes, complaint):
+    with pytest.raises(SurefootError, match=complaint):
+        changed_walk(robot, robot.config.walk, changes)

@@ -1,0 +1,119 @@
+"""Sigmaban's URDF as other makers might have written it. Each function changes the XML in place."""
+
+from xml.etree import ElementTree
+from xml.etree.ElementTree import SubElement, fromstring
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from support.robots import ROOT
+
+
+def write_disguised(folder, *disguises):
+    robot = ElementTree.parse(ROOT / "urdf/sigmaban.urdf").getroot()
+    for disguise in disguises:
+        disguise(robot)
+    path = folder / "maker.urdf"
+    path.write_text(ElementTree.tostring(robot, encoding="unicode"))
+    return path
+
+
+def named(robot, tag, name):
+    return robot.find(f"{tag}[@name='{name}']")
+
+
+def numbers(element, key):
+    return np.array(element.get(key, "0 0 0").split(), dtype=float)
+
+
+def words(values):
+    return " ".join(repr(float(value)) for value in values)
+
+
+def hinges(robot):
+    return robot.findall("joint[@type='revolute']")
+
+
+def nameless(robot):
+    names = {}
+    for element in robot.iter():
+        key = {"link": "name", "joint": "name", "parent": "link", "child": "link"}.get(element.tag)
+        if key:
+            old = element.tag == "joint", element.get(key)
+            element.set(key, names.setdefault(old, f"part_{len(names)}"))
+
+
+def flipped(robot):
+    for joint in hinges(robot)[::3]:
+        axis, limit = joint.find("axis"), joint.find("limit")
+        axis.set("xyz", words(-numbers(axis, "xyz")))
+        lower, upper = (-float(limit.get(key)) for key in ("upper", "lower"))
+        limit.attrib |= {"lower": str(lower), "upper": str(upper)}
+
+
+def bent_at_zero(robot):
+    bends = {"hip_pitch": -0.6, "knee": 1.2, "ankle_pitch": -0.6, "hip_yaw": 0.5}
+    for joint in hinges(robot):
+        bend = bends.get(joint.get("name").partition("_")[2], 0.0)
+        origin, limit = joint.find("origin"), joint.find("limit")
+        turn = Rotation.from_rotvec(bend * numbers(joint.find("axis"), "xyz"))
+        rotation = Rotation.from_euler("xyz", numbers(origin, "rpy")) * turn
+        origin.set("rpy", words(rotation.as_euler("xyz")))
+        limit.attrib |= {key: str(float(limit.get(key)) - bend) for key in ("lower", "upper")}
+
+
+def lying_in_its_root(robot):
+    SubElement(robot, "link", name="cad_origin")
+    robot.append(
+        fromstring(
+            '<joint name="cad" type="fixed"><parent link="cad_origin"/><child link="base_link"/>'
+            f'<origin xyz="0.3 0.1 0.5" rpy="{np.pi / 2} 0 {np.pi}"/></joint>'
+        )
+    )
+
+
+def skew_axes(robot):
+    """The axes of a hip no longer meet, nor do those of an ankle."""
+    for side in ("left", "right"):
+        for name in ("hip_pitch", "ankle_roll"):
+            origin = named(robot, "joint", f"{side}_{name}").find("origin")
+            origin.set("xyz", words(np.add(numbers(origin, "xyz"), (0.008, 0, -0.012))))
+
+
+def rooted_at_the_chest(robot):
+    """The legs hang from a pelvis, under a waist joint."""
+    for side in ("left", "right"):
+        named(robot, "joint", f"{side}_hip_yaw").find("parent").set("link", "pelvis")
+    inertial = '<inertial><mass value="0.2"/><inertia ixx="2e-4" iyy="2e-4" izz="2e-4"/></inertial>'
+    robot.append(fromstring(f'<link name="pelvis">{inertial}</link>'))
+    robot.append(
+        fromstring(
+            '<joint name="waist" type="revolute"><parent link="base_link"/><child link="pelvis"/>'
+            '<axis xyz="0 0 1"/><limit lower="-1" upper="1" effort="6" velocity="6"/></joint>'
+        )
+    )
+
+
+def only_absent_meshes(robot):
+    for geometry in robot.iter("geometry"):
+        geometry.clear()
+        SubElement(geometry, "mesh", filename="package://maker/meshes/part.stl")
+
+
+def without(robot, first_joint):
+    joint = named(robot, "joint", first_joint)
+    child = joint.find("child").get("link")
+    robot.remove(joint)
+    robot.remove(named(robot, "link", child))
+    for following in robot.findall(f"joint/parent[@link='{child}']/.."):
+        without(robot, following.get("name"))
+
+
+def armless(robot):
+    for joint in ("left_shoulder_pitch", "right_shoulder_pitch", "head_yaw"):
+        without(robot, joint)
+
+
+def legless(robot):
+    for joint in ("left_hip_yaw", "right_hip_yaw"):
+        without(robot, joint)
