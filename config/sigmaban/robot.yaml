@@ -88,12 +88,12 @@ falls:
     - {seconds: 0.62, shoulder: -1.37, elbow: -0.08, hip: -1.38, knee: 2.2, ankle: -1.24}
     - {seconds: 0.53, shoulder: -0.61, elbow: -0.62, hip: -1.48, knee: 2.6, ankle: -1.45}
   from_back:
-    - {seconds: 0.6, shoulder: 1.6, elbow: -2.0, hip: -0.9, knee: 0.1, ankle: 0}
-    - {seconds: 0.6, shoulder: 1.1, elbow: -0.1, hip: -1.6, knee: 0.3, ankle: 0}
-    - {seconds: 0.7, shoulder: 0.8, elbow: 0, hip: -1.5, knee: 2.3, ankle: 0}
-    - {seconds: 0.8, shoulder: 0.7, elbow: 0, hip: 0.2, knee: 2.3, ankle: -1.3}
-    - {seconds: 0.6, shoulder: 0.4, elbow: 0, hip: 0.1, knee: 2.5, ankle: -1.5}
-    - {seconds: 0.7, shoulder: 0, elbow: -0.5, hip: -1.15, knee: 2.6, ankle: -1.4}
+    - {seconds: 0.5, shoulder: 1.61, elbow: -2.26, hip: -0.82, knee: 0.4, ankle: 0.6}
+    - {seconds: 0.6, shoulder: 1.7, elbow: -0.16, hip: -1.1, knee: 0.73, ankle: -0.2}
+    - {seconds: 0.7, shoulder: 1.3, elbow: -0.1, hip: -1.04, knee: 2.5, ankle: -0.1}
+    - {seconds: 0.8, shoulder: 0.7, elbow: -0.1, hip: -0.09, knee: 2.5, ankle: -1.24}
+    - {seconds: 0.6, shoulder: 0.3, elbow: 0.0, hip: 0.2, knee: 2.25, ankle: -1.5}
+    - {seconds: 0.6, shoulder: 0.6, elbow: -0.15, hip: -0.56, knee: 2.5, ankle: -1.5}
 
 bus:
   ports:

@@ -60,6 +60,7 @@ class QuinticConfig(Settings):
     swing_peak: float = _number(1.6, 1.0, 2.2, "The foot's speed in mid-swing, over its mean")
     joint_speed: float = _number(0.9, 0.1, 2.0, "Most that a leg is asked for, over the rated")
     foot_pitch: float = _number(0.0, -2.0, 2.0, "Toes down in mid-swing [rad per m/s]")
+    heel_strike: float = _number(0.0, -1.0, 1.0, "Toes up at the landing [rad per m/s]")
     foot_spread: float = _number(0.0, -0.1, 0.1, "Each foot, outward [m]")
     clearance: float = _number(0.012, 0.0, 0.1, "Least gap between the soles [m]")
     crouch: float = _number(0.0, -0.1, 0.2, "[m]")

@@ -30,6 +30,7 @@ _RANGES = {
         "swing_peak": _Range(1.0, 2.0),
         "joint_speed": _Range(0.6, 1.6),
         "foot_pitch": _Range(-1.2, 1.2, metres=-1, seconds=1),
+        "heel_strike": _Range(-0.3, 1.2, metres=-1, seconds=1),
         "foot_spread": _Range(-0.07, 0.05, metres=1),
         "crouch": _Range(-0.1, 0.15, metres=1),
         "crouch_per_speed": _Range(-0.3, 0.3, seconds=1),

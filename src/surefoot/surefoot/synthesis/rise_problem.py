@@ -26,7 +26,7 @@ _RANGES = {
 _LOW, _HIGH = np.transpose(list(_RANGES.values()))
 _ROBOTS = 3  # once a motion works; until then one is enough to rank the failures
 _SPIN_COST, _TIME_COST = 0.25, 0.12  # per rad/s, and per s; a failure costs over 2
-_OVERHANG_COST = 3.0
+_OVERHANG_COST, _STRAIN_COST = 3.0, 4.0
 
 
 def keyframes_at(point: Array) -> list[dict[str, float]]:
@@ -63,7 +63,7 @@ class RiseExam:
                 if stands
                 else 3.0 - end.height + 0.5 * end.tilt + _OVERHANG_COST * end.overhang
             )
-            costs.append(shortfall + _SPIN_COST * end.spin)
+            costs.append(shortfall + _SPIN_COST * end.spin + _STRAIN_COST * end.strain)
         return [float(np.mean(costs)), risen / self.robots]
 
 

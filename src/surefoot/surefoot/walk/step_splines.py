@@ -15,6 +15,7 @@ from surefoot.walk.footsteps import side_of
 from surefoot.walk.kernels import layout
 
 _ROUNDNESS = 5.0  # of an apex; a sine's would be 2.5
+_ROLLING = 0.4  # share of a step in which a sole that landed on an edge comes flat
 
 
 class StepSplines:
@@ -30,6 +31,7 @@ class StepSplines:
         self._step, self._pendulum = walk["step"], walk["pendulum"]
         self._knots = self._step["knots"]
         self._sole_centres = walk["build"]["sole_centres"].tolist()
+        self._half_soles = walk["build"]["sole_halves"][:, 0].tolist()
         self.soles = list(robot.stance.soles)
 
     @property
@@ -112,9 +114,11 @@ class StepSplines:
         step["duration"], step["lift_off"] = duration, 0.5 * duration
         step["shift"], step["wanted_shift"] = 0.0, 0.0
         knots[:, :2] = knots[:, 2:]
+        landed_pitch = knots[layout.SWING_PITCH, 0, 1]
         knots[: layout.MASS_X] = 0.0
         knots[: layout.SWING_Z, :, 1] = np.array(between(sole, self.soles[1 - support]))[:, None]
         knots[:, :, 0] = 0.0, duration, duration
+        knots[layout.SUPPORT_PITCH, :2, :2] = (0.0, landed_pitch), (_ROLLING * duration, 0.0)
 
     def _aim(self, channel: int, value: float, speed: float = 0.0, at: float = 0.0) -> None:
         self._knots[channel, 1:] = at or self._step["duration"], value, speed, 0.0
@@ -129,12 +133,16 @@ class StepSplines:
 
     def _aim_swing(self, gait: QuinticConfig, step: Pose2, speed: Command, lift_off: float) -> None:
         knots, end = self._knots, float(self._step["duration"])
-        knots[: layout.MASS_X, 0, 0] = lift_off
+        knots[: layout.SUPPORT_PITCH, 0, 0] = lift_off
         for channel, last in enumerate(step):
             first = knots[channel, 0, 1]
             peak = gait.swing_peak * (last - first) / (end - lift_off)
             middle = (lift_off + end) / 2, (first + last) / 2, peak, 0.0
             knots[channel, 1:] = middle, (end, last, 0.0, 0.0)
+        pitch = -gait.heel_strike * speed.vx
+        edge = self._half_soles[1 - self.support] * abs(math.sin(pitch))
+        self._aim(layout.SWING_PITCH, pitch)
+        self._aim(layout.SWING_Z, edge)
         self._bulge(layout.SWING_Z, gait.foot_rise + gait.rise_per_speed * abs(speed.vx), gait.apex)
         self._bulge(layout.SWING_PITCH, gait.foot_pitch * speed.vx, gait.apex)
 

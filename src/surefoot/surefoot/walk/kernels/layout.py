@@ -17,13 +17,14 @@ def _numbers_of(schema: type[Settings]) -> np.dtype[np.void]:
 
 
 # The splines of a step. The first five are the swinging sole's, in the support sole's frame.
-CHANNELS = 14
+CHANNELS = 15
 (
     SWING_X,
     SWING_Y,
     SWING_YAW,
     SWING_Z,
     SWING_PITCH,
+    SUPPORT_PITCH,  # as that sole rolls flat over the edge that it landed on
     MASS_X,  # the centre of mass follows these two only while both feet stay down
     MASS_Y,
     MASS_Z,

@@ -60,20 +60,21 @@ def read_splines(walk: Record) -> None:
     posture.arms = spline(knots[layout.ARMS], time)[0]
     posture.left_load = spline(knots[layout.LEFT_LOAD], time)[0]
     posture.level = spline(knots[layout.LEVEL], time)[0]
-    _read_soles(step, posture)
+    _read_soles(step, posture, walk.build.sole_halves[step.support, 0])
 
 
 @inline
-def _read_soles(step: Record, posture: Record) -> None:
+def _read_soles(step: Record, posture: Record, half_sole: float) -> None:
     knots, time, support, swing = step.knots, step.time, step.support, 1 - step.support
     x = spline(knots[layout.SWING_X], time)[0] + step.shift[0, 0]
     y = spline(knots[layout.SWING_Y], time)[0] + step.shift[1, 0]
     offset = turned_about_z((x, y, spline(knots[layout.SWING_Z], time)[0]), step.sole[2])
-    put(posture.soles[support], flat(vec(step.sole)))
+    rolling = spline(knots[layout.SUPPORT_PITCH], time)[0]
+    put(posture.soles[support], (step.sole[0], step.sole[1], half_sole * abs(math.sin(rolling))))
     put(posture.soles[swing], add(flat(vec(step.sole)), offset))
     posture.sole_yaws[support] = step.sole[2]
     posture.sole_yaws[swing] = step.sole[2] + spline(knots[layout.SWING_YAW], time)[0]
-    posture.sole_pitches[support] = 0.0
+    posture.sole_pitches[support] = rolling
     posture.sole_pitches[swing] = spline(knots[layout.SWING_PITCH], time)[0]
     fading = 1.0 - smooth_step(time / (0.7 * step.duration))
     rising = smooth_step((time - step.lift_off) / (0.6 * (step.duration - step.lift_off)))
