@@ -99,6 +99,7 @@ def _strategy(problem: Problem, rng: np.random.Generator) -> Any:
         "verbose": -9,
         "verb_log": 0,
         "CMA_diagonal_decoding": 1,  # learns each coordinate's scale in few generations
+        "minstd": 0.25 * problem.spread,  # noise would shrink it before the bottom is reached
         "maxstd": 2.0 * problem.spread,
     }
     return cma.CMAEvolutionStrategy(problem.start, problem.spread, options)

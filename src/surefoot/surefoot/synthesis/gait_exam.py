@@ -20,6 +20,7 @@ from surefoot.synthesis.trials import training_wear
 _RUN_UP, _SIDE_RUN_UP = 2.0, 1.2  # [s] from rest to full speed
 _PUSHED_SPEED = 0.063  # of the natural speed; 0.1 m/s for a leg of 26 cm
 _WOBBLE_COST, _SPEED_COST = 3.0, 2.0  # per rad, and per share of the command; a fall costs 1 to 2
+_FORWARD_WEIGHT = 1.5  # or the search settles for a slow gait that takes pushes well
 
 
 class Demands(NamedTuple):
@@ -91,24 +92,24 @@ class GaitExam:
         """Return the cost, then for each demand the share of it that was met."""
         settings: dict[str, Any] = self.space.settings(point) | {"limits": self.demands.limits()}
         robot, rng = self.robot.changed({"walk": settings}), np.random.default_rng(self.seed)
-        forward, *others = speeds = speed_stretches(self.demands, rng.choice((-1.0, 1.0)))
-        sudden = sudden_stretches(robot.config.walk.limits, rng, 4)
-        pushed = pushed_stretches(robot, self.demands.push, rng, 5, 1.3)
-        outcomes = [
-            outcome
-            for stretches in ([forward, *sudden], others, pushed)
-            for outcome in self._course(robot, rng).run(stretches)
-        ]
-        at_speed = [outcomes[0], *outcomes[1 + len(sudden) : len(speeds) + len(sudden)]]
-        errors = [
-            1.0 if o.fell else speed_error(s, o) for s, o in zip(speeds, at_speed, strict=True)
-        ]
-        cost = _cost(at_speed) + _cost(outcomes[1 : 1 + len(sudden)]) + _cost(outcomes[:1]) / 2
-        cost += _cost(outcomes[-len(pushed) :]) + _SPEED_COST * float(
-            np.mean(np.minimum(errors, 0.3))
+        forward, *others = speed_stretches(self.demands, rng.choice((-1.0, 1.0)), 1.5)
+        forward = Stretch(6.5, forward.command, 3.0)  # at its limit, it takes a while to trip
+        jumps = sudden_stretches(robot.config.walk.limits, rng, 3)
+        fast, *sudden = self._course(robot, rng).run([forward, *jumps])
+        *slower, fast_again = self._course(robot, rng).run([*others, forward])
+        pushed = self._course(robot, rng).run(
+            pushed_stretches(robot, self.demands.push, rng, 4, 1.3)
         )
-        survived = np.mean([not outcome.fell for outcome in outcomes[-len(pushed) :]])
-        return [cost, *(float(error < 0.1) for error in errors), float(survived)]
+        errors = [
+            1.0 if outcome.fell else speed_error(stretch, outcome)
+            for stretch, outcome in zip(
+                [forward, forward, *others], [fast, fast_again, *slower], strict=True
+            )
+        ]
+        misses, met = _SPEED_COST * np.minimum(errors, 0.3), np.less(errors, 0.1) * 1.0
+        cost = _FORWARD_WEIGHT * (_cost([fast, fast_again]) + misses[:2].mean())
+        cost += _cost(slower) + misses[2:].mean() + _cost(sudden) + _cost(pushed)
+        return [cost, met[:2].mean(), *met[2:], float(np.mean([not o.fell for o in pushed]))]
 
     def _course(self, robot: Robot, rng: np.random.Generator) -> Course:
         wear = training_wear(rng)

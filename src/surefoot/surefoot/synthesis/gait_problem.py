@@ -10,9 +10,9 @@ from surefoot.synthesis.gait_exam import Demands, GaitExam
 from surefoot.synthesis.gait_space import GaitSpace
 from surefoot.synthesis.trials import engine_for, identity_of
 
-_PASS_RATE = 0.45  # at which a demand stays as it is
-_PACE = 0.12  # of a demand, in each generation
-_MARGIN = 1.12  # over the goals, so that those are not at the edge of what holds
+_PASS_RATE = 0.4  # at which a demand stays as it is
+_PACE = 0.07  # of a demand, in each generation
+_MARGIN = 1.08  # over the goals, so that those are not at the edge of what holds
 
 
 class GaitProblem:
