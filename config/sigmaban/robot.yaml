@@ -58,9 +58,59 @@ walk:
     backward: 0.35
     sideways: 0.2
     turn: 2.0
-    forward_acceleration: 0.35
-    sideways_acceleration: 0.2
-    turn_acceleration: 2.0
+    forward_acceleration: 0.3
+    sideways_acceleration: 0.167
+    turn_acceleration: 1.67
+  # These three sections are from `surefoot tune`.
+  quintic:
+    frequency: 2.06
+    frequency_per_speed: -0.6
+    double_support: 0.03
+    foot_rise: 0.0174
+    rise_per_speed: 0.00452
+    apex: 0.464
+    swing_peak: 1.44
+    joint_speed: 1.2
+    foot_pitch: -0.161
+    heel_strike: 0.358
+    foot_spread: -0.00266
+    crouch: 0.0207
+    crouch_per_speed: -0.0151
+    bob: 0.0126
+    trunk_pitch: 0.206
+    pitch_per_speed: 0.118
+    trunk_roll: -0.00585
+    trunk_twist: 0.183
+    arm_swing: 0.356
+    pendulum: 2.02
+    pressure_x: -0.0137
+    pressure_per_speed: -0.018
+    pressure_travel: 0.0538
+    pressure_y: 0.0102
+  balance:
+    yield_position: 1.26
+    yield_speed: 0.69
+    trust_legs: 5.15
+    pressure_gain: 2.2
+    usable_sole: 0.964
+    ankle_damping_x: 0.265
+    ankle_damping_y: 0.841
+    trunk_stiffness: 1.74
+    trunk_damping: 0.186
+    levelling: 0.534
+    step_x: 1.83
+    step_y: 1.36
+    step_speed: 0.615
+    longest_step: 0.699
+    widest_step: 0.238
+    hurry: 2.11
+    linger: 2.76
+    wait_for_load: 1.46
+    speed_gain: 0.0996
+  feed_forward:
+    torque: 1.05
+    speed: 0.527
+    acceleration: 0.411
   ikwalk:
     frequency: 2.4
     foot_rise: 0.031
