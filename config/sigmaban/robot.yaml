@@ -91,6 +91,8 @@ walk:
     yield_position: 1.26
     yield_speed: 0.69
     trust_legs: 5.15
+    most_bent: 0.015
+    anticipation: 0.35
     pressure_gain: 2.2
     usable_sole: 0.964
     ankle_damping_x: 0.265

@@ -6,13 +6,13 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.records import FALLEN_TILT, Attitude
-from surefoot.geometry.rotations import tilt_of
+from surefoot.geometry.rotations import matrix_from_rpy, tilt_of
 from surefoot.motion.motions import from_keyframes
 from surefoot.motion.playing import Playing
 from surefoot.robot.robot import Robot
 
 _FORESIGHT = 0.12  # [s]
-_SUSPECT_LEAN, _LOST_LEAN = 0.4, 0.7  # [rad] from the stance: now, and after the foresight
+_SUSPECT_LEAN, _LOST_LEAN = 0.4, 0.7  # [rad] from how it stands or walks: now, and soon
 _SOFT_DUTY = 0.15  # of full power, at most, while it lands
 _HEAD_TUCK = 0.7  # [rad]
 _ON_SIDE = 0.8  # of the vertical, along the trunk's y
@@ -23,7 +23,12 @@ class Falls:
 
     def __init__(self, robot: Robot) -> None:
         self._robot, self._config = robot, robot.config.falls
-        self._stance_up = robot.stance.R_level_trunk[2].tolist()
+        stance, walk = robot.config.stance, robot.config.walk
+        walking = walk.quintic.trunk_pitch + walk.quintic.pitch_per_speed * walk.limits.forward
+        self._usual_ups = [
+            matrix_from_rpy(stance.trunk_roll, stance.trunk_pitch + lean, 0.0)[2].tolist()
+            for lean in (0.0, walking * (walk.gait == "quintic"))
+        ]
         self._give = np.array([_SOFT_DUTY / (s.duty_per_radian * s.p_gain) for s in robot.servos])
         self._neck = robot.own_hinges(robot.head)[-1:] if robot.head else []
 
@@ -60,5 +65,6 @@ class Falls:
         return Playing(from_keyframes(self._robot, goals, keyframes), end)
 
     def _lean(self, up: tuple[float, float, float]) -> float:
-        cosine = sum(a * b for a, b in zip(up, self._stance_up, strict=True)) / math.hypot(*up)
+        x, y, z = up
+        cosine = max(a * x + b * y + c * z for a, b, c in self._usual_ups) / math.hypot(x, y, z)
         return math.acos(min(max(cosine, -1.0), 1.0))

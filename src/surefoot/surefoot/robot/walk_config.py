@@ -90,6 +90,8 @@ class BalanceConfig(Settings):
     yield_position: float = _number(0.7, 0.0, 5.0, "Pull of the plan to the measured position")
     yield_speed: float = _number(0.8, 0.0, 5.0, "And to the measured speed")
     trust_legs: float = _number(3.0, 0.1, 15.0, "Of their speed, over the accelerometer")
+    most_bent: float = _number(0.04, 0.001, 0.5, "Largest lasting error that is ignored [rad]")
+    anticipation: float = _number(0.2, 0.0, 1.0, "Share of the servos' lag that counts as error")
     pressure_gain: float = _number(1.8, 1.05, 6.0, "Centre of pressure per capture point error")
     usable_sole: float = _number(0.5, 0.05, 1.0, "Share of the sole that it may use")
     ankle_damping_x: float = _number(0.2, -1.0, 3.0, "Ankle feedback on the speed's error")
@@ -106,6 +108,7 @@ class BalanceConfig(Settings):
     linger: float = _number(1.0, -10.0, 10.0, "Slows it when falling outward")
     wait_for_load: float = _number(0.3, 0.0, 3.0, "Keeps time with the feet's loads")
     speed_gain: float = _number(0.15, 0.0, 0.5, "Share of a speed error that each step corrects")
+    overreach: float = _number(0.15, 0.0, 0.5, "Share by which that may exceed the forward limit")
 
 
 class FeedForwardConfig(Settings):

@@ -85,6 +85,7 @@ class GaitExam:
     robot: Robot
     space: GaitSpace
     demands: Demands
+    endurance: float  # [s] at the forward speed
     engine: str
     seed: tuple[int, ...]
 
@@ -93,7 +94,7 @@ class GaitExam:
         settings: dict[str, Any] = self.space.settings(point) | {"limits": self.demands.limits()}
         robot, rng = self.robot.changed({"walk": settings}), np.random.default_rng(self.seed)
         forward, *others = speed_stretches(self.demands, rng.choice((-1.0, 1.0)), 1.5)
-        forward = Stretch(6.5, forward.command, 3.0)  # at its limit, it takes a while to trip
+        forward = Stretch(self.endurance, forward.command, self.endurance - 3.5)
         jumps = sudden_stretches(robot.config.walk.limits, rng, 3)
         fast, *sudden = self._course(robot, rng).run([forward, *jumps])
         *slower, fast_again = self._course(robot, rng).run([*others, forward])

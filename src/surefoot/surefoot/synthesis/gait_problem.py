@@ -13,6 +13,8 @@ from surefoot.synthesis.trials import engine_for, identity_of
 _PASS_RATE = 0.4  # at which a demand stays as it is
 _PACE = 0.07  # of a demand, in each generation
 _MARGIN = 1.08  # over the goals, so that those are not at the edge of what holds
+_SHORT, _LONG = 6.5, 12.0  # [s] forward; short walks raise the speed, and long ones make it last
+_NEARLY = 0.85
 
 
 class GaitProblem:
@@ -39,7 +41,9 @@ class GaitProblem:
     def exam(self, generation: int) -> GaitExam:
         """Return new worn robots, commands and pushes."""
         engine = engine_for(generation, self._engines)
-        return GaitExam(self._robot, self.space, self.demands, engine, (self._seed, 4, generation))
+        nearly_there = self.demands.forward > _NEARLY * self._highest[0]
+        endurance, seed = _LONG if nearly_there else _SHORT, (self._seed, 4, generation)
+        return GaitExam(self._robot, self.space, self.demands, endurance, engine, seed)
 
     def learn(self, outcomes: Array) -> None:
         """Raise the demands that most candidates met, and lower the others."""

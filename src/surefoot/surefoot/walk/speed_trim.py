@@ -18,7 +18,10 @@ class SpeedTrim:
         limits, gain = config.limits, config.balance.speed_gain
         bounds = (_MOST * limit for limit in (limits.forward, 2 * limits.sideways, limits.turn))
         axes = zip(self._trim, command, measured, bounds, strict=True)
-        self._trim = Command(*(min(max(t + gain * (c - m), -b), b) for t, c, m, b in axes))
+        vx, vy, wz = (min(max(t + gain * (c - m), -b), b) for t, c, m, b in axes)
+        # At its top speed, longer steps only make a robot that lags trip.
+        room = (1.0 + config.balance.overreach) * limits.forward - command.vx
+        self._trim = Command(min(vx, room), vy, wz)
 
     def applied_to(self, command: Command) -> Command:
         """Return the velocity to plan steps for."""

@@ -48,6 +48,7 @@ def observe(
     recall(history, estimate.lag - dt, past)
     usable = walk.balance.enabled and sensed.has_attitude and not sensed.airborne
     if usable and _follow_lag(estimate, legs, joints, past, dt):
+        recall(history, (1.0 - walk.balance.anticipation) * estimate.lag - dt, past)
         R = _with_yaw(mat(sensed.R_world_trunk), trunk_rotation(vec(past[layout.PAST_RPY :])))
         left_load = _left_load(walk, past)
         place_trunk(links, ZERO, R)
@@ -110,7 +111,8 @@ def _left_load(walk: Record, past: Buffer) -> float:
 def _compare_attitude(walk: Record, R: Mat, past: Buffer, dt: float) -> None:
     estimate = walk.estimate
     tilt = flat(rotation_between(trunk_rotation(vec(past[layout.PAST_RPY :])), R))
-    put(estimate.tilt, _without_bias(tilt, estimate.tilt_bias, past[layout.PAST_RPY + 2], dt))
+    yaw, most = past[layout.PAST_RPY + 2], walk.balance.most_bent
+    put(estimate.tilt, _without_bias(tilt, estimate.tilt_bias, most, yaw, dt))
     spin = sub(apply(R, vec(walk.sensed.angular_velocity)), vec(past[layout.PAST_SPIN :]))
     put(estimate.spin, spin)
     estimate.travel_error[2] += dt * spin[2]
@@ -142,10 +144,10 @@ def _compare_travel(
         flat(sub(velocity, vec(past[layout.PAST_VELOCITY :]))),
         past[layout.PAST_RPY + 2],
     )
-    wild = _WILD * build.leg_length
+    wild, bent = _WILD * build.leg_length, walk.balance.most_bent * build.leg_length
     put(
         estimate.position,
-        _without_bias(_capped(flat(error), wild), estimate.position_bias, yaw, dt),
+        _without_bias(_capped(flat(error), wild), estimate.position_bias, bent, yaw, dt),
     )
     put(estimate.velocity, _capped(velocity, wild * walk.pendulum.frequency))
     drift = turned_about_z(scale(dt, vec(estimate.velocity)), -yaw)
@@ -171,9 +173,9 @@ def _capped(v: Vec, longest: float) -> Vec:
 
 
 @inline
-def _without_bias(error: Vec, bias: Buffer, yaw: float, dt: float) -> Vec:
+def _without_bias(error: Vec, bias: Buffer, most: float, yaw: float, dt: float) -> Vec:
     """Learn the part of an error that is constant in the robot's frame, and return the rest."""
-    put(bias, mix(vec(bias), turned_about_z(error, -yaw), dt / _BIAS_TIME))
+    put(bias, _capped(mix(vec(bias), turned_about_z(error, -yaw), dt / _BIAS_TIME), most))
     return sub(error, turned_about_z(vec(bias), yaw))
 
 
