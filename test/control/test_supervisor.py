@@ -53,8 +53,8 @@ def test_an_emergency_stop_freezes_the_goals_through_a_restart(robot, active):
     assert run(active, 50, frozen, None)[-1] == pytest.approx(robot.stand_positions)
 
 
-def test_a_fallen_robot_must_be_upright_for_a_while(robot, active):
-    modes = []
+def test_a_fallen_robot_must_be_upright_for_a_while(robot):
+    active, modes = Supervisor(robot.changed({"falls": {"stand_up": False}})), []
     for ticks, pitch in ((1, 1.0), (50, 0.1), (1, 0.6), (90, 0.1), (20, 0.1), (70, 0.1)):
         run(active, ticks, robot.stand_positions, robot.stand_positions, pitch)
         modes.append(active.mode)

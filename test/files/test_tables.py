@@ -40,7 +40,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, text, encodin
     ("text", "complaint"),
     [
         ("1,2\n", "has no header. Begin it with: t,x"),
-        ("t,xx\n1,2\n", "line 1: add the column 'x'.*Did you mean 'xx'"),
+        ("t,xx\n1,2\n", "line 1: add the column 'x'.*Is 'xx' meant"),
         ("t,x\n", "no rows"),
         ("t,x\n0,1\n0,5,1,5\n", "line 3: 4 values under 2 headings"),
         ("t,x\n0,1\n1,two\n", "line 3: x is 'two'"),

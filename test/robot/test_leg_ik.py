@@ -50,5 +50,5 @@ def test_a_leg_of_another_shape_is_refused(robot, tmp_path):
     before, after = robot.urdf.text.split('<joint name="left_knee"')
     after = after.replace('<axis xyz="0 1 0"', '<axis xyz="1 0 0"', 1)
     (tmp_path / "r.urdf").write_text(f'{before}<joint name="left_knee"{after}')
-    with pytest.raises(SurefootError, match="axis of 'left_knee' is out of place"):
+    with pytest.raises(SurefootError, match="a pitch joint each at hip, knee and ankle"):
         variant(tmp_path, {"urdf": "r.urdf"})

@@ -1,4 +1,4 @@
-"""Faults of published URDFs: each is named, and the robot still stands."""
+"""Faults of published URDFs: each is named, and the robot still walks."""
 
 import warnings
 from xml.etree.ElementTree import Comment
@@ -36,6 +36,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("complaint", FAULTS)
+@pytest.mark.filterwarnings("ignore::surefoot.core.errors.RobotWarning")
 def test_a_fault_is_named_and_mended(tmp_path, complaint):
     with pytest.warns(RobotWarning, match=complaint):
         robot = variant(tmp_path, {"urdf": str(write_disguised(tmp_path, FAULTS[complaint]))})
@@ -43,7 +44,7 @@ def test_a_fault_is_named_and_mended(tmp_path, complaint):
         least, middle, most = np.linalg.eigvalsh(body.inertia.tensor)
         assert body.inertia.mass > 0
         assert 0 < least <= most <= 1.001 * (least + middle) < 0.1
-    assert Loop(robot).run(4, (0.1, 0, 0)).sim.pose.x > 0.2
+    assert Loop(robot).run(5, (0.15, 0, 0)).sim.pose.x > 0.4
 
 
 def test_sigmaban_has_none():

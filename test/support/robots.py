@@ -55,13 +55,13 @@ def random_urdf(seed, links=12):
 
     parts = []
     for index in range(links):
-        points = rng.normal(0, 0.05, (5, 3))
-        tensor = np.sum(points**2) * np.eye(3) - points.T @ points
+        points, mass = rng.normal(0, 0.05, (5, 3)), rng.uniform(0.1, 2)
+        tensor = mass / 5 * (np.sum(points**2) * np.eye(3) - points.T @ points)
         entries = " ".join(
             f'i{"xyz"[i]}{"xyz"[j]}="{tensor[i, j]}"' for i in range(3) for j in range(i, 3)
         )
         parts.append(
-            f'<link name="l{index}"><inertial>{origin()}<mass value="{rng.uniform(0.1, 2)}"/>'
+            f'<link name="l{index}"><inertial>{origin()}<mass value="{mass}"/>'
             f"<inertia {entries}/></inertial></link>"
         )
         if index:

@@ -76,13 +76,15 @@ class StepSplines:
         foot, duration = self.support, gait.step_time(speed.vx)
         self._begin(1 - foot, duration, lifts=True)
         step, lift_off = self._step, gait.double_support * duration
-        self._set_pendulum(gait, speed)
+        w, pendulum = self._set_pendulum(gait, speed), self._pendulum
+        # Where the pressure would be for this pendulum, so that the acceleration does not jump.
+        last = pendulum["position"][:2] - pendulum["acceleration"][:2] / (w * w)
         pressure, travel, capture_point = map(
             _xy, self._plan_pressure(gait, 1 - foot, steps, speed)
         )
         if stops:
             capture_point = self._rest(compose(self.soles[1 - foot], steps[0]), foot)[:2]
-        step["lift_off"], step["last_pressure"] = lift_off, self._pendulum["pressure"]
+        step["lift_off"], step["last_pressure"][:2] = lift_off, last
         step["pressure"][:2], step["capture_point"][:2] = pressure, capture_point
         step["pressure_velocity"][:2] = travel
         self._aim_swing(gait, steps[0], speed, lift_off)
