@@ -107,6 +107,7 @@ class BalanceConfig(Settings):
     hurry: float = _number(1.0, -10.0, 10.0, "Quickens a step when falling inward")
     linger: float = _number(1.0, -10.0, 10.0, "Slows it when falling outward")
     wait_for_load: float = _number(0.3, 0.0, 3.0, "Keeps time with the feet's loads")
+    give_way: float = _number(1.0, 0.0, 5.0, "Slows the walk when the robot drops behind it")
     speed_gain: float = _number(0.15, 0.0, 0.5, "Share of a speed error that each step corrects")
     overreach: float = _number(0.15, 0.0, 0.5, "Share by which that may exceed the forward limit")
 

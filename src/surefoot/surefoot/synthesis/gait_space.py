@@ -23,7 +23,7 @@ _RANGES = {
     "quintic": {
         "frequency": _Range(0.25, 0.6, seconds=-1),
         "frequency_per_speed": _Range(-0.7, 0.3, metres=-1),
-        "double_support": _Range(0.03, 0.3),
+        "double_support": _Range(0.02, 0.3),
         "foot_rise": _Range(0.06, 0.16, metres=1),  # any lower would trip on a carpet
         "rise_per_speed": _Range(0.0, 0.15, seconds=1),
         "apex": _Range(0.3, 0.7),
@@ -67,6 +67,7 @@ _RANGES = {
         "hurry": _Range(-3.0, 5.0),
         "linger": _Range(-3.0, 7.0),
         "wait_for_load": _Range(0.0, 2.0),
+        "give_way": _Range(0.0, 4.0),
         "speed_gain": _Range(0.08, 0.3),
         "overreach": _Range(0.02, 0.25),
     },

@@ -21,6 +21,7 @@ from surefoot.walk.step_splines import StepSplines
 
 _PREVIEW = 6  # steps
 _STEADY = 0.1  # capture point error, in leg lengths, under which the robot may stop
+_IN_STEP = 0.04  # the same, under which it keeps its speed
 
 
 class _Stage(Enum):
@@ -158,6 +159,7 @@ class QuinticWalk:
             self._trim.learn(self._command, measured, self._config)
 
     def _begin_step(self, foot: int, wanted: Command, may_stop: bool) -> None:
+        self._give_way()
         self._command, steps = self._preview(foot, wanted)
         closes = may_stop and self._command == STILL
         if closes:
@@ -168,6 +170,14 @@ class QuinticWalk:
         self._splines.step(self._config.quintic, steps, self._command, closes)
         self._step["may_shift"] = not closes
         self._step["least_y"] = self._stepper.least_y(foot, steps[0].yaw)
+
+    def _give_way(self) -> None:
+        """Slow down if the robot has dropped behind, as after a stumble."""
+        pendulum, vx = self._machine.walk["pendulum"], self._command.vx
+        behind = -math.copysign(1.0, vx) * float(pendulum["error"][0])
+        if (excess := behind - _IN_STEP * self._robot.leg_length) > 0.0:
+            lost = self._config.balance.give_way * float(pendulum["frequency"]) * excess
+            self._command = self._command._replace(vx=math.copysign(max(abs(vx) - lost, 0.0), vx))
 
     def _preview(self, foot: int, wanted: Command) -> tuple[Command, list[Pose2]]:
         """Return the velocity of the step that `foot` takes next, and the steps from there on."""
