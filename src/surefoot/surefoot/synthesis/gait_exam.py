@@ -15,11 +15,12 @@ from surefoot.runs.course import Course, Outcome, Stretch
 from surefoot.runs.scripts import random_command
 from surefoot.sim.simulator import Simulator
 from surefoot.synthesis.gait_space import GaitSpace, natural_speed
-from surefoot.synthesis.trials import training_wear
+from surefoot.synthesis.trials import training_wear, weak_wear
 
 _RUN_UP, _SIDE_RUN_UP = 2.0, 1.2  # [s] from rest to full speed
 _PUSHED_SPEED = 0.063  # of the natural speed; 0.1 m/s for a leg of 26 cm
-_WOBBLE_COST, _SPEED_COST = 3.0, 2.0  # per rad, and per share of the command; a fall costs 1 to 2
+_WOBBLE_COST = 3.0  # per rad; a fall costs 1 to 2
+_MISS_COSTS = (0.0, 0.06, 0.2, 0.4), (0.0, 0.1, 1.0, 1.2)  # shares of the command, and their costs
 _FORWARD_WEIGHT = 1.5  # or the search settles for a slow gait that takes pushes well
 
 
@@ -96,9 +97,9 @@ class GaitExam:
         forward, *others = speed_stretches(self.demands, rng.choice((-1.0, 1.0)), 1.5)
         forward = Stretch(self.endurance, forward.command, self.endurance - 3.5)
         jumps = sudden_stretches(robot.config.walk.limits, rng, 3)
-        fast, *sudden = self._course(robot, rng).run([forward, *jumps])
-        *slower, fast_again = self._course(robot, rng).run([*others, forward])
-        pushed = self._course(robot, rng).run(
+        fast, *sudden = self._course(robot, weak_wear(robot, rng)).run([forward, *jumps])
+        *slower, fast_again = self._course(robot, training_wear(rng)).run([*others, forward])
+        pushed = self._course(robot, training_wear(rng)).run(
             pushed_stretches(robot, self.demands.push, rng, 4, 1.3)
         )
         errors = [
@@ -107,13 +108,12 @@ class GaitExam:
                 [forward, forward, *others], [fast, fast_again, *slower], strict=True
             )
         ]
-        misses, met = _SPEED_COST * np.minimum(errors, 0.3), np.less(errors, 0.1) * 1.0
+        misses, met = np.interp(errors, *_MISS_COSTS), np.less(errors, 0.1) * 1.0
         cost = _FORWARD_WEIGHT * (_cost([fast, fast_again]) + misses[:2].mean())
         cost += _cost(slower) + misses[2:].mean() + _cost(sudden) + _cost(pushed)
         return [cost, met[:2].mean(), *met[2:], float(np.mean([not o.fell for o in pushed]))]
 
-    def _course(self, robot: Robot, rng: np.random.Generator) -> Course:
-        wear = training_wear(rng)
+    def _course(self, robot: Robot, wear: int) -> Course:
         return Course(Simulator(robot, wear, wear=wear, engine=self.engine))
 
 

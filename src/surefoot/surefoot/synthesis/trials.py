@@ -10,7 +10,9 @@ from surefoot.core.records import Command
 from surefoot.robot.robot import Robot
 from surefoot.runs.course import Course, Stretch
 from surefoot.sim.simulator import Simulator
+from surefoot.sim.wear import draw_flaws
 
+_WALKING_CURRENT = 2.0  # [A]
 _SECOND_OPINION = 8  # one generation in so many; MuJoCo takes three times as long
 
 
@@ -33,6 +35,16 @@ def engine_for(generation: int, engines: Sequence[str]) -> str:
 def training_wear(rng: np.random.Generator) -> int:
     """Return a worn robot's number. Those under a million are left for judging the result."""
     return int(rng.integers(10**6, 10**9))
+
+
+def weak_wear(robot: Robot, rng: np.random.Generator) -> int:
+    """Return the one of a few with the least voltage at its feet. Those bound the top speed."""
+
+    def voltage(wear: int) -> float:
+        flaws = draw_flaws(robot, wear, ())
+        return flaws.supply - _WALKING_CURRENT * flaws.leg_wiring
+
+    return min((training_wear(rng) for _ in range(5)), key=voltage)
 
 
 def identity_of(robot: Robot, *choices: object) -> str:
