@@ -142,12 +142,12 @@ falls:
     - {seconds: 0.62, shoulder: -1.37, elbow: -0.08, hip: -1.38, knee: 2.2, ankle: -1.24}
     - {seconds: 0.53, shoulder: -0.61, elbow: -0.62, hip: -1.48, knee: 2.6, ankle: -1.45}
   from_back:
-    - {seconds: 0.5, shoulder: 1.61, elbow: -2.26, hip: -0.82, knee: 0.4, ankle: 0.6}
-    - {seconds: 0.6, shoulder: 1.7, elbow: -0.16, hip: -1.1, knee: 0.73, ankle: -0.2}
-    - {seconds: 0.7, shoulder: 1.3, elbow: -0.1, hip: -1.04, knee: 2.5, ankle: -0.1}
-    - {seconds: 0.8, shoulder: 0.7, elbow: -0.1, hip: -0.09, knee: 2.5, ankle: -1.24}
-    - {seconds: 0.6, shoulder: 0.3, elbow: 0.0, hip: 0.2, knee: 2.25, ankle: -1.5}
-    - {seconds: 0.6, shoulder: 0.6, elbow: -0.15, hip: -0.56, knee: 2.5, ankle: -1.5}
+    - {seconds: 0.38, shoulder: -0.36, elbow: -2.21, hip: -0.79, knee: 0.69, ankle: 0.33}
+    - {seconds: 0.67, shoulder: 0.36, elbow: -0.73, hip: -1.25, knee: 1.55, ankle: -0.55}
+    - {seconds: 0.55, shoulder: 0.46, elbow: -0.67, hip: -0.45, knee: 2.31, ankle: -0.72}
+    - {seconds: 0.52, shoulder: 0.51, elbow: -0.17, hip: 0.17, knee: 2.55, ankle: -0.8}
+    - {seconds: 0.68, shoulder: -0.04, elbow: -0.65, hip: 0.71, knee: 2.41, ankle: -1.51}
+    - {seconds: 0.63, shoulder: -0.78, elbow: 0.16, hip: 0.23, knee: 2.16, ankle: -1.54}
 
 bus:
   ports:

@@ -74,7 +74,7 @@ class RiseProblem:
         success: The share of the last generation's tries that got up.
     """
 
-    population, spread = 16, 0.1
+    population, spread = 16, 0.05
 
     def __init__(self, robot: Robot, side: str, engines: Sequence[str], seed: int) -> None:
         self._robot, self._side, self._engines, self._seed = robot, side, engines, seed
