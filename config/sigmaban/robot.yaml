@@ -136,11 +136,13 @@ walk:
 
 falls:
   from_front:
-    - {seconds: 0.4, shoulder: -0.15, elbow: -2.42, hip: -0.48, knee: 0.49, ankle: -1.5}
-    - {seconds: 0.64, shoulder: -0.59, elbow: -1.59, hip: -1.66, knee: 2.33, ankle: -1.11}
-    - {seconds: 0.62, shoulder: -0.77, elbow: -0.03, hip: -2.1, knee: 2.53, ankle: -1.18}
-    - {seconds: 0.62, shoulder: -1.37, elbow: -0.08, hip: -1.38, knee: 2.2, ankle: -1.24}
-    - {seconds: 0.53, shoulder: -0.61, elbow: -0.62, hip: -1.48, knee: 2.6, ankle: -1.45}
+    - {seconds: 0.52, shoulder: 1.13, elbow: -2.48, hip: -0.26, knee: 0.44, ankle: -1.39}
+    - {seconds: 0.55, shoulder: 0.22, elbow: -2.35, hip: -1.15, knee: 2.32, ankle: -1.38}
+    - {seconds: 0.57, shoulder: -0.4, elbow: -1.65, hip: -2.07, knee: 2.61, ankle: -1.51}
+    - {seconds: 0.62, shoulder: -1.02, elbow: -0.31, hip: -2.09, knee: 2.43, ankle: -1.51}
+    - {seconds: 0.32, shoulder: -0.69, elbow: 0.04, hip: -2.09, knee: 2.63, ankle: -1.15}
+    - {seconds: 0.53, shoulder: -0.48, elbow: -0.15, hip: -1.7, knee: 2.41, ankle: -1.08}
+    - {seconds: 0.54, shoulder: 0.46, elbow: -0.58, hip: -1.3, knee: 2.11, ankle: -1.12}
   from_back:
     - {seconds: 0.38, shoulder: -0.36, elbow: -2.21, hip: -0.79, knee: 0.69, ankle: 0.33}
     - {seconds: 0.67, shoulder: 0.36, elbow: -0.73, hip: -1.25, knee: 1.55, ankle: -0.55}

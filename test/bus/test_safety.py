@@ -316,3 +316,14 @@ def test_a_servo_that_is_set_up_wrongly_is_refused(build, kind, address, value, 
 def test_a_bus_without_power_is_explained(build):
     with pytest.raises(SurefootError, match="Check the servos' power"):
         build("sync", faults="silent").connect()
+
+
+@pytest.mark.parametrize("push", [6.0, -6.0])
+def test_getting_up_is_not_taken_for_a_blocked_joint(build, push):
+    rig = build("dxlboard", wear=3).connect().run(3)
+    rig.sim.push((push, 0.0, 0.0))
+    rig.run(9)
+    assert Mode.RISING in rig.modes
+    assert rig.was_powered.all()
+    assert rig.modes[-1] == Mode.ACTIVE
+    assert not rig.sim.fallen

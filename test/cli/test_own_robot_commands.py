@@ -7,7 +7,7 @@ from support.disguises import legless, only_absent_meshes, write_disguised
 from surefoot import load_robot
 
 XACRO = """<robot name="mine" xmlns:xacro="http://www.ros.org/wiki/xacro">
-  <xacro:arg name="body"/>
+  <xacro:arg name="body" default="other"/>
   <xacro:include filename="$(find not_installed)/urdf/$(arg body).urdf"/>
 </robot>"""
 GOALS = ("--forward", 0.15, "--backward", 0.1, "--sideways", 0.05, "--turn", 0.6, "--push", 0.5)

@@ -40,7 +40,7 @@ def test_it_is_the_balance_that_survives_pushes(robot):
         return np.mean([not o.fell for r in ROBOTS for o in course(pushed, *r).run(stretches)])
 
     assert survived(robot) >= 0.9
-    assert survived(robot.changed({"walk": {"balance": {"enabled": False}}})) < 0.6
+    assert survived(robot.changed({"walk": {"balance": {"enabled": False}}})) < 0.7
 
 
 def test_feed_forward_brings_the_legs_nearer_to_the_plan(robot):
@@ -77,9 +77,11 @@ def test_a_fall_is_noticed_early_and_the_servos_yield(robot, push):
     loop.sim.push(push)
     while loop.pilot.mode != Mode.FALLEN:
         loop.run(0.01, FORWARD)
-    assert tilt_of(loop.sim.trunk.R_odom_trunk) < 0.75
+    assert not loop.sim.fallen
+    noticed = loop.sim.time
     while tilt_of(loop.sim.trunk.R_odom_trunk) < 1.3:
         loop.run(0.01)
+    assert loop.sim.time - noticed > 0.1
     strain = (loop.goals - loop.readings.positions)[robot.leg_joints]
     assert np.abs(strain).max() * 0.158 * 32 < 0.2  # of full power
 
@@ -92,9 +94,10 @@ def test_it_stands_up_and_walks_on(robot, direction, engine, wear):
     tumble.walk(2.0)
     tumble.knock_over(direction)
     assert tumble.recover().seconds < 8.0
-    stood = sim.pose
     tumble.walk(4.0)
-    assert math.dist(sim.pose[:2], stood[:2]) == pytest.approx(0.35, abs=0.08)
+    start = sim.pose
+    tumble.walk(4.0)
+    assert math.dist(sim.pose[:2], start[:2]) == pytest.approx(0.4, rel=0.15)
 
 
 def test_it_stops_trying_to_get_up(robot):

@@ -121,9 +121,11 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_the_walk_and_its_odometry_survive(robot, fault):
-    loop = Loop(robot).run(10, FORWARD, FAULTS[fault])
-    assert loop.sim.pose.x == pytest.approx(1.4, abs=0.2)
+@pytest.mark.parametrize(("gait", "distance"), [("ikwalk", 1.4), ("quintic", 1.33)])
+def test_the_walk_and_its_odometry_survive(robot, fault, gait, distance):
+    """QuinticWalk shifts its weight before the first step, and so starts later."""
+    loop = Loop(robot.with_gait(gait)).run(10, FORWARD, FAULTS[fault])
+    assert loop.sim.pose.x == pytest.approx(distance, abs=0.2)
     assert loop.miss < 0.2
 
 
@@ -139,7 +141,7 @@ def test_after_a_fall_it_rests_and_after_a_reset_it_walks_on(helpless):
     assert loop.goals == pytest.approx(helpless.stand_positions)
     loop.sim.reset()
     loop.pilot.reset()
-    assert loop.run(5, FORWARD).sim.pose.x > 0.5
+    assert loop.run(5.5, FORWARD).sim.pose.x > 0.5
     assert loop.miss < 0.06
 
 

@@ -148,8 +148,8 @@ def test_it_gets_up_by_itself_and_walks_on(sim):
     for mode in (RobotState.FALLEN, RobotState.RISING, RobotState.ACTIVE):
         sim.await_mode(mode)
     stood = where(sim.truth)
-    sim.drive(3, 0.15)
-    assert math.dist(where(sim.truth), stood) > 0.3
+    sim.drive(5, 0.15)
+    assert math.dist(where(sim.truth), stood) > 0.5
 
 
 def test_the_gait_is_set_live_and_checked(sim, robot):

@@ -82,8 +82,16 @@ def _broken_lines(named: dict[str, list[Array]], row: int) -> Iterator[tuple[str
 
 def _falls(survey: Survey) -> Iterator[str]:
     tilts = dict(filled(survey.tilts))
-    if not (tilts or survey.modes):
-        return
+    if tilts or survey.modes:
+        yield from _tilts(survey, tilts)
+    elif survey.events:
+        yield page.paragraph("Missing: falls need robot_state or an orientation.", "missing")
+    events = sorted([*((time, mode.capitalize()) for time, mode in survey.modes), *survey.events])
+    if events:
+        yield page.table([_TIME, "event"], events[:_MOST_EVENTS])
+
+
+def _tilts(survey: Survey, tilts: dict[str, Array]) -> Iterator[str]:
     times = [time for time, mode in survey.modes if mode == "FALLEN"]
     if not survey.modes:
         times = measures.falls(next(iter(tilts.values())))
@@ -97,9 +105,6 @@ def _falls(survey: Survey) -> Iterator[str]:
         yield page.plot(
             ((n, t[0], np.degrees(t[1])) for n, t in tilts.items()), _TIME, "tilt [\u00b0]"
         )
-    events = sorted([*((time, mode.capitalize()) for time, mode in survey.modes), *survey.events])
-    if events:
-        yield page.table([_TIME, "event"], events[:_MOST_EVENTS])
 
 
 def _joints(survey: Survey) -> Iterator[str]:
