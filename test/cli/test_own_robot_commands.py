@@ -74,3 +74,12 @@ def test_a_mistake_gets_one_line_and_leaves_nothing(tmp_path, words, complaint):
     assert complaint in done.stderr
     assert len(done.stderr.splitlines()) == 1
     assert list(tmp_path.iterdir()) == [urdf]
+
+
+def test_tune_never_takes_away_the_limits_of_a_robot_that_it_cannot_rate(tmp_path):
+    base = tmp_path / "robot.yaml"
+    base.write_text("format: 1\nextends: sigmaban\nsupply_voltage: 1")
+    done = surefoot("tune", "--robot", base, "--generations", 0, "-o", tmp_path / "weak")
+    assert done.returncode == 1
+    assert "does not keep a forward speed" in done.stderr
+    assert load_robot(tmp_path / "weak").config.walk == load_robot().config.walk

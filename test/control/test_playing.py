@@ -4,7 +4,7 @@ import pytest
 from support.command import surefoot
 from support.loop import FORWARD, Loop
 from surefoot import Mode, SurefootError
-from surefoot.motion.motions import read_motion
+from surefoot.motion.motions import entered_in, read_motion
 from surefoot.motion.playing import Progress
 
 WAVE = "t,left_shoulder_pitch,head_yaw\n0,-1,0\n0.5,-2,0.5\n1,-1,0\n"
@@ -69,3 +69,17 @@ def test_the_command_plays_records_and_reports_a_fall(wave, tmp_path):
     done = surefoot("play", wave)
     assert done.returncode == 1
     assert "fell" in done.stderr
+
+
+def test_rows_at_ten_hertz_are_joined_by_straight_lines(robot, tmp_path):
+    rows = "".join(f"{n / 10},{0.46 * n - 1.2:.2f}\n" for n in range(6))
+    (tmp_path / "ramp.csv").write_text(f"t,head_yaw\n{rows}")
+    motion, times = read_motion(robot, tmp_path / "ramp.csv"), np.arange(0, 0.5, 0.01)
+    assert [motion.at(time)[0] for time in times] == pytest.approx(4.6 * times - 1.2)
+
+
+def test_a_trajectory_may_take_its_time_to_the_first_point(robot, wave):
+    motion = read_motion(robot, wave)
+    halfway = (robot.stand_positions + motion.goals[0]) / 2
+    assert entered_in(robot, motion, 5.0).at(2.5) == pytest.approx(halfway)
+    assert entered_in(robot, motion, 0.01) is motion

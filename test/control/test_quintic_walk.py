@@ -91,11 +91,11 @@ def test_it_starts_gently_swings_its_arms_and_stops_in_the_stance(robot):
 
 
 def test_it_takes_the_footsteps_that_it_is_given(robot):
-    steps = [Pose2(0.03, -0.13, 0), Pose2(0.05, 0.14, 0.2), Pose2(-0.02, -0.13, -0.1)]
+    steps = [Pose2(0.03, -0.13, 0), Pose2(0.05, 0.14, 0.2), Pose2(0.0, -0.13, -0.1)]
     walk, gaits = QuinticWalk(robot), []
     walk.follow(RIGHT, steps)
-    for count in range(400):
-        tick(walk, robot, 0.01 * count, STILL)
+    for count in range(4000):  # short ticks, to see both feet down before the next one lifts
+        tick(walk, robot, 0.001 * count, STILL)
         gaits.append(walk.gait)
     landings = [
         between(after.soles[before.support], after.soles[after.support])
@@ -122,9 +122,25 @@ def test_a_step_that_cannot_be_taken_is_refused(robot, step, complaint):
         ({"quintic": {"foot_rise": math.nan}}, "foot_rise"),
         ({"quintic": {"foot_rize": 0.02}}, "foot_rise"),
         ({"quintic": {"crouch": 0.15}}, "the legs cannot"),
+        ({"ikwalk": {"sway": 0.5}}, "the legs cannot"),
         ({"gait": "ikwalk"}, "chosen at the start"),
     ],
 )
 def test_a_setting_that_cannot_be_walked_is_refused(robot, changes, complaint):
     with pytest.raises(SurefootError, match=complaint):
         changed_walk(robot, robot.config.walk, changes)
+
+
+@pytest.mark.parametrize(
+    ("lengths", "width", "complaint"),
+    [
+        ((0.14,), 0.126, "Step 1.*x = 0.140"),
+        ((0.05, 0.1, -0.05), 0.126, "Step 3.*x = -0.050"),
+        ((0.05, 0.1), 0.126, "too long to stop from"),
+        ((0, 0), 0.2, "Step 2.*y = -0.200"),
+    ],
+)
+def test_steps_that_do_not_follow_from_each_other_are_refused(robot, lengths, width, complaint):
+    steps = [Pose2(x, width * (-1) ** number) for number, x in enumerate(lengths)]
+    with pytest.raises(SurefootError, match=complaint):
+        QuinticWalk(robot).follow(LEFT, steps)

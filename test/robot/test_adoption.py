@@ -7,6 +7,7 @@ from support.loop import Loop
 from surefoot import SurefootError, load_robot
 from surefoot.adoption.adopt import adopt, choose_gait
 from surefoot.adoption.description import Hints
+from surefoot.robot.urdf import read_urdf
 
 HINTS = Hints("MX-64", "MX-28", 12.0)
 ALL_AT_ONCE = ("bent_at_zero", "flipped", "lying_in_its_root", "nameless")
@@ -64,6 +65,35 @@ def test_servos_that_are_too_weak_are_pointed_out(tmp_path):
     assert "stall torque" in warning
 
 
-def test_a_robot_without_legs_is_refused(tmp_path):
-    with pytest.raises(SurefootError, match="no legs were found among its 8 moving joints"):
-        adopted(tmp_path, ["legless", "nameless"])
+@pytest.mark.parametrize(
+    ("names", "complaint"),
+    [
+        (("legless", "nameless"), "no legs were found among its 8 moving joints"),
+        (("rollless_ankles",), "no ankle roll"),
+        (("parallel_shins",), "'left_ankle_pitch' of a leg mimics 'left_knee'"),
+        (("one_knee_backward",), "_knee' would stand at -.*axes and limits in the URDF"),
+    ],
+)
+def test_a_robot_that_cannot_walk_is_refused(tmp_path, names, complaint):
+    with pytest.raises(SurefootError, match=complaint):
+        adopted(tmp_path, names)
+
+
+def test_a_joint_that_mimics_another_gets_no_servo(tmp_path):
+    assert "left_elbow" not in adopted(tmp_path, ["passive_elbow"]).robot.joint_names
+    [warning] = read_urdf(tmp_path / "maker.urdf").warnings
+    assert "<mimic> is ignored in 'left_elbow'" in warning
+
+
+def test_a_neck_is_not_taken_for_a_leg(tmp_path):
+    found = adopted(tmp_path, ["heavy_neck"]).robot
+    assert [leg.chain.joints[3].name for leg in found.legs] == ["left_knee", "right_knee"]
+
+
+def test_stiff_legs_crouch_less(tmp_path):
+    usual, stiff = (adopted(tmp_path, n).robot.config.stance.crouch for n in ([], ["stiff_ankles"]))
+    assert stiff < 0.7 * usual
+
+
+def test_a_box_goes_on_a_link_with_mass(tmp_path):
+    assert not adopted(tmp_path, ["lying_in_its_root", "only_absent_meshes"]).robot.urdf.warnings

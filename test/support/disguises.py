@@ -117,3 +117,40 @@ def armless(robot):
 def legless(robot):
     for joint in ("left_hip_yaw", "right_hip_yaw"):
         without(robot, joint)
+
+
+def rollless_ankles(robot):
+    for side in ("left", "right"):
+        named(robot, "joint", f"{side}_ankle_roll").set("type", "fixed")
+
+
+def one_knee_backward(robot):
+    named(robot, "joint", "left_knee").find("axis").set("xyz", "0 -1 0")
+
+
+def parallel_shins(robot):
+    for side in ("left", "right"):
+        SubElement(named(robot, "joint", f"{side}_ankle_pitch"), "mimic", joint=f"{side}_knee")
+
+
+def passive_elbow(robot):
+    SubElement(named(robot, "joint", "left_elbow"), "mimic", joint="right_elbow")
+
+
+def stiff_ankles(robot):
+    for side in ("left", "right"):
+        named(robot, "joint", f"{side}_ankle_pitch").find("limit").set("lower", "-0.45")
+
+
+def heavy_neck(robot):
+    """It has as many joints as a leg, and is as long."""
+    inertial = '<inertial><mass value="0.3"/><inertia ixx="2e-4" iyy="2e-4" izz="2e-4"/></inertial>'
+    for number, parent in enumerate(["base_link", *(f"neck_{n}" for n in range(5))]):
+        robot.append(fromstring(f'<link name="neck_{number}">{inertial}</link>'))
+        robot.append(
+            fromstring(
+                f'<joint name="neck_{number}" type="revolute"><parent link="{parent}"/>'
+                f'<child link="neck_{number}"/><origin xyz="0 0 0.042"/><axis xyz="0 1 0"/>'
+                '<limit lower="-1" upper="1" effort="6" velocity="6"/></joint>'
+            )
+        )

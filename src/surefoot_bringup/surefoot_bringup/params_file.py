@@ -1,10 +1,10 @@
 """Checking a ROS parameter file before any node has to choke on it."""
 
-from pathlib import Path
 from typing import Any
 
 from surefoot.core.errors import FileError
 from surefoot.files.settings import read_document
+from surefoot.files.text import user_path
 from surefoot_bringup.graph import NodeSpec
 
 _SECTION = "ros__parameters"
@@ -14,7 +14,7 @@ def checked_params_file(name: str, namespace: str, nodes: list[NodeSpec]) -> str
     """Return the file's full path, or "" if there is none."""
     if not name:
         return ""
-    path = Path(name).expanduser().absolute()
+    path = user_path(name).absolute()
     if not path.is_file():
         raise FileError(f"The params_file {path} does not exist. Check the path.")
     for key, section in read_document(path, version=1).data.items():

@@ -1,9 +1,9 @@
 """The graph of launch/replay.launch.py."""
 
-from pathlib import Path
 from typing import Any
 
 from surefoot.core.errors import InputError
+from surefoot.files.text import user_path
 from surefoot.robot.robot import load_robot
 from surefoot_bringup import controller, watching
 from surefoot_bringup.domain import simulation_environment
@@ -25,7 +25,7 @@ def _build(values: dict[str, Any]) -> Plan:
 
     if not values["input"]:
         raise InputError("There is nothing to replay. Add input:=BAG.")
-    bag = BagReader(Path(values["input"]).expanduser().absolute())
+    bag = BagReader(user_path(values["input"]).absolute())
     prefix = bag.namespace(values["input_namespace"])
     check_joints(bag, prefix)
     named = values["robot"]

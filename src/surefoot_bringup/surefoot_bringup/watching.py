@@ -2,7 +2,6 @@
 
 import shutil
 import time
-from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_packages_with_prefixes
@@ -10,6 +9,7 @@ from ament_index_python.packages import get_packages_with_prefixes
 from surefoot.core.errors import InputError
 from surefoot.files.bundled import bundled
 from surefoot.files.outputs import check_output_folder
+from surefoot.files.text import user_path
 from surefoot.recording import topics
 from surefoot.robot.robot import Robot
 from surefoot_bringup.graph import OWN_TF, Argument, NodeSpec
@@ -48,7 +48,7 @@ def watching_nodes(robot: Robot, values: dict[str, Any], body: str) -> list[Node
 
 
 def _recorder(values: dict[str, Any]) -> NodeSpec:
-    bag = Path(values["bag"] or time.strftime("surefoot_%Y-%m-%d_%H-%M-%S")).expanduser().absolute()
+    bag = user_path(values["bag"] or time.strftime("surefoot_%Y-%m-%d_%H-%M-%S")).absolute()
     check_output_folder(bag)
     has_ros2 = "ros2bag" in get_packages_with_prefixes() and bool(shutil.which("ros2"))
     choices = ("auto", "surefoot", *["ros2"] * has_ros2)

@@ -48,7 +48,7 @@ class OdometryEstimatorNode(RobotNode):
         motion = self._measured.motion
         self._publish_odom(self.encode.odometry(stamp, motion))
         if self._publish_tf is not None:
-            footprint = self._measured.T_trunk_footprint
+            footprint = self._odometers.T_trunk_footprint
             self._publish_tf(self.encode.odometry_tf(stamp, motion, footprint))
         if self._measured.step is not None:
             self._publish_step(self.encode.step(stamp, self._measured.step))

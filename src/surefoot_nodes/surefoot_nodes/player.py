@@ -10,7 +10,7 @@ from pathlib import Path
 from surefoot.recording import topics
 from surefoot.recording.reader import BagReader, Record, by_topic, in_time_order
 from surefoot.recording.standard_messages import Message
-from surefoot.runs.estimates import INPUTS
+from surefoot.runs.sensing import INPUTS
 from surefoot_nodes.support.node import Health, SurefootNode
 
 _SHOWN = (topics.GROUND_TRUTH, topics.JOINT_GOALS, topics.ROBOT_STATE, topics.SERVO_FITNESS)

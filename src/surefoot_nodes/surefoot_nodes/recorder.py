@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from surefoot.core.errors import FileError, InputError
+from surefoot.files.text import user_path
 from surefoot.recording import topics
 from surefoot.recording.bag import BagWriter
 from surefoot.recording.live_log import LiveLog
@@ -25,7 +25,7 @@ class RecorderNode(SurefootNode):
             raise InputError("There is nowhere to record. Set the parameter 'bag' to a folder.")
         for topic in (*topics.RECORDED, self.cmd_vel_topic()):
             self.listen(topic, partial(self._write, topic), raw=True)
-        self._bag = BagWriter(Path(path).expanduser(), self.get_namespace())
+        self._bag = BagWriter(user_path(path), self.get_namespace())
         self._log = LiveLog(self._bag)
         self.get_logger().info(
             f"Recording in {self._bag.path}. However this ends, at most a second of it is lost."

@@ -9,7 +9,7 @@ from surefoot.adoption.description import Description, Hints
 from surefoot.adoption.document import Document
 from surefoot.adoption.robot_text import robot_text
 from surefoot.adoption.xacro_files import read_description
-from surefoot.core.errors import FileError, InputError
+from surefoot.core.errors import FileError, InputError, StanceError
 from surefoot.core.records import Command
 from surefoot.files.outputs import writing
 from surefoot.files.settings import changed
@@ -17,7 +17,7 @@ from surefoot.robot.config import FORMAT, ImuConfig, RobotConfig
 from surefoot.robot.robot import Robot
 from surefoot.runs.course import Course, Outcome, Stretch
 from surefoot.sim.simulator import Simulator
-from surefoot.synthesis.gait_exam import speed_stretches
+from surefoot.synthesis.gait_exam import speed_error, speed_stretches
 
 URDF_NAME = "robot.urdf"
 _TRIAL = Stretch(8.0, Command(vx=0.1), measured=4.0)
@@ -48,6 +48,11 @@ def adopt(path: Path, hints: Hints, arguments: Mapping[str, str]) -> Adoption:
         robot = first_gait.stiffened(_standing(description, document, path, hints))
     except InputError as error:
         raise FileError(f"{path}: {str(error).rstrip('.')}.") from None
+    except StanceError as error:
+        raise FileError(
+            f"{path}: with its knees bent forward, {error.cause}. Check the legs' axes and limits "
+            "in the URDF, or give --forward."
+        ) from None
     guesses, warnings = description.guesses, description.warnings
     if gain := robot.config.joints[robot.joint_names[robot.leg_joints[0]]].p_gain:
         guesses.append(f"The legs get a P gain of {gain}, since the default is too soft.")
@@ -60,16 +65,21 @@ def adopt(path: Path, hints: Hints, arguments: Mapping[str, str]) -> Adoption:
 
 
 def choose_gait(robot: Robot) -> tuple[Robot, list[Outcome]]:
-    """Return the robot with the steadiest of a few gaits, and how worn ones walked forward."""
+    """Return the robot with the best of a few gaits, and how worn ones walked forward."""
     candidates = [robot.changed({"walk": walk}) for walk in first_gait.likely_gaits(robot)]
     stretches = [_TRIAL, *speed_stretches(first_gait.GENTLE, 1.0, 0.5)[1:]]
     trials = [
         [Course(Simulator(candidate, wear=wear)).run(stretches) for wear in _TRIAL_WEARS]
         for candidate in candidates
     ]
-    costs = [sum(o.wobble - o.lasted for outcomes in trial for o in outcomes) for trial in trials]
+    costs = [sum(map(_cost, trial)) for trial in trials]
     best = costs.index(min(costs))
     return candidates[best], [outcomes[0] for outcomes in trials[best]]
+
+
+def _cost(outcomes: list[Outcome]) -> float:
+    miss = 1.0 if outcomes[0].fell else speed_error(_TRIAL, outcomes[0])
+    return miss + sum(outcome.wobble - outcome.lasted for outcome in outcomes)
 
 
 def _standing(description: Description, document: Document, path: Path, hints: Hints) -> Robot:

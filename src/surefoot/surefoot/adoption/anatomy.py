@@ -102,9 +102,17 @@ class Anatomy:
     def _pairs(self) -> Iterator[tuple[Limb, Limb]]:
         for parent in range(len(self.poses)):
             for a, b in itertools.combinations(map(self._limb, self._children(parent)), 2):
-                lengths = self.length(a), self.length(b)
-                if len(a) == len(b) and min(lengths) >= (1.0 - _ALIKE) * max(lengths):
+                if len(a) == len(b) and self._alike(a, b):
                     yield a, b
+
+    def _alike(self, one: Limb, other: Limb) -> bool:
+        """Compare the lengths up to each joint, and the angles between neighbouring axes."""
+        lengths, cosines = [], []
+        for limb in (one, other):
+            lengths.append([self.length(limb[: end + 1]) for end in range(len(limb))])
+            cosines.append([abs(self.axis(a) @ self.axis(b)) for a, b in itertools.pairwise(limb)])
+        as_long = np.ptp(lengths, axis=0).max() <= _ALIKE * np.max(lengths)
+        return bool(as_long and np.ptp(cosines, axis=0).max(initial=0.0) <= _ALIKE)
 
     def _mass(self, limbs: tuple[Limb, ...]) -> float:
         return sum(self.tree.bodies[body].inertia.mass for limb in limbs for body in limb)

@@ -13,6 +13,7 @@ from surefoot.adoption.document import Document
 from surefoot.adoption.straightening import hang_arm
 from surefoot.adoption.surfaces import Sole, Surfaces
 from surefoot.core.arrays import Array
+from surefoot.core.errors import InputError
 from surefoot.geometry.rotations import transform
 from surefoot.robot.chain import Chain
 from surefoot.robot.servos import ServoModel, bundled_servo_models
@@ -55,8 +56,10 @@ class Description:
         self.guesses: list[str] = []
         self.warnings = document.warnings + missing_meshes(document.urdf, folder)
         document.settle_meshes()
+        self._settle_mimics()
         _, legs, straight, _ = self._take_bearings()
         self._tree = tree = document.tree
+        self._check_rolls(legs[0], straight)
         arms, bodies = Anatomy(tree).arms(legs), tree.bodies
         head = Anatomy(tree).head((*legs, *arms))
         for arm in arms:
@@ -72,6 +75,36 @@ class Description:
             "head": head and bodies[head].name,
             "imu": {"frame": self._imu()},
         }
+
+    def _settle_mimics(self) -> None:
+        """A joint that only follows another has no servo."""
+        tree, mimics = self._document.tree, self._document.mimics
+        legs = [{tree.joints[body - 1].name for body in leg} for leg in Anatomy(tree).legs()]
+        for joint, leader in mimics.items():
+            own, other = legs if joint in legs[0] else legs[::-1]
+            if joint not in own:
+                self._document.freeze(joint)
+                self._guess("Joints that only mimic others are made fixed.")
+            elif leader in other:
+                self.warnings.append(
+                    f"'{joint}' mimics '{leader}', but the walk moves each on its own. That works "
+                    "only in simulation, unless each has a servo."
+                )
+            else:
+                raise InputError(
+                    f"'{joint}' of a leg mimics '{leader}'. Surefoot walks on legs with a servo "
+                    "in every joint, and not on parallel linkages"
+                )
+
+    def _check_rolls(self, leg: Limb, straight: Array) -> None:
+        anatomy = Anatomy(self._tree, straight)
+        knee = anatomy.knee(leg)
+        for place, bodies in (("hip", leg[:knee]), ("ankle", leg[knee:])):
+            if not any(abs(anatomy.axis(body)[0]) > 0.5 for body in bodies):
+                raise InputError(
+                    f"its legs have no {place} roll. Surefoot needs a roll joint at hip and ankle, "
+                    "to shift the weight"
+                )
 
     def _take_bearings(self) -> Bearings:
         """Root the URDF between the hips, with x forward and z up, unless it is about so."""
@@ -158,6 +191,11 @@ class Description:
                 f"The feet have no usable shape, so usual proportions give the soles' "
                 f"{sole.guessed}. They are {sole.size[0]:.3f} by {sole.size[1]:.3f} m. Measure the "
                 f"robot, and give {_OPTIONS[sole.guessed]}."
+            )
+        elif not self._hints.sole:
+            self.guesses.append(
+                f"The soles are {sole.size[0]:.3f} by {sole.size[1]:.3f} m, going by the feet's "
+                f"shapes. If not, give {_OPTIONS['size']}."
             )
         self._guess("A foot's four gauges are taken to be at the corners of its sole.")
         self.warnings += dict.fromkeys(surfaces.warnings)

@@ -23,6 +23,7 @@ class Document:
 
     Attributes:
         name: The robot's.
+        mimics: For each joint that followed another, that one. The tags are taken out.
         warnings: Of the original's faults.
     """
 
@@ -35,6 +36,12 @@ class Document:
             raise
         self.name = self._robot.get("name") or source.stem
         self._free()
+        self.mimics: dict[str, str] = {}
+        for joint in self._robot.findall("joint"):
+            for mimic in joint.findall("mimic"):
+                joint.remove(mimic)
+                if joint.get("type") != "fixed":
+                    self.mimics[joint.get("name", "")] = mimic.get("joint", "")
         urdf = self.urdf
         self.warnings = urdf.warnings + colons_in_comments(text)
         for link, inertia in urdf.inertias.items():
@@ -94,6 +101,10 @@ class Document:
                 pivot, connection.parent, np.asarray(np.linalg.inv(connection.T_parent_child))
             )
             link = connection.parent
+
+    def freeze(self, joint: str) -> None:
+        """Make a joint fixed."""
+        self._named("joint", joint).set("type", "fixed")
 
     def set_limits(self, joint: str, lower: float, upper: float, speed: float) -> None:
         """Give a joint a range and a top speed."""

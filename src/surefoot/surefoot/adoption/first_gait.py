@@ -1,11 +1,12 @@
 """A stance, gains and a gait for a robot that has none, by its likeness to Sigmaban."""
 
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from surefoot.core.errors import FileError
+from surefoot.core.errors import StanceError
 from surefoot.core.records import GRAVITY
 from surefoot.robot.robot import Robot, load_robot
 from surefoot.robot.walk_config import WalkConfig
@@ -13,9 +14,12 @@ from surefoot.synthesis.gait_exam import Demands
 from surefoot.synthesis.gait_space import GaitSpace
 
 GENTLE = Demands(forward=0.12, backward=0.08, sideways=0.04, turn=0.5, push=0.0)
-_CROUCH, _GAP = 0.12, 0.12  # the second between the soles; over the leg's length
+_GAP = 0.12  # between the soles, over the leg's length
+_CROUCHES = (0.12, 0.08, 0.05)  # likewise; the later ones are for joints that do not bend far
 _PITCHES = (0.15, 0.0)  # [rad]
 _STIFFNESS = 2.2  # of an ankle, over that with which gravity topples the robot
+_SLOWER = 0.8  # of the cadence
+_EAGER = {"speed_gain": 0.2, "overreach": 0.25}  # a slow walk has no top speed to trip at
 _HIGHEST_GAIN = 4.0  # over the firmware's default
 
 
@@ -23,14 +27,14 @@ def stand_up_straight(robot: Robot) -> Robot:
     """Return the robot in a stance that has its centre of mass over the middle of its soles."""
     left, right = (leg.T_trunk_straight_sole[1, 3] for leg in robot.legs)
     gap = left - right - np.ptp(robot.legs[0].cleats[:, 1])
-    stance = {
-        "crouch": round(_CROUCH * robot.leg_length, 4),
-        "foot_spread": round(max(_GAP * robot.leg_length - float(gap), 0.0) / 2, 4),
-    }
-    try:
-        return _balanced(robot.changed({"stance": stance | {"trunk_pitch": _PITCHES[0]}}))
-    except FileError:  # its hips may not bend that far
-        return _balanced(robot.changed({"stance": stance | {"trunk_pitch": _PITCHES[1]}}))
+    spread = round(max(_GAP * robot.leg_length - float(gap), 0.0) / 2, 4)
+    for crouch, pitch in itertools.product(_CROUCHES, _PITCHES):
+        stance = {"crouch": round(crouch * robot.leg_length, 4), "trunk_pitch": pitch}
+        try:
+            return _balanced(robot.changed({"stance": stance | {"foot_spread": spread}}))
+        except StanceError as error:
+            last = error
+    raise last
 
 
 def stiffened(robot: Robot) -> Robot:
@@ -57,12 +61,14 @@ def knee_load(robot: Robot) -> float:
 
 
 def likely_gaits(robot: Robot) -> Iterator[dict[str, Any]]:
-    """Yield `walk` sections: Sigmaban's tuned gait at this size, a plain one, and their mean."""
+    """Yield `walk` sections: Sigmaban's at this size, a slower one, a plain one, and a mean."""
     model, space = load_robot(), GaitSpace(robot)
     untuned = model.changed({"walk": WalkConfig().model_dump()})
     tuned, plain = GaitSpace(model).present(), GaitSpace(untuned).present()
-    for point in (tuned, (tuned + plain) / 2, plain):
+    for point, pace in ((tuned, 1.0), (tuned, _SLOWER), ((tuned + plain) / 2, 1.0), (plain, 1.0)):
         walk = space.settings(point) | {"limits": GENTLE.limits()}
+        walk["quintic"]["frequency"] = round(pace * walk["quintic"]["frequency"], 2)
+        walk["balance"] |= _EAGER
         # These make up for Sigmaban's own stance.
         walk["quintic"] |= dict.fromkeys(("foot_spread", "crouch", "trunk_pitch"), 0.0)
         yield walk

@@ -70,6 +70,7 @@ class Surfaces:
     def add_boxes(self, soles: dict[int, Sole]) -> list[str]:
         """Give a box to each body without a collision primitive. Return their names."""
         tree, boxed = self._anatomy.tree, []
+        masses = {link: inertia.mass for link, inertia in self._document.urdf.inertias.items()}
         ground = min(sole.centre[2] for sole in soles.values())
         for index, body in enumerate(tree.bodies):
             T_trunk_body = self._anatomy.poses[index]
@@ -80,7 +81,9 @@ class Surfaces:
                 low, high = self._bounds(index, T_trunk_body[2, 3] - ground)
                 size, T = high - low, transform(np.eye(3), (low + high) / 2)
             if not body.shapes:
-                self._document.add_box(body.name, "collision", size, T)
+                link = max(tree.frames, key=lambda n: (tree.frames[n].body == index, masses[n]))
+                T_link_box = np.linalg.solve(tree.frames[link][1], T)
+                self._document.add_box(link, "collision", size, T_link_box)
                 boxed.append(body.name)
             if index not in self._drawn:
                 self._document.add_box(body.name, "visual", size, T)

@@ -75,6 +75,8 @@ def init(
         )
     speed = sum(trial.velocity.vx for trial in trials) / len(trials)
     print(f"Asked for 0.1 m/s, {len(trials)} simulated robots walked at {speed:.3f}.")
+    if abs(speed - 0.1) > 0.02:
+        print("Warning: that is far off. Check the guesses and --servo.", file=sys.stderr)
     print(f"Next: surefoot tune --robot {path} -o DIR")
 
 

@@ -11,7 +11,7 @@ from typer import Option
 from surefoot.cli.options import FolderOption, RobotOption, SeedOption
 from surefoot.cli.progress import progress
 from surefoot.cli.tables import print_table
-from surefoot.core.errors import InputError
+from surefoot.core.errors import InputError, SimulationError
 
 if TYPE_CHECKING:
     from surefoot.robot.robot import Robot
@@ -70,6 +70,8 @@ def tune(
         print(f"Rating the result of {tuning.generations} generations ...", flush=True)
         verdict = tuning.conclude()
     _save(loaded, verdict, output)
+    if verdict.failure:
+        raise SimulationError(verdict.failure)
 
 
 def _goals(robot: "Robot", given: tuple[float | None, ...], stand_up: bool) -> "Demands":

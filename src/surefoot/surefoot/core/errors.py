@@ -16,6 +16,12 @@ class FileError(SurefootError):
     """A file is missing, unreadable, wrong inside, or in the way."""
 
 
+class StanceError(FileError):
+    """A robot cannot take its stance. `cause` says why, without place or remedy."""
+
+    cause = ""
+
+
 class SimulationError(SurefootError):
     """The simulator cannot start or go on."""
 

@@ -126,6 +126,7 @@ class Step(NamedTuple):
     support: int  # the new support foot
     displacement: Pose2  # in the robot's frame at the previous change
     duration: float  # [s]
+    commanded: Pose2 | None = None  # what the walk's velocity adds up to meanwhile, if known
 
 
 class Mode(IntEnum):

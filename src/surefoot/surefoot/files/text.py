@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import os
 from pathlib import Path
 
 from surefoot.core.errors import FileError
@@ -42,3 +43,8 @@ def _encoding(data: bytes) -> str:
     except UnicodeDecodeError:
         return "cp1252"  # numbers and keys are ASCII, so a wrong guess only garbles comments
     return "utf-8-sig"
+
+
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """Return a path with `~` expanded. One of a user who does not exist stays as it is."""
+    return Path(os.path.expanduser(path))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from surefoot.core.arrays import Array
-from surefoot.core.records import Motion, Pose2
+from surefoot.core.records import Command, Motion, Pose2
 from surefoot.geometry.rotations import matrix_from_rpy, yaw_of
 
 
@@ -26,6 +26,13 @@ def between(a: Pose2, b: Pose2) -> Pose2:
     c, s = math.cos(a.yaw), math.sin(a.yaw)
     x, y = b.x - a.x, b.y - a.y
     return Pose2(c * x + s * y, c * y - s * x, wrap(b.yaw - a.yaw))
+
+
+def along_arc(velocity: Command, seconds: float) -> Pose2:
+    """Return the displacement at a steady velocity."""
+    half_turn = velocity.wz * seconds / 2
+    chord = seconds * (math.sin(half_turn) / half_turn if half_turn else 1.0)
+    return compose(Pose2(yaw=half_turn), Pose2(chord * velocity.vx, chord * velocity.vy, half_turn))
 
 
 def ground_pose(motion: Motion) -> Pose2:

@@ -14,7 +14,7 @@ from surefoot.robot.config import Keyframe
 from surefoot.robot.robot import Robot
 
 POSE_COLUMNS = ("x", "y", "z", "qx", "qy", "qz", "qw")
-_SAMPLED = 0.1  # [s]; rows that are farther apart are keyframes
+_SAMPLED = 0.1005  # [s]; rows farther apart than 10 Hz, and its rounding, are keyframes
 _PEAK_SPEED = 1.5  # of an eased move, over its mean
 _ROUNDING = 1e-3  # [rad], and as a share of a speed
 _LONGEST = 3600.0  # [s]
@@ -60,6 +60,14 @@ def make_motion(
     motion = JointMotion(moments - moments[0], goals)
     _check(robot, motion)
     return motion
+
+
+def entered_in(robot: Robot, motion: JointMotion, seconds: float) -> JointMotion:
+    """Return the motion with a way from the stance that takes `seconds`, if there is time."""
+    stand = robot.stand_positions
+    if not move_time(stand, motion.goals[0], robot.max_speeds) < seconds <= _LONGEST:
+        return motion
+    return JointMotion(np.append(0.0, motion.times + seconds), np.vstack([stand, motion.goals]))
 
 
 def read_motion(robot: Robot, path: Path) -> JointMotion:

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from surefoot.core.records import NO_FOOT, Command, Feet, Gait, Motion, Pose2
-from surefoot.geometry.planar import between, compose
+from surefoot.core.records import NO_FOOT, Command, Feet, Gait, Motion, Pose2, Step
+from surefoot.geometry.planar import along_arc, between, compose
 from surefoot.geometry.rotations import matrix_from_rpy
+from surefoot.odometry.steps import StepCutter
 from surefoot.robot.legs import Stance
 
 
@@ -15,6 +16,7 @@ class PredictiveOdometry:
 
     Attributes:
         pose: The predicted (x, y, yaw).
+        step: Set on the tick at which the walk changes its support foot, else None.
     """
 
     def __init__(self, stance: Stance) -> None:
@@ -25,7 +27,9 @@ class PredictiveOdometry:
         """Make the present pose the origin."""
         self.pose = Pose2()
         self._before: Gait | None = None
-        self._command = Command()
+        self._command, self._cutter = Command(), StepCutter()
+        self._commanded = Pose2()  # since the last change of support
+        self.step: Step | None = None
 
     @property
     def motion(self) -> Motion:
@@ -36,10 +40,13 @@ class PredictiveOdometry:
             position, matrix_from_rpy(0.0, 0.0, yaw).dot(R), R.T.dot((vx, vy, 0.0)), wz * R[2]
         )
 
-    def update(self, gait: Gait, feet: Feet | None) -> Pose2:
-        """Take the walk's state for one tick."""
-        if not all(math.isfinite(value) for part in (*gait.soles, gait.command) for value in part):
-            return self.pose
+    def update(self, dt: float, gait: Gait | None, feet: Feet | None) -> None:
+        """Take the walk's state, `dt` [s] after the last."""
+        self.step = None
+        self._cutter.wait(dt)
+        self._commanded = compose(self._commanded, along_arc(self._command, dt))
+        if gait is None or not math.isfinite(sum(map(sum, (*gait.soles, gait.command)))):
+            return
         before, self._before = self._before, gait
         lifted = feet is not None and feet.support == NO_FOOT
         self._command = Command() if lifted else gait.command
@@ -47,4 +54,8 @@ class PredictiveOdometry:
         if before is not None and gait.walking and not lifted:
             sole_in_odom = compose(self.pose, before.soles[gait.support])
             self.pose = compose(sole_in_odom, between(gait.soles[gait.support], Pose2()))
-        return self.pose
+        support = gait.support if gait.walking and not lifted else NO_FOOT
+        if support != self._cutter.support:
+            step = self._cutter.cut(support, self.pose)
+            self.step = step._replace(commanded=self._commanded) if step else None
+            self._commanded = Pose2()

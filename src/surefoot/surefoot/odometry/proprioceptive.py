@@ -8,10 +8,11 @@ from surefoot.core.arrays import Array, frozen, within
 from surefoot.core.layout import Records
 from surefoot.core.records import FALLEN_TILT, NO_FOOT, Attitude, Feet, Motion, Pose2, Step
 from surefoot.core.timing import BRIDGED_GAP, Stopwatch
-from surefoot.geometry.planar import between, ground_pose
+from surefoot.geometry.planar import ground_pose
 from surefoot.geometry.rotations import matrix_from_rpy, tilt_of, transform, yaw_of
 from surefoot.odometry import pinning
 from surefoot.odometry.heading import Heading
+from surefoot.odometry.steps import StepCutter
 from surefoot.robot.compiled import lay_out_limbs, lay_out_links
 from surefoot.robot.hull import Hull
 from surefoot.robot.robot import Robot
@@ -48,9 +49,7 @@ class ProprioceptiveOdometry:
         stance = self._robot.stance
         self._heading = Heading(stance.R_level_trunk.copy())
         self._has_last = False
-        self._elapsed = self._step_time = 0.0
-        self._support = NO_FOOT
-        self._step_start = Pose2()
+        self._elapsed, self._cutter = 0.0, StepCutter()
         position = np.array([0.0, 0.0, stance.height])
         self.motion = Motion(position, stance.R_level_trunk, np.zeros(3), np.zeros(3))
         self.step: Step | None = None
@@ -76,7 +75,7 @@ class ProprioceptiveOdometry:
         """Take one tick. `attitude` and `feet` are None when their sensors are out."""
         dt = self._stopwatch.lap(time)
         self._elapsed += dt
-        self._step_time += dt
+        self._cutter.wait(dt)
         self.step = None
         spin = _STILL
         if attitude is not None:
@@ -92,9 +91,10 @@ class ProprioceptiveOdometry:
         return self.motion
 
     def _move(self, positions: Array, attitude: Attitude | None, feet: Feet | None) -> None:
-        if attitude is None and self._has_last and self._support != NO_FOOT:
-            R_trunk_sole = self._robot.legs[self._support].chain.locate(positions)[:3, :3]
-            before = self.motion.R_odom_trunk.T.dot(self._feet["last_R"][self._support])
+        last_support = self._cutter.support
+        if attitude is None and self._has_last and last_support != NO_FOOT:
+            R_trunk_sole = self._robot.legs[last_support].chain.locate(positions)[:3, :3]
+            before = self.motion.R_odom_trunk.T.dot(self._feet["last_R"][last_support])
             self._heading.follow_sole(before, R_trunk_sole)
         R, position, velocity = self._heading.R_odom_trunk, self.motion.position.copy(), _STILL
         pinning.locate_feet(self._links, self._legs, self._feet, positions, R)
@@ -114,12 +114,12 @@ class ProprioceptiveOdometry:
         self.motion = Motion(position, R, velocity, self.motion.angular_velocity)
         pinning.remember(self._feet)
         self._has_last, self._elapsed = True, 0.0
-        if support != self._support:
-            self._change_support(support)
+        if support != last_support:
+            self.step = self._cutter.cut(support, self.pose)
 
     def _pin(self, feet: Feet | None) -> int:
         if feet is None:
-            return pinning.pin_lowest_cleat(self._feet, self._cleats, self._support)
+            return pinning.pin_lowest_cleat(self._feet, self._cleats, self._cutter.support)
         loads, centres = np.ascontiguousarray(feet.loads), np.ascontiguousarray(feet.centres)
         pinning.pin_pressure(self._feet, loads, centres, feet.support)
         return feet.support
@@ -129,9 +129,3 @@ class ProprioceptiveOdometry:
         self.reset()
         self._pin(Feet(np.ones(count), np.zeros((count, 2)), 0))
         self.update(0.0, stand, None, None)
-
-    def _change_support(self, support: int) -> None:
-        pose = self.pose
-        if NO_FOOT not in (support, self._support):
-            self.step = Step(support, between(self._step_start, pose), self._step_time)
-        self._support, self._step_start, self._step_time = support, pose, 0.0

@@ -22,6 +22,7 @@ _STILL_TIME, _LONGEST_WAIT = 0.6, 1.5  # [s]; the IMU filter measures the gyro's
 _LYING_SPEED, _LYING_TIME = 0.5, 0.2  # [rad/s], [s]
 _LONGEST_LANDING = 2.0  # [s]
 _SETTLING_TIME = 0.3  # [s] between the walk's end and a motion
+_HANDS_OFF_TIME = 5.0  # [s] from the release of an emergency stop until it may get up
 _TRIES, _TRIES_RENEWED = 4, 3.0  # to get up; and the time [s] upright that counts as success
 
 
@@ -37,7 +38,7 @@ class Supervisor:
         self._stopwatch = Stopwatch()
         self._goals: Array | None = None
         self._playing: Playing | None = None
-        self._blind_time, self._tries = 0.0, 0
+        self._blind_time, self._tries, self._hands_on = 0.0, 0, 0.0
         self.mode = Mode.STARTING
         self._enter(Mode.STARTING)
 
@@ -75,6 +76,7 @@ class Supervisor:
         self._blind_time = 0.0 if legs_known else self._blind_time + dt
         fitness = Fitness.UNFIT if self._blind_time > BRIDGED_GAP else fitness
         self._waited += dt
+        self._hands_on = _HANDS_OFF_TIME if self.mode == Mode.STOPPED else self._hands_on - dt
         self._revise_mode(dt, goals, attitude, fitness)
         self._heed(fitness)
         wanted = self._wanted(dt, goals, positions, attitude, walk_goals)
@@ -175,7 +177,7 @@ class Supervisor:
         may_rise = self._lying >= _LYING_TIME and fitness == Fitness.READY and self._tries < _TRIES
         if self._steady >= _UPRIGHT_TIME:
             self._enter(Mode.STARTING)
-        elif may_rise and tilt > UPRIGHT_TILT and attitude is not None:
+        elif may_rise and self._hands_on <= 0.0 and tilt > UPRIGHT_TILT and attitude is not None:
             self._rise(self._falls.way_up(goals, attitude))
 
     def _rise(self, playing: Playing | None) -> None:

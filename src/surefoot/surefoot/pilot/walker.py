@@ -19,10 +19,11 @@ class Walker:
     Attributes:
         walk: The gait.
         mode: The supervisor's, as last told.
+        config: The settings in force.
     """
 
     def __init__(self, robot: Robot) -> None:
-        self._robot, self._config = robot, robot.config.walk
+        self._robot, self.config = robot, robot.config.walk
         self.walk, self.mode = make_walk(robot), Mode.STARTING
 
     def heed(self, mode: Mode) -> None:
@@ -47,8 +48,8 @@ class Walker:
 
     def configure(self, changes: dict[str, Any]) -> None:
         """See `Controller.configure_walk`."""
-        self._config = changed_walk(self._robot, self._config, changes)
-        self.walk.configure(self._config)
+        self.config = changed_walk(self._robot, self.config, changes)
+        self.walk.configure(self.config)
 
     def follow(self, first_foot: str, steps: ArrayLike) -> None:
         """See `Controller.follow_footsteps`."""

@@ -30,14 +30,24 @@ def _covariance(*deviations: float) -> Array:
     return np.diag(np.square(deviations)).ravel()
 
 
-# Nominal figures, so that a localiser takes nothing as exact. They are not fitted to the robot.
+# Nominal figures, so that a localiser takes nothing as exact.
 _ORIENTATION = _covariance(0.02, 0.02, 0.1)
 _GYRO = _covariance(0.005, 0.005, 0.005)
 _ACCEL = _covariance(0.05, 0.05, 0.05)
 _POSE = _covariance(0.1, 0.1, 0.005, 0.02, 0.02, 0.1)
 _TWIST = _covariance(0.05, 0.05, 0.05, 0.01, 0.01, 0.01)
+_PLANAR = [6 * row + column for row in (0, 1, 5) for column in (0, 1, 5)]
 _EXACT = np.zeros(36)
 _ABSENT = np.array([-1.0, *[0.0] * 8])  # how an Imu says that it has no orientation
+
+
+def pose_covariance(planar: Array | None) -> Array:
+    """Return ROS's 36 numbers for the covariance of x, y and yaw, or nominal ones for None."""
+    if planar is None:
+        return _POSE
+    whole = _POSE.copy()
+    whole[_PLANAR] = planar.ravel()
+    return whole
 
 
 class Encoder(StandardEncoder):
@@ -149,8 +159,10 @@ class Encoder(StandardEncoder):
         header = self.header(stamp)
         return self._ours("ServoFitness", header=header, fitness=int(fitness), reason=reason)
 
-    def odometry(self, stamp: int, motion: Motion, exact: bool = False) -> Message:
-        """Return the trunk's Odometry. Only the ground truth is `exact`."""
+    def odometry(
+        self, stamp: int, motion: Motion, covariance: Array | None = None, exact: bool = False
+    ) -> Message:
+        """Return the trunk's Odometry. `covariance` is of x, y and yaw; the truth is `exact`."""
         pose = self._class("geometry_msgs/msg/Pose")(
             position=self.vector(motion.position, "Point"),
             orientation=self.quaternion(motion.R_odom_trunk),
@@ -159,7 +171,7 @@ class Encoder(StandardEncoder):
             header=self.header(stamp, ODOM_FRAME),
             child_frame_id=self._robot.trunk_frame,
             pose=self._class("geometry_msgs/msg/PoseWithCovariance")(
-                pose=pose, covariance=_EXACT if exact else _POSE
+                pose=pose, covariance=_EXACT if exact else pose_covariance(covariance)
             ),
             twist=self._class("geometry_msgs/msg/TwistWithCovariance")(
                 twist=self.twist(motion.linear_velocity, motion.angular_velocity),

@@ -12,7 +12,7 @@ from surefoot.core.records import Attitude, Motion
 from surefoot.geometry.rotations import xyzw_from_matrix
 from surefoot.recording import topics
 from surefoot.recording.bag import typestore
-from surefoot.recording.encoder import Encoder
+from surefoot.recording.encoder import Encoder, pose_covariance
 from surefoot.recording.standard_messages import Message
 
 _STAMP = struct.Struct("<iI")
@@ -58,10 +58,13 @@ class Stencils:
         message = encode.attitude(_MARKED_STAMP, Attitude(np.eye(3), a, b))
         self._imu = _Stencil(message, topics.IMU.type, [(a, 4 + 9), (a, 0), (b, 0)])
 
-    def odometry(self, stamp: int, motion: Motion) -> bytes:
+    def odometry(self, stamp: int, motion: Motion, covariance: Array | None = None) -> bytes:
         """Return an Odometry."""
+        pose = _pose(motion.position, motion.R_odom_trunk)
+        if covariance is not None:
+            pose += tuple(pose_covariance(covariance).tolist())
         twist = (*motion.linear_velocity.tolist(), *motion.angular_velocity.tolist())
-        return self._odometry.fill(stamp, _pose(motion.position, motion.R_odom_trunk), twist)
+        return self._odometry.fill(stamp, pose, twist)
 
     def odometry_tf(self, stamp: int, motion: Motion, T_trunk_footprint: Array) -> bytes:
         """Return a TFMessage."""

@@ -6,6 +6,7 @@ from pydantic import Field, NonNegativeInt, PositiveInt
 
 from surefoot.files.settings import Settings
 from surefoot.robot.bus_config import BusConfig, DeviceId
+from surefoot.robot.calibration_config import Calibration
 from surefoot.robot.quantities import Angle, Lean, Length, Offset
 from surefoot.robot.servos import ServoModel
 from surefoot.robot.walk_config import WalkConfig
@@ -104,3 +105,4 @@ class RobotConfig(Settings):
     walk: WalkConfig = WalkConfig()
     falls: FallsConfig = FallsConfig()
     bus: BusConfig = BusConfig()
+    calibration: Calibration | None = None  # in a file, its path may stand here

@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 
 from surefoot.core.arrays import Array, frozen
-from surefoot.core.errors import FileError, InputError, RobotWarning, suggest
+from surefoot.core.errors import FileError, InputError, RobotWarning, StanceError, suggest
 from surefoot.files.settings import changed
+from surefoot.files.text import user_path
 from surefoot.geometry.rotations import matrix_from_rpy, transform
+from surefoot.robot.calibration_config import Calibration
+from surefoot.robot.calibration_file import body_hash, read_calibration
 from surefoot.robot.chain import Chain, Hinge, locate_bodies
 from surefoot.robot.config import LegConfig, RobotConfig
 from surefoot.robot.legs import Leg, Stance
@@ -83,6 +86,8 @@ class Robot:
         self.T_trunk_imu = self._imu_mounting()
         self.stance = Stance(self.legs, config.stance)
         self.stand_positions = frozen(self._stand_positions())
+        if config.calibration is not None:
+            self._check_owner(config.calibration, f"{yaml_path}: calibration")
 
     def __repr__(self) -> str:
         return f"<Robot '{self.name}': {len(self.joint_names)} joints, {self.mass:.2f} kg>"
@@ -94,6 +99,17 @@ class Robot:
     def with_gait(self, gait: str) -> "Robot":
         """Return this robot with another gait, or as it is for ""."""
         return self.changed({"walk": {"gait": gait}}) if gait else self
+
+    def with_calibration(self, calibration: Calibration | str | os.PathLike[str] | None) -> "Robot":
+        """Return this robot with the calibration in a file; for "none", without; else as it is."""
+        if not calibration:
+            return self
+        found = calibration if isinstance(calibration, Calibration) else None
+        if not isinstance(calibration, Calibration) and str(calibration) != "none":
+            found = read_calibration(user_path(calibration))
+            self._check_owner(found, str(calibration))
+        config = self.config.model_copy(update={"calibration": found})
+        return Robot(config, self.yaml_path, self.urdf)
 
     def own_hinges(self, limb: Chain) -> list[Hinge]:
         """Return the pitch joints of an arm or the head, without those of a waist."""
@@ -109,6 +125,20 @@ class Robot:
 
     def _error(self, key: str, problem: str) -> FileError:
         return FileError(f"{self.yaml_path}: {key}: {problem}")
+
+    def _stance_error(self, cause: str, remedy: str) -> StanceError:
+        error = StanceError(f"{self.yaml_path}: stance: {cause}. {remedy}")
+        error.cause = cause
+        return error
+
+    def _check_owner(self, calibration: Calibration, place: str) -> None:
+        if calibration.robot != self.name:
+            whose = f"the robot '{calibration.robot}', not '{self.name}'"
+        elif calibration.body_hash != body_hash(self.tree):
+            whose = f"a '{self.name}' with other joints or links"
+        else:
+            return
+        raise FileError(f"{place} is for {whose}. Calibrate this robot, or name that one.")
 
     def _frame(self, key: str, link: str) -> Frame:
         if link not in self.tree.frames:
@@ -190,13 +220,13 @@ class Robot:
                     key = f"joints.{self.joint_names[index]}.stand"
                     raise self._error(key, "`stance` places the legs. Remove this key.")
             if self.stance.place(positions, foot, sole) < 0.0:
-                raise self._error("stance", f"'{leg.sole}' is out of reach. Adjust `crouch`.")
+                raise self._stance_error(f"'{leg.sole}' is out of reach", "Adjust `crouch`.")
         ranges = zip(self.joint_names, positions, self.lower_limits, self.upper_limits, strict=True)
         for name, position, lower, upper in ranges:
             if not lower <= position <= upper:
-                raise self._error(
-                    "stance",
+                raise self._stance_error(
                     f"'{name}' would stand at {position:.2f} rad, outside its limits of "
-                    f"{lower:.2f} to {upper:.2f}. Change the stance or its `stand`.",
+                    f"{lower:.2f} to {upper:.2f}",
+                    "Change the stance or its `stand`.",
                 )
         return positions

@@ -6,6 +6,8 @@ from pathlib import Path
 from surefoot.core.errors import FileError
 from surefoot.files.bundled import bundled
 from surefoot.files.settings import Document, check_settings, read_document
+from surefoot.files.text import user_path
+from surefoot.robot.calibration_file import read_calibration
 from surefoot.robot.config import FORMAT, RobotConfig
 
 
@@ -19,7 +21,7 @@ def find_robot(robot: str | os.PathLike[str], folder: Path = Path()) -> Path:
     shipped = bundled_robots()
     if isinstance(robot, str) and robot in shipped:
         return shipped[robot]
-    path = folder / Path(robot).expanduser()
+    path = folder / user_path(robot)
     if not os.path.exists(path):
         raise FileError(
             f"There is no robot '{path}'. Give the path of a robot.yaml, "
@@ -35,7 +37,8 @@ def read_robot_file(path: Path) -> RobotConfig:
         document, folder = read_document(path, FORMAT), path.resolve().parent
         documents.append(document)
         if isinstance(urdf := document.data.get("urdf"), str):
-            document.data["urdf"] = str(folder / Path(urdf).expanduser())
+            document.data["urdf"] = str(folder / user_path(urdf))
+        _include_calibration(documents, folder)
         base = document.data.get("extends")
         if not isinstance(base, str):
             return check_settings(documents, RobotConfig)
@@ -45,3 +48,12 @@ def read_robot_file(path: Path) -> RobotConfig:
             raise FileError(f"{document.path}: extends: {error}") from None
         if any(path.samefile(earlier.path) for earlier in documents):
             raise FileError(f"{document.path}: extends: '{base}' leads in a circle. Remove it.")
+
+
+def _include_calibration(documents: list[Document], folder: Path) -> None:
+    """Read the last document's. Two are never merged, so one that is overridden is dropped."""
+    data = documents[-1].data
+    if any("calibration" in document.data for document in documents[:-1]):
+        data.pop("calibration", None)
+    elif isinstance(path := data.get("calibration"), str):
+        data["calibration"] = read_calibration(folder / user_path(path)).model_dump()

@@ -74,11 +74,18 @@ def parse_urdf(text: str, source: str = "The URDF") -> Urdf:
             _merge(links, inertias, root, connections), inertias, solid
         )
         tree = _merge(links, inertias, root, connections)
-        return Urdf(text, connections, tree, inertias, warnings + colons_in_comments(text))
+        warnings += colons_in_comments(text) + _mimics(robot)
+        return Urdf(text, connections, tree, inertias, warnings)
     except ElementTree.ParseError as error:
         raise FileError(f"{source} is not valid XML: {error}. Correct it there.") from error
     except ValueError as error:
         raise FileError(f"{source}: {error}.") from error
+
+
+def _mimics(robot: Element) -> list[str]:
+    joints = [joint for joint in robot.findall("joint/mimic/..") if joint.get("type") != "fixed"]
+    names = ", ".join(f"'{joint.get('name')}'" for joint in joints)
+    return [f"<mimic> is ignored in {names}. Make a joint without a servo fixed."] * bool(joints)
 
 
 def _named(robot: Element, tag: str) -> dict[str, Element]:

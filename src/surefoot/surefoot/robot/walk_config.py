@@ -109,7 +109,8 @@ class BalanceConfig(Settings):
     wait_for_load: float = _number(0.3, 0.0, 3.0, "Keeps time with the feet's loads")
     give_way: float = _number(1.0, 0.0, 5.0, "Slows the walk when the robot drops behind it")
     speed_gain: float = _number(0.15, 0.0, 0.5, "Share of a speed error that each step corrects")
-    overreach: float = _number(0.15, 0.0, 0.5, "Share by which that may exceed the forward limit")
+    turn_gain: float = _number(0.3, 0.0, 0.6, "The same for turning; it holds the heading")
+    overreach: float = _number(0.15, 0.0, 0.5, "Share by which steps may exceed the forward limit")
 
 
 class FeedForwardConfig(Settings):
@@ -134,6 +135,10 @@ class WalkConfig(Settings):
     def gait_limits(self) -> LimitsConfig:
         """Those that the chosen gait obeys."""
         return (self.gait == "ikwalk" and self.ikwalk.limits) or self.limits
+
+    def step_time(self, vx: float) -> float:
+        """Return how long a step of the chosen gait is meant to take at `vx` [m/s], in [s]."""
+        return self.quintic.step_time(vx) if self.gait == "quintic" else 0.5 / self.ikwalk.frequency
 
     @property
     def gait_sections(self) -> tuple[str, ...]:

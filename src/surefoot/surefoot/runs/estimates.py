@@ -1,135 +1,68 @@
-"""What imu_filter, pressure_sensors and odometry_estimator make of a bag's raw messages."""
-
-from typing import Any, TypeAlias
+"""The messages that imu_filter, pressure_sensors and odometry_estimator would make of a bag."""
 
 import numpy as np
 
-from surefoot.odometry.odometers import Odometers
-from surefoot.pilot.pairing import ODOMETRY_PATIENCE, Laps, Pairer
-from surefoot.recording import decoder, topics
+from surefoot.core.arrays import Array
+from surefoot.core.records import Attitude, Feet, Gait
+from surefoot.recording import topics
 from surefoot.recording.bag import typestore
 from surefoot.recording.encoder import Encoder
 from surefoot.recording.recorded_robot import config_text
 from surefoot.recording.standard_messages import Message
 from surefoot.recording.stencils import Stencils
 from surefoot.robot.robot import Robot
+from surefoot.runs.sensing import Sensing, Serialised
 from surefoot.runs.travel import Track
-from surefoot.sensing.orientation import OrientationFilter
-from surefoot.sensing.pressure import FootSensors
-
-Serialised: TypeAlias = tuple[topics.Topic, int, bytes]  # with its time in the bag, in [ns]
-
-INPUTS = (
-    topics.RESETS,
-    topics.FEET_ZEROS,
-    topics.IMU_RAW,
-    topics.FEET_RAW,
-    topics.GAIT,
-    topics.JOINT_STATES,
-)
-_LEADS = (topics.IMU_RAW, topics.FEET_RAW, topics.JOINT_STATES)  # one for each node
 
 
-class Estimates:
+class Estimates(Sensing):
     """Serialised inputs in, serialised estimates out.
 
     Attributes:
         track: The estimated travel.
-        unreadable: How many inputs could not be decoded.
     """
 
     def __init__(self, robot: Robot) -> None:
-        self._robot = robot
+        super().__init__(robot)
         self._made: list[Serialised] = []
         self._encode = Encoder(robot, typestore().types.__getitem__, np.ascontiguousarray)
         self._stencils = Stencils(self._encode)
-        self._filter, self._sensors = self._new_filter(), FootSensors(robot)
-        self._odometers = Odometers(robot)
-        self._laps = {topic: Laps() for topic in _LEADS}
-        followers = (topics.IMU.name, topics.FEET_STATE.name, topics.GAIT.name)
-        self._pairer = Pairer(followers, ODOMETRY_PATIENCE, expected=True)
-        self._resets: list[int] = []
-        self._described = False
-        self.track, self.unreadable = Track(), 0
+        self._described, self.track = False, Track()
 
     def update(self, inputs: list[Serialised], final: bool = False) -> list[Serialised]:
         """Take the next inputs, in order of time. Return what follows from them."""
-        for topic, time, data in inputs:
-            try:
-                message = typestore().deserialize_cdr(data, topic.type)
-            except Exception:  # the library raises all kinds for damaged bytes
-                self.unreadable += 1
-            else:
-                self._take(topic, time, message)
-        for tick in self._pairer.ticks(final):
-            self._tick(*tick)
+        if inputs and not self._described:
+            self._described, time, string = True, inputs[0][1], self._encode.string
+            self._write(topics.ROBOT_DESCRIPTION, time, string(self.robot.urdf.text))
+            self._write(topics.ROBOT_CONFIG, time, string(config_text(self.robot)))
+        for message in inputs:
+            self.add(*message)
+        if final:
+            self.finish()
         made, self._made = self._made, []
         return made
 
-    def _new_filter(self) -> OrientationFilter:
-        return OrientationFilter(self._robot.config.imu, self._robot.T_trunk_imu[:3, :3])
+    def on_attitude(self, time: int, stamp: int, attitude: Attitude | None) -> None:
+        """Write imu/data."""
+        self._made.append((topics.IMU, time, self._stencils.attitude(stamp, attitude)))
 
-    def _begin_lap(self, lead: topics.Topic, stamp: int) -> None:
-        if lead == topics.IMU_RAW:
-            self._filter = self._new_filter()
-        elif lead == topics.FEET_RAW:
-            self._sensors = FootSensors(self._robot)
-        else:
-            self._pairer.rewind(stamp)
-            self._odometers.reset()
+    def on_feet(self, time: int, stamp: int, feet: Feet | None) -> None:
+        """Write feet/state."""
+        self._write(topics.FEET_STATE, time, self._encode.feet(stamp, feet))
 
-    def _add(self, topic: topics.Topic, time: int, data: bytes) -> None:
-        self._made.append((topic, time, data))
-
-    def _add_message(self, topic: topics.Topic, time: int, message: Message) -> None:
-        self._add(topic, time, bytes(typestore().serialize_cdr(message, topic.type)))
-
-    def _take(self, topic: topics.Topic, time: int, message: Message) -> None:
-        robot, write = self._robot, self._add
-        if not self._described:
-            self._described = True
-            self._add_message(topics.ROBOT_DESCRIPTION, time, self._encode.string(robot.urdf.text))
-            self._add_message(topics.ROBOT_CONFIG, time, self._encode.string(config_text(robot)))
-        if topic == topics.RESETS:
-            self._filter.restart()
-            self._resets.append(decoder.nanoseconds(message))
-            return
-        stamp = decoder.stamp_of(message)
-        if topic in self._laps and self._laps[topic].begins_anew(stamp):
-            self._begin_lap(topic, stamp)
-        if topic == topics.FEET_ZEROS:
-            self._sensors.set_zeros(decoder.read_forces(message, robot))
-        elif topic == topics.IMU_RAW:
-            attitude = self._filter.update(stamp * 1e-9, *decoder.read_sample(message))
-            write(topics.IMU, time, self._stencils.attitude(stamp, attitude))
-            self._pairer.follow(topics.IMU.name, stamp, attitude)
-        elif topic == topics.FEET_RAW:
-            feet = self._sensors.update(stamp * 1e-9, decoder.read_forces(message, robot))
-            self._add_message(topics.FEET_STATE, time, self._encode.feet(stamp, feet))
-            self._pairer.follow(topics.FEET_STATE.name, stamp, feet)
-        elif topic == topics.GAIT:
-            self._pairer.follow(topics.GAIT.name, stamp, decoder.read_gait(message))
-        else:
-            self._pairer.lead(stamp, (time, decoder.read_joints(message, robot.joint_names)))
-        for tick in self._pairer.ticks():
-            self._tick(*tick)
-
-    def _tick(self, stamp: int, lead: Any, attitude: Any, feet: Any, gait: Any) -> None:
-        time, positions = lead
-        write, stencils, measured = self._add, self._stencils, self._odometers.measured
-        if self._resets and stamp >= self._resets[0]:
-            del self._resets[0]
-            self._odometers.reset()
-        self._odometers.update(stamp * 1e-9, positions, attitude, feet, gait)
-        motion = measured.motion
+    def on_tick(self, time: int, stamp: int, positions: Array, gait: Gait | None) -> None:
+        """Write the odometries."""
+        measured, predicted = self.odometers.measured, self.odometers.predicted
+        motion, stencils = measured.motion, self._stencils
         self.track.add_motion(time * 1e-9, motion)
-        write(topics.ODOM, time, stencils.odometry(stamp, motion))
-        write(topics.TF, time, stencils.odometry_tf(stamp, motion, measured.T_trunk_footprint))
+        tf = stencils.odometry_tf(stamp, motion, self.odometers.T_trunk_footprint)
+        odom = stencils.odometry(stamp, motion, measured.covariance)
+        self._made += [(topics.ODOM, time, odom), (topics.TF, time, tf)]
         if measured.step is not None:
-            self._add_message(topics.STEPS, time, self._encode.step(stamp, measured.step))
+            self._write(topics.STEPS, time, self._encode.step(stamp, measured.step))
         if gait is not None:
-            write(
-                topics.ODOM_PREDICTED,
-                time,
-                stencils.odometry(stamp, self._odometers.predicted.motion),
-            )
+            odom = stencils.odometry(stamp, predicted.motion, predicted.covariance)
+            self._made.append((topics.ODOM_PREDICTED, time, odom))
+
+    def _write(self, topic: topics.Topic, time: int, message: Message) -> None:
+        self._made.append((topic, time, bytes(typestore().serialize_cdr(message, topic.type))))

@@ -10,7 +10,8 @@ from surefoot.recording import decoder, topics
 from surefoot.recording.bag import BagWriter
 from surefoot.recording.reader import BagReader, Record, by_topic, in_time_order
 from surefoot.robot.robot import Robot
-from surefoot.runs.estimates import INPUTS, Estimates, Serialised
+from surefoot.runs.estimates import Estimates
+from surefoot.runs.sensing import INPUTS, Serialised
 from surefoot.runs.travel import Track, Travel
 from surefoot.search.workers import follow_parent
 

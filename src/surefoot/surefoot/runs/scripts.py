@@ -1,6 +1,6 @@
 """Commands as functions of time [s], for walks that nobody drives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 import numpy as np
@@ -28,7 +28,7 @@ def tour(limits: LimitsConfig) -> Script:
     ends = np.cumsum([seconds for seconds, _ in _TOUR])
 
     def script(time: float) -> Command:
-        return _scaled(_TOUR[int(np.searchsorted(ends, time % ends[-1]))][1], limits)
+        return scaled_command(_TOUR[int(np.searchsorted(ends, time % ends[-1]))][1], limits)
 
     return script
 
@@ -40,7 +40,7 @@ def exploration(limits: LimitsConfig, seed: int) -> Script:
         rng = np.random.default_rng([seed, 2, int(time / _RANDOM_HOLD)])
         direction = rng.standard_normal(3)
         x, y, z = direction / np.linalg.norm(direction) * rng.random() ** (1 / 3)
-        return _scaled((x, y, z), limits)
+        return scaled_command((x, y, z), limits)
 
     return script
 
@@ -54,7 +54,8 @@ def random_command(limits: LimitsConfig, rng: np.random.Generator) -> Command:
     return Command(*rng.uniform(low, high).tolist())
 
 
-def _scaled(shares: tuple[float, float, float], limits: LimitsConfig) -> Command:
+def scaled_command(shares: Iterable[float], limits: LimitsConfig) -> Command:
+    """Return the command with these shares of the limits."""
     x, y, turn = map(float, shares)
     along = limits.forward if x > 0 else limits.backward
     return limit_speed(Command(x * along, y * limits.sideways, turn * limits.turn), limits)

@@ -37,6 +37,7 @@ class WalkLog:
             messages.append((topics.ROBOT_DESCRIPTION, encode.string(self._robot.urdf.text)))
             messages.append((topics.ROBOT_CONFIG, encode.string(config_text(self._robot))))
             messages.append((topics.TF_STATIC, encode.tf(stamp, self._links.fixed)))
+        predicted = encode.odometry(stamp, pilot.predicted_trunk, pilot.predicted_covariance)
         messages += [
             (topics.CLOCK, encode.clock(stamp)),
             (topics.CMD_VEL, encode.command(command)),
@@ -48,8 +49,8 @@ class WalkLog:
             (topics.FEET_STATE, encode.feet(stamp, pilot.feet)),
             (topics.GAIT, encode.gait(stamp, pilot.gait)),
             (topics.JOINT_GOALS, encode.joints(stamp, goals)),
-            (topics.ODOM, encode.odometry(stamp, pilot.trunk)),
-            (topics.ODOM_PREDICTED, encode.odometry(stamp, pilot.predicted_trunk)),
+            (topics.ODOM, encode.odometry(stamp, pilot.trunk, pilot.covariance)),
+            (topics.ODOM_PREDICTED, predicted),
             (topics.TF, encode.odometry_tf(stamp, pilot.trunk, pilot.T_trunk_footprint)),
         ]
         if pilot.step is not None:

@@ -40,6 +40,11 @@ class Problem(Protocol):
         """Take a generation's results, a row for each candidate, to set the next exam by."""
 
 
+def open_journal(path: Path, identity: str, seed: int) -> Journal:
+    """Return a search's journal, or raise a FileError if the file is of another search."""
+    return Journal(path, f"{identity}/{seed}")
+
+
 class Evolution:
     """A search, carried on from wherever its journal ends.
 
@@ -49,7 +54,7 @@ class Evolution:
 
     def __init__(self, problem: Problem, journal: Path, seed: int) -> None:
         self._problem = problem
-        self._journal = Journal(journal, f"{problem.identity}/{seed}")
+        self._journal = open_journal(journal, problem.identity, seed)
         self._strategy = _strategy(problem, np.random.default_rng([seed, 3]))
         self._means = [problem.start]
         self.costs: list[float] = []

@@ -8,18 +8,21 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.robot.robot import Robot, load_robot
-from surefoot.search.evolution import Evolution
+from surefoot.search.evolution import Evolution, open_journal
 from surefoot.search.workers import Workers
 from surefoot.synthesis.gait_exam import Demands
 from surefoot.synthesis.gait_problem import GaitProblem
 from surefoot.synthesis.gait_space import natural_speed
 from surefoot.synthesis.rating import ROBOTS, SURVIVAL, TOLERANCE, Jury
 from surefoot.synthesis.rise_problem import SIDES, RiseProblem, keyframes_at
-from surefoot.synthesis.trials import warm_up
+from surefoot.synthesis.trials import identity_of, warm_up
 
 JOURNALS = {"gait": ("gait.jsonl",), "stand-up": tuple(f"{side}.jsonl" for side in SIDES)}
 _SIGMABAN_GOALS = Demands(forward=0.6, backward=0.35, sideways=0.2, turn=2.0, push=2.0)
 _LEAST_DEMAND = 0.3  # of a goal
+_NO_WALK = (
+    "It does not keep a forward speed yet. Search on, or check robot.yaml's soles and servos."
+)
 _NAMES = ("Forward [m/s]", "Backward [m/s]", "Sideways [m/s]", "Turning [rad/s]", "Push [N s]")
 
 
@@ -40,6 +43,7 @@ class Verdict(NamedTuple):
     method: str  # of the figures
     notes: list[str]
     curves: dict[str, dict[str, Array]]  # by what they show and by name; one value a generation
+    failure: str = ""
 
 
 class Tuning(Protocol):
@@ -79,11 +83,13 @@ class GaitTuning:
     ) -> None:
         self._robot, self._goals, self._workers = robot.with_gait("quintic"), goals, workers
         self._engines, self._jury = engines, Jury(engines, workers)
+        if (journal := folder / JOURNALS["gait"][0]).exists():  # refused now, not after the rating
+            open_journal(journal, identity_of(self._robot, goals, engines), seed)
         warm_up(self._robot, engines)
         self._before = self._jury.rate_gait(self._robot, goals)
         first = Demands(*np.maximum(self._before, _LEAST_DEMAND * np.array(goals)).tolist())
         self._problem = GaitProblem(self._robot, first, goals, engines, seed)
-        self._search = Evolution(self._problem, folder / JOURNALS["gait"][0], seed)
+        self._search = Evolution(self._problem, journal, seed)
 
     @property
     def generations(self) -> int:
@@ -95,17 +101,19 @@ class GaitTuning:
         self._search.advance(self._workers)
 
     def conclude(self) -> Verdict:
-        """See `Tuning`. The limits become the speeds that held."""
+        """See `Tuning`. The limits become the speeds that held; where none did, they stay."""
         walk, notes = self._problem.space.settings(self._search.best), []
         after = self._jury.rate_gait(self._robot.changed({"walk": walk}), self._goals)
-        if np.sum(np.subtract(after, self._before) / np.maximum(self._goals, 1e-9)) < 0.0:
+        if np.sum(np.subtract(after, self._before) / np.maximum(self._goals, 1e-9)) <= 0.0:
             walk, after = {}, self._before
             notes.append("The search has found nothing better yet, so the gait stays as it was.")
-        if not after.forward:
-            notes.append("It does not walk forward. Check robot.yaml's soles, servos and stance.")
+        old = self._robot.config.walk.limits
+        held = {key: getattr(after, key) or getattr(old, key) for key in Demands._fields[:-1]}
+        if lost := [key for key in held if not getattr(after, key)]:
+            notes.append(f"No speed held for: {', '.join(lost)}. Those limits stay as they were.")
         shares = np.reshape(self._problem.history, (-1, 5)) / np.maximum(self._goals, 1e-9)
         return Verdict(
-            {"walk": {"gait": "quintic", "limits": after.limits(), **walk}},
+            {"walk": {"gait": "quintic", "limits": after._replace(**held).limits(), **walk}},
             [Figure(*row) for row in zip(_NAMES, self._before, after, self._goals, strict=True)],
             f"{_jury(self._engines)} Each keeps to these speeds (within {TOLERANCE:.0%}, unless "
             "they are slow), and stays up through commands that jump. They survive "
@@ -115,6 +123,7 @@ class GaitTuning:
                 "demand over goal": dict(zip(Demands._fields, shares.T, strict=True)),
                 "median cost": {"gait": np.array(self._search.costs)},
             },
+            "" if after.forward else _NO_WALK,
         )
 
 

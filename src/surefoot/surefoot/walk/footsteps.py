@@ -1,12 +1,15 @@
 """Where a foot is put down. A step is that sole's pose in the frame of the other sole."""
 
 import math
+from collections.abc import Sequence
 
 from surefoot.core.errors import InputError
 from surefoot.core.records import LEFT, RIGHT, Command, Pose2
 from surefoot.geometry.planar import between, compose
 from surefoot.robot.robot import Robot
 from surefoot.robot.walk_config import WalkConfig
+
+_JOLT = 0.2  # leg lengths by which a step may be longer or shorter than the last
 
 
 def side_of(foot: int) -> float:
@@ -24,6 +27,7 @@ class Stepper:
     def __init__(self, robot: Robot, config: WalkConfig) -> None:
         self._config, self._homes = config, robot.stance.soles
         self._outlines = [leg.cleats[:, :2].tolist() for leg in robot.legs]
+        self._jolt = _JOLT * robot.leg_length
         self._step_time = config.quintic.step_time
         self.stance_width = self._homes[LEFT].y - self._homes[RIGHT].y
         standing_gap = self.stance_width - self._inward(LEFT, 0.0) - self._inward(RIGHT, 0.0)
@@ -63,8 +67,19 @@ class Stepper:
             duration = self._step_time(travel.x / duration)
         return Command(*(distance / duration for distance in travel))
 
-    def check(self, number: int, foot: int, step: Pose2) -> None:
-        """Raise an InputError if a user's step would hit the other foot, or is too long."""
+    def check(self, first_foot: int, steps: Sequence[Pose2]) -> None:
+        """Raise an InputError unless a user's steps can be walked, from rest and to rest."""
+        last = self.closing(1 - first_foot)
+        for number, step in enumerate(steps, 1):
+            self._check_step(number, (first_foot + number - 1) % 2, step, last)
+            last = step
+        if abs(last.x) > self._jolt:
+            raise InputError(
+                f"The last step has x = {last.x:.3f}, too long to stop from. Add shorter ones, "
+                f"down to {self._jolt:.3f}."
+            )
+
+    def _check_step(self, number: int, foot: int, step: Pose2, last: Pose2) -> None:
         name, limits = f"Step {number}, of the {('left', 'right')[foot]} foot,", self._config.limits
         if not all(map(math.isfinite, step)):
             raise InputError(f"{name} is {tuple(step)}. Give x, y and yaw in m and rad.")
@@ -72,10 +87,12 @@ class Stepper:
         back, ahead = (
             speed * self._step_time(speed) for speed in (limits.backward, limits.forward)
         )
-        widest = max(self._width, self.stance_width) + 2.0 * slowly * limits.sideways
+        usual = max(self._width, self.stance_width)
+        # The feet must close again after a wide step, or the weight cannot get over them.
+        widest = usual + 2.0 * slowly * limits.sideways - max(abs(last.y) - usual, 0.0)
         least = self.least_y(foot, step.yaw)
         ranges = {
-            "x": (-back, ahead),
+            "x": (max(-back, last.x - self._jolt), min(ahead, last.x + self._jolt)),
             "yaw": (-slowly * limits.turn, slowly * limits.turn),
             "y": (least, max(widest, least)) if foot == LEFT else (-max(widest, least), -least),
         }
@@ -83,7 +100,7 @@ class Stepper:
             if not low <= getattr(step, axis) <= high:
                 raise InputError(
                     f"{name} has {axis} = {getattr(step, axis):.3f}, seen from the other sole. "
-                    f"Give from {low:.3f} to {high:.3f}."
+                    f"After the step before, give from {low:.3f} to {high:.3f}."
                 )
 
     def _step(self, foot: int, arc: Pose2, width: float) -> Pose2:

@@ -35,8 +35,8 @@ class IkWalk:
         self.halt()
 
     def configure(self, config: WalkConfig) -> None:
-        """Walk with other settings, once the robot has stood. Its curves would jump otherwise."""
-        self._next_config = config
+        """Take other limits now, and the rest once the robot has stood. Its curves would jump."""
+        self._next_config, self._limits = config, config.gait_limits
 
     def follow(self, first_foot: int, steps: Sequence[Pose2]) -> None:
         """Refuse footsteps."""

@@ -6,6 +6,7 @@ from surefoot.core.records import Command
 from surefoot.robot.walk_config import LimitsConfig
 
 STILL = Command()
+_LONGEST_STOP = 3.0  # [s] from the top speed, however low the accelerations are set
 _DEAD_BAND = 1e-4  # [m/s] or [rad/s]; a joystick at rest
 
 
@@ -29,7 +30,11 @@ def limit_speed(command: Command, limits: LimitsConfig) -> Command:
 
 def limit_acceleration(now: Command, wanted: Command, limits: LimitsConfig, dt: float) -> Command:
     """Go straight from `now` toward `wanted`, as far as every axis may in `dt` [s]."""
-    rates = (limits.forward_acceleration, limits.sideways_acceleration, limits.turn_acceleration)
+    rates = [limits.forward_acceleration, limits.sideways_acceleration, limits.turn_acceleration]
+    if wanted == STILL:
+        tops = max(limits.forward, limits.backward), limits.sideways, limits.turn
+        least = (max(top, abs(speed)) / _LONGEST_STOP for top, speed in zip(tops, now, strict=True))
+        rates = list(map(max, rates, least))
     needed = max(abs(b - a) / rate for a, b, rate in zip(now, wanted, rates, strict=True))
     if needed <= dt:
         return wanted

@@ -40,7 +40,7 @@ class QuinticWalk:
         self._machine = machine = Machine(robot)
         self._splines = StepSplines(robot, machine.walk, machine.stance_centre)
         self._step, self._posture = machine.walk["step"], machine.walk["posture"]
-        self._stopwatch = Stopwatch()
+        self._stopwatch, self._trim = Stopwatch(), SpeedTrim()
         self._footsteps: deque[tuple[int, Pose2]] = deque()
         self._next_config = robot.config.walk
         self._adopt_config()
@@ -72,10 +72,9 @@ class QuinticWalk:
 
     def follow(self, first_foot: int, steps: Sequence[Pose2]) -> None:
         """Take these steps, with one foot after the other, and stand. A command cancels them."""
-        planned = [((first_foot + number) % 2, step) for number, step in enumerate(steps)]
-        for number, (foot, step) in enumerate(planned, 1):
-            Stepper(self._robot, self._next_config).check(number, foot, step)
-        self._footsteps = deque(planned)
+        if steps:
+            Stepper(self._robot, self._next_config).check(first_foot, steps)
+        self._footsteps = deque(((first_foot + n) % 2, step) for n, step in enumerate(steps))
 
     def halt(self) -> None:
         """Go to the stance at once. The supervisor makes that jump gentle."""
@@ -111,7 +110,7 @@ class QuinticWalk:
 
     def _stand(self) -> None:
         self._stage, self._command, self._elapsed = _Stage.STANDING, STILL, 0.0
-        self._trim = SpeedTrim()
+        self._trim.restart()
         self._splines.stand()
         self._machine.stand()
 
@@ -156,6 +155,7 @@ class QuinticWalk:
         if estimate["valid"] and self._command != STILL and not self._footsteps:
             travel = np.array(self._stepper.travel(foot, landed))
             measured = Command(*((travel + estimate["travel_error"]) / self._elapsed).tolist())
+            self._trim.time_step(self._elapsed / float(self._step["duration"]))
             self._trim.learn(self._command, measured, self._config)
 
     def _begin_step(self, foot: int, wanted: Command, may_stop: bool) -> None:
@@ -185,10 +185,12 @@ class QuinticWalk:
         step_time = self._config.quintic.step_time
         now = limit_acceleration(self._command, wanted, limits, step_time(self._command.vx))
         then = limit_acceleration(now, wanted, limits, step_time(now.vx))
-        later = stepper.steps(self._trim.applied_to(then), step_time(then.vx))
+        later = stepper.steps(self._trim.applied_to(then, self._config), step_time(then.vx))
         steps = [later[(foot + number) % 2] for number in range(_PREVIEW)]
         if now != then:
-            steps[0] = stepper.steps(self._trim.applied_to(now), step_time(now.vx))[foot]
+            steps[0] = stepper.steps(self._trim.applied_to(now, self._config), step_time(now.vx))[
+                foot
+            ]
         if self._footsteps and self._footsteps[0][0] == foot:
             given = [step for _, step in list(self._footsteps)[:_PREVIEW]]
             still = stepper.steps(STILL, 0.0)

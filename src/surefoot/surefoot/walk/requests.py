@@ -14,14 +14,18 @@ from surefoot.robot.walk_config import WalkConfig
 
 def changed_walk(robot: Robot, config: WalkConfig, changes: dict[str, Any]) -> WalkConfig:
     """Return the settings with these changes, if the robot can walk with them."""
+    if not isinstance(changes, dict):
+        raise InputError(f"changes must be a dict of robot.yaml's `walk` keys, not {changes!r}.")
     new = changed(config, changes)
     if new.gait != config.gait:
         raise InputError("gait: it is chosen at the start. Set it in robot.yaml.")
     gait, standing = new.quintic, robot.config.stance.crouch
-    if new.gait != "quintic" or gait == config.quintic:
-        return new
     deepest = 0.5 * robot.leg_length - standing
-    if not -standing < gait.crouch <= deepest - gait.foot_rise:
+    if new.ikwalk != config.ikwalk and max(new.ikwalk.foot_rise, new.ikwalk.sway) > deepest:
+        raise InputError(
+            f"ikwalk: the legs cannot do that. Keep foot_rise and sway under {deepest:.3f}."
+        )
+    if gait != config.quintic and not -standing < gait.crouch <= deepest - gait.foot_rise:
         raise InputError(
             f"quintic: the legs cannot do a crouch of {gait.crouch:g} m with a foot_rise of "
             f"{gait.foot_rise:g} m. Keep crouch over {-standing:g}, and the sum under "

@@ -1,7 +1,6 @@
 """The `play_motion` action."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
@@ -9,7 +8,8 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
 from surefoot.core.errors import InputError, SurefootError
-from surefoot.motion.motions import JointMotion, make_motion, read_motion
+from surefoot.files.text import user_path
+from surefoot.motion.motions import JointMotion, entered_in, make_motion, read_motion
 from surefoot.motion.playing import Playing, Progress
 from surefoot.recording.decoder import nanoseconds
 from surefoot.recording.standard_messages import Message
@@ -59,10 +59,11 @@ class MotionAction:
         if bool(goal.path) == bool(points):
             raise InputError("Give either a path or a trajectory with points.")
         if goal.path:
-            return read_motion(robot, Path(goal.path).expanduser())
+            return read_motion(robot, user_path(goal.path))
         times = [1e-9 * nanoseconds(point.time_from_start) for point in points]
         positions = [point.positions.tolist() for point in points]
-        return make_motion(robot, times, goal.trajectory.joint_names, positions)
+        motion = make_motion(robot, times, goal.trajectory.joint_names, positions)
+        return entered_in(robot, motion, times[0])
 
     def _cancel(self, cancelled: Any) -> Any:
         with self._node.spinner.turn:

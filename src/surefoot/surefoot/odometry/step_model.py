@@ -1,0 +1,58 @@
+"""What a calibration says about a step: how far it really went, and how sure that is."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.robot.calibration_config import (
+    BASIC,
+    LWPR_INPUTS,
+    ReceptiveField,
+    StepCalibration,
+)
+
+_FAINT = 1e-3  # a weight under which LWPR knows nothing, and its correction fades
+
+
+class LocalModels:
+    """What LWPR has learnt about one output."""
+
+    def __init__(self, fields: Sequence[ReceptiveField]) -> None:
+        self._centres = np.array([field.centre for field in fields])
+        self._metrics = np.array([field.metric for field in fields])
+        self._slopes = np.array([field.slope for field in fields])
+        self._values = np.array([field.value for field in fields])
+
+    def __call__(self, inputs: Array) -> Array:
+        """Return the blend of the local models, for each row."""
+        offsets = inputs[:, None] - self._centres
+        weights = np.exp(-0.5 * (self._metrics * offsets**2).sum(axis=2))
+        guesses = self._values + (self._slopes * offsets).sum(axis=2)
+        return np.asarray((weights * guesses).sum(axis=1) / np.maximum(weights.sum(axis=1), _FAINT))
+
+
+class StepModel:
+    """A StepCalibration as arrays.
+
+    Attributes:
+        variances: (3, BASIC): of a step's x, y and yaw, for each basic feature squared.
+        jitter: (3, 3): the covariance of an error that does not add up.
+        doubt: (12, 12): the covariance of the basic terms. Their errors last from step to step.
+    """
+
+    def __init__(self, calibration: StepCalibration) -> None:
+        parts = calibration.x, calibration.y, calibration.yaw
+        self._terms = np.array([list(part.add.model_dump().values()) for part in parts])
+        self._local = {i: LocalModels(part.fields) for i, part in enumerate(parts) if part.fields}
+        self.variances = np.square([part.noise for part in parts])
+        self.jitter: Array = np.diag([part.jitter**2 for part in parts])
+        root = np.reshape(calibration.doubt, (3 * BASIC, 3 * BASIC))
+        self.doubt: Array = root @ root.T
+
+    def corrections(self, features: Array) -> Array:
+        """Return what to add to x, y and yaw, for each row. A row of zeros is no step."""
+        corrections: Array = features @ self._terms.T
+        for axis, models in self._local.items():
+            corrections[:, axis] += features[:, 0] * models(features[:, LWPR_INPUTS])
+        return corrections

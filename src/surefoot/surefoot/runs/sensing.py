@@ -1,0 +1,116 @@
+"""A bag's raw messages, through the filter, the feet and the odometries, as in the nodes."""
+
+from typing import Any, TypeAlias
+
+from surefoot.core.arrays import Array
+from surefoot.core.records import Attitude, Feet, Gait
+from surefoot.odometry.odometers import Odometers
+from surefoot.pilot.pairing import ODOMETRY_PATIENCE, Laps, Pairer
+from surefoot.recording import decoder, topics
+from surefoot.recording.bag import typestore
+from surefoot.recording.standard_messages import Message
+from surefoot.robot.robot import Robot
+from surefoot.sensing.orientation import OrientationFilter
+from surefoot.sensing.pressure import FootSensors
+
+Serialised: TypeAlias = tuple[topics.Topic, int, bytes]  # with its time in the bag, in [ns]
+
+INPUTS = (
+    topics.RESETS,
+    topics.FEET_ZEROS,
+    topics.IMU_RAW,
+    topics.FEET_RAW,
+    topics.GAIT,
+    topics.JOINT_STATES,
+)
+_LEADS = (topics.IMU_RAW, topics.FEET_RAW, topics.JOINT_STATES)  # one for each node
+
+
+class Sensing:
+    """Subclasses take the results, in the `on_` methods. Times and stamps are in [ns].
+
+    Attributes:
+        unreadable: How many inputs could not be decoded.
+        restarts: How often the odometry was put back to the origin.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self.robot, self.odometers = robot, Odometers(robot)
+        self._filter, self._sensors = self._new_filter(), FootSensors(robot)
+        self._laps = {topic: Laps() for topic in _LEADS}
+        followers = (topics.IMU.name, topics.FEET_STATE.name, topics.GAIT.name)
+        self._pairer = Pairer(followers, ODOMETRY_PATIENCE, expected=True)
+        self._resets: list[int] = []
+        self.unreadable = self.restarts = 0
+
+    def add(self, topic: topics.Topic, time: int, data: bytes) -> None:
+        """Take the next of the INPUTS, in order of time."""
+        try:
+            message = typestore().deserialize_cdr(data, topic.type)
+        except Exception:  # the library raises all kinds for damaged bytes
+            self.unreadable += 1
+            return
+        self._take(topic, time, message)
+        for tick in self._pairer.ticks():
+            self._tick(*tick)
+
+    def finish(self) -> None:
+        """Run the ticks that still wait for a sample."""
+        for tick in self._pairer.ticks(final=True):
+            self._tick(*tick)
+
+    def on_attitude(self, time: int, stamp: int, attitude: Attitude | None) -> None:
+        """Take what the filter has made of a sample."""
+
+    def on_feet(self, time: int, stamp: int, feet: Feet | None) -> None:
+        """Take what the gauges say."""
+
+    def on_tick(self, time: int, stamp: int, positions: Array, gait: Gait | None) -> None:
+        """Take a tick, which the odometers have had."""
+
+    def _new_filter(self) -> OrientationFilter:
+        return OrientationFilter(self.robot.config.imu, self.robot.T_trunk_imu[:3, :3])
+
+    def _restart(self) -> None:
+        self.odometers.reset()
+        self.restarts += 1
+
+    def _begin_lap(self, lead: topics.Topic, stamp: int) -> None:
+        if lead == topics.IMU_RAW:
+            self._filter = self._new_filter()
+        elif lead == topics.FEET_RAW:
+            self._sensors = FootSensors(self.robot)
+        else:
+            self._pairer.rewind(stamp)
+            self._restart()
+
+    def _take(self, topic: topics.Topic, time: int, message: Message) -> None:
+        if topic == topics.RESETS:
+            self._filter.restart()
+            self._resets.append(decoder.nanoseconds(message))
+            return
+        robot, stamp = self.robot, decoder.stamp_of(message)
+        if topic in self._laps and self._laps[topic].begins_anew(stamp):
+            self._begin_lap(topic, stamp)
+        if topic == topics.FEET_ZEROS:
+            self._sensors.set_zeros(decoder.read_forces(message, robot))
+        elif topic == topics.IMU_RAW:
+            attitude = self._filter.update(stamp * 1e-9, *decoder.read_sample(message))
+            self.on_attitude(time, stamp, attitude)
+            self._pairer.follow(topics.IMU.name, stamp, attitude)
+        elif topic == topics.FEET_RAW:
+            feet = self._sensors.update(stamp * 1e-9, decoder.read_forces(message, robot))
+            self.on_feet(time, stamp, feet)
+            self._pairer.follow(topics.FEET_STATE.name, stamp, feet)
+        elif topic == topics.GAIT:
+            self._pairer.follow(topics.GAIT.name, stamp, decoder.read_gait(message))
+        else:
+            self._pairer.lead(stamp, (time, decoder.read_joints(message, robot.joint_names)))
+
+    def _tick(self, stamp: int, lead: Any, attitude: Any, feet: Any, gait: Any) -> None:
+        time, positions = lead
+        if self._resets and stamp >= self._resets[0]:
+            del self._resets[0]
+            self._restart()
+        self.odometers.update(stamp * 1e-9, positions, attitude, feet, gait)
+        self.on_tick(time, stamp, positions, gait)
