@@ -45,6 +45,9 @@ imu:
   frame: imu_link
   filter: vqf
 
+# 67 degrees across. Put your own camera's figures here.
+camera: {frame: camera_optical, size: [640, 480], focal: [483.5, 483.5]}
+
 stance:
   crouch: 0.035
   foot_spread: 0.0165

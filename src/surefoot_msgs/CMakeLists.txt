@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(surefoot_msgs)
 
 find_package(ament_cmake REQUIRED)
+find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
@@ -10,7 +11,7 @@ find_package(trajectory_msgs REQUIRED)
 file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
   msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(surefoot_msgs ${interfaces}
-  DEPENDENCIES geometry_msgs std_msgs trajectory_msgs)
+  DEPENDENCIES builtin_interfaces geometry_msgs std_msgs trajectory_msgs)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

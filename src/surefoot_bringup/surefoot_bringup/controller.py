@@ -4,7 +4,10 @@ import re
 from typing import Any
 
 from surefoot.core.errors import InputError
+from surefoot.files.text import user_path
+from surefoot.robot.calibration_file import warn_of_gait
 from surefoot.robot.robot import Robot
+from surefoot.sensing.camera import CameraMount
 from surefoot_bringup.graph import OWN_TF, Argument, NodeSpec
 
 ARGUMENTS = (
@@ -12,6 +15,11 @@ ARGUMENTS = (
     Argument("namespace", "", "Put before every node, topic and service, tf included."),
     Argument("params_file", "", "A ROS parameter file for the nodes."),
     Argument("gait", "", "quintic or ikwalk. Default: as in robot.yaml."),
+    Argument(
+        "calibration", "", "A file from `surefoot calibrate`, or none. Default: robot.yaml's."
+    ),
+    Argument("camera", False, "Start camera_geometry: pixels to the ground, and look_at."),
+    Argument("approach", "", "Start ball_approach, with this policy."),
     Argument("stamped_cmd_vel", False, "cmd_vel is a TwistStamped, not a Twist."),
 )
 
@@ -25,10 +33,17 @@ def estimator_nodes(
     """
     knows_robot = {"robot": str(robot.yaml_path)}
     other_imu = {"imu/data_raw": values["imu_topic"]} if values.get("imu_topic") else {}
+    calibration, gait = values["calibration"], values.get("gait", "")
+    calibrated = robot.with_gait(gait).with_calibration(calibration)
+    warn_of_gait(calibrated.config)
+    if values["camera"]:
+        CameraMount(calibrated)
+    knows_flaws = knows_robot | {"calibration": calibration}
     return [
         NodeSpec("imu_filter", knows_robot, remappings=other_imu),
         *([NodeSpec("pressure_sensors", knows_robot)] if has_feet else []),
-        NodeSpec("odometry_estimator", knows_robot),
+        NodeSpec("odometry_estimator", knows_flaws | {"gait": gait}),
+        *([NodeSpec("camera_geometry", knows_flaws)] if values["camera"] else []),
         NodeSpec(
             "robot_state_publisher",
             {"robot_description": robot.urdf.text, "use_sim_time": sim_time},
@@ -41,14 +56,25 @@ def estimator_nodes(
 def controller_nodes(robot: Robot, values: dict[str, Any], simulated: bool) -> list[NodeSpec]:
     """Return the estimators, the walk and the supervisor."""
     knows_robot = {"robot": str(robot.yaml_path)}
-    robot.with_gait(values["gait"])
     return [
+        *([_approach_node(knows_robot, values)] if values["approach"] else []),
         NodeSpec(
             "walk_generator", knows_robot | {k: values[k] for k in ("gait", "stamped_cmd_vel")}
         ),
         NodeSpec("supervisor", knows_robot),
         *estimator_nodes(robot, values, simulated or bool(robot.config.bus.feet), simulated),
     ]
+
+
+def _approach_node(knows_robot: dict[str, str], values: dict[str, Any]) -> NodeSpec:
+    from surefoot.approach.policy_file import read_policy
+
+    if values["demo"]:
+        raise InputError("approach and demo would both drive the robot. Add demo:=false.")
+    path = user_path(values["approach"]).absolute()
+    read_policy(path)
+    settings = {"policy": str(path), "stamped_cmd_vel": values["stamped_cmd_vel"]}
+    return NodeSpec("ball_approach", knows_robot | settings)
 
 
 def awaited(nodes: list[NodeSpec]) -> str:

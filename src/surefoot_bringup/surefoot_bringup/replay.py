@@ -46,5 +46,5 @@ def _build(values: dict[str, Any]) -> Plan:
     return Plan(nodes, namespace, params_file, environment, notice)
 
 
-_SHARED = (argument for argument in controller.ARGUMENTS if argument.name not in ("robot", "gait"))
+_SHARED = (a for a in controller.ARGUMENTS if a.name not in ("robot", "gait", "approach"))
 REPLAY = Graph((*_ARGUMENTS, *_SHARED, *watching.ARGUMENTS), _build)

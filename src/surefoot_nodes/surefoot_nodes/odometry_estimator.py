@@ -1,13 +1,18 @@
 """Joints, IMU, feet and gait in; odom, odom/predicted, steps and tf out."""
 
+from typing import Any
+
 from std_srvs.srv import Trigger
 
+from surefoot.core.records import Gait
 from surefoot.odometry.odometers import Odometers
+from surefoot.pilot.forecast import predict
 from surefoot.pilot.pairing import ODOMETRY_PATIENCE
 from surefoot.recording import topics
 from surefoot.recording.decoder import read_attitude, read_feet, read_gait, read_joints
 from surefoot.recording.recorded_robot import config_text
 from surefoot.recording.standard_messages import Message
+from surefoot_msgs.srv import PredictPose
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.robot_node import RobotNode
 
@@ -19,6 +24,8 @@ class OdometryEstimatorNode(RobotNode):
         super().__init__("odometry_estimator", topics.JOINT_STATES.name)
         self.spinner.yield_to_control(batch_period=0.005)  # for the tick's other messages
         wants_tf = self.setting("publish_tf", True, "Turn off if a localiser publishes odom's tf.")
+        self.robot = self.with_calibration(self.with_gait())
+        self._gait: Gait | None = None
         self._odometers = odometers = Odometers(self.robot)
         self._measured = odometers.measured
         self._sources = {"IMU": False, "gauges": False}
@@ -28,6 +35,7 @@ class OdometryEstimatorNode(RobotNode):
         self._publish_tf = self.offer(topics.TF) if wants_tf else None
         self.offer(topics.ROBOT_CONFIG)(self.encode.string(config_text(self.robot)))
         self.serve(Trigger, "odom/reset", lambda _: odometers.reset())
+        self.serve(PredictPose, "predict_pose", self._predict)
         self.on_reset(odometers.reset)
         self.on_lap(odometers.reset)
         followers = topics.IMU, topics.FEET_STATE, topics.GAIT
@@ -43,17 +51,28 @@ class OdometryEstimatorNode(RobotNode):
         )
         self._sources = {"IMU": attitude is not None, "gauges": feet is not None}
         positions = read_joints(joints, self.robot.joint_names)
-        gait = gait_state and read_gait(gait_state)
+        self._gait = gait = gait_state and read_gait(gait_state)
         self._odometers.update(stamp * 1e-9, positions, attitude, feet, gait)
         motion = self._measured.motion
-        self._publish_odom(self.encode.odometry(stamp, motion))
+        self._publish_odom(self.encode.odometry(stamp, motion, self._measured.covariance))
         if self._publish_tf is not None:
             footprint = self._odometers.T_trunk_footprint
             self._publish_tf(self.encode.odometry_tf(stamp, motion, footprint))
         if self._measured.step is not None:
             self._publish_step(self.encode.step(stamp, self._measured.step))
         if gait is not None:
-            self._publish_predicted(self.encode.odometry(stamp, self._odometers.predicted.motion))
+            predicted = self._odometers.predicted
+            odom = self.encode.odometry(stamp, predicted.motion, predicted.covariance)
+            self._publish_predicted(odom)
+
+    def _predict(self, call: Message) -> dict[str, Any]:
+        rows = [(each.vx, each.vy, each.wz, each.seconds) for each in call.commands]
+        pose, moved, covariance = predict(self.robot.config, self._measured.pose, self._gait, rows)
+        return {
+            "pose": self.encode.planar(pose),
+            "displacement": self.encode.planar(moved),
+            "covariance": [] if covariance is None else covariance.ravel().tolist(),
+        }
 
     def health(self) -> Health:
         """Report the pose, and the sensors that it does without."""

@@ -49,7 +49,7 @@ class ServoBusNode(RobotNode):
         self._publish_joints = self.offer(topics.JOINT_STATES)
         self._publish_fitness = self.offer(topics.SERVO_FITNESS)
         self.serve(SetBool, "torque", lambda call: self._set_torque(call.data))
-        self.serve(Trigger, "reboot", lambda _: self._reboot())
+        self.serve(Trigger, "reboot", lambda _: {"message": self._reboot()})
         self.listen(topics.ROBOT_STATE, self._on_state)
         self.listen(topics.JOINT_GOALS, self._on_goals, latest_only=True)
         self.spinner.every(CONTROL_PERIOD, self._cycle)

@@ -27,9 +27,7 @@ class WalkGeneratorNode(RobotNode):
             "cmd_vel_timeout", 0.5, "Seconds of silence that stop the walk.", (0.02, 1e6)
         )
         self._hold = CommandHold(timeout)
-        robot = self.robot.with_gait(
-            self.setting("gait", "", "quintic or ikwalk. Default: as in robot.yaml.")
-        )
+        robot = self.with_gait()
         self._walker, config = Walker(robot), robot.config.walk
         offer_settings(self, config, config.gait_sections, self._walker.configure)
         self.serve(FollowFootsteps, "follow_footsteps", self._follow)
@@ -37,7 +35,11 @@ class WalkGeneratorNode(RobotNode):
         self._publish_gait = self.offer(topics.GAIT)
         self.listen(self.cmd_vel_topic(), lambda twist: self._hold.renew(read_command(twist)))
         self.listen(topics.ROBOT_STATE, lambda state: self._walker.heed(read_mode(state)))
+        self.listen(topics.HEAD_GOALS, self._on_head)
         self.tick_on(topics.JOINT_STATES, self._tick, topics.IMU, topics.FEET_STATE, patience=1)
+
+    def _on_head(self, goals: Message) -> None:
+        self._walker.head.aim(read_joints(goals, self.robot.joint_names))
 
     def _follow(self, call: Message) -> None:
         self._walker.follow(call.first_foot, [(step.x, step.y, step.yaw) for step in call.steps])

@@ -83,7 +83,7 @@ class Surfaces:
             if not body.shapes:
                 link = max(tree.frames, key=lambda n: (tree.frames[n].body == index, masses[n]))
                 T_link_box = np.linalg.solve(tree.frames[link][1], T)
-                self._document.add_box(link, "collision", size, T_link_box)
+                self._document.add_box(link, "collision", size, np.asarray(T_link_box, float))
                 boxed.append(body.name)
             if index not in self._drawn:
                 self._document.add_box(body.name, "visual", size, T)

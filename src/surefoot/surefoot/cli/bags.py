@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from surefoot.cli.options import NamespaceOption, RecordedRobotOption
+from surefoot.cli.options import CalibrationOption, NamespaceOption, RecordedRobotOption
 from surefoot.cli.progress import progress
 
 if TYPE_CHECKING:
@@ -20,18 +20,21 @@ def replay(
     output: Annotated[Path, Option("--output", "-o", metavar="BAG2", help="A new folder.")],
     robot: RecordedRobotOption = None,
     namespace: NamespaceOption = "",
+    calibration: CalibrationOption = "",
 ) -> None:
     """Recompute the estimates from a bag's raw topics, to try other settings on a run."""
     from surefoot.files.outputs import check_output_folder
     from surefoot.recording.bag import BagWriter
     from surefoot.recording.reader import BagReader
     from surefoot.recording.recorded_robot import robot_for
+    from surefoot.robot.calibration_file import warn_of_gait
     from surefoot.runs import replay as replaying
 
     check_output_folder(output)
     reader = BagReader(bag)
     prefix = reader.namespace(namespace)
-    loaded = robot_for(reader, prefix, robot)
+    loaded = robot_for(reader, prefix, robot).with_calibration(calibration)
+    warn_of_gait(loaded.config)
     with progress("Replaying", bag_size(reader)) as goes_on, BagWriter(output, prefix) as writer:
         travel = replaying.replay(reader, prefix, loaded, writer, goes_on)
     tell_notes(reader)

@@ -2,12 +2,13 @@
 
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from surefoot import __version__
-from surefoot.cli import bags, bus
+from surefoot.cli import approach, bags, bus, calibrate
 from surefoot.cli.bus_measuring import gauges, zero
 from surefoot.cli.bus_virtual import virtual
 from surefoot.cli.imu import imu
@@ -27,10 +28,32 @@ app = typer.Typer(
 for job in (init, tune, walk, play, view, bags.replay, bags.report, bags.export, imu):
     app.command()(job)
 
-bus_app = typer.Typer(no_args_is_help=True, help="Set up and check a Dynamixel bus.")
-for command in (bus.scan, bus.check, zero, gauges, bus.release, virtual):
-    bus_app.command()(command)
-app.add_typer(bus_app, name="bus")
+
+def _add_group(name: str, meaning: str, *commands: Callable[..., None]) -> None:
+    group = typer.Typer(no_args_is_help=True, help=meaning)
+    for command in commands:
+        group.command()(command)
+    app.add_typer(group, name=name)
+
+
+_add_group(
+    "bus",
+    "Set up and check a Dynamixel bus.",
+    bus.scan,
+    bus.check,
+    zero,
+    gauges,
+    bus.release,
+    virtual,
+)
+_add_group(
+    "calibrate",
+    "Learn the flaws of the odometry and the camera.",
+    calibrate.collect,
+    calibrate.odometry,
+    calibrate.camera,
+)
+_add_group("approach", "Walk to a ball.", approach.train, approach.score, approach.trial)
 
 
 def _show_version(wanted: bool) -> None:

@@ -5,6 +5,10 @@ from typing import Annotated
 
 from typer import Option
 
+from surefoot.core.errors import InputError
+
+_LONGEST = 100_000.0  # [min]
+
 RobotOption = Annotated[str, Option(help="A robot.yaml, or the name of a bundled robot.")]
 PortsOption = Annotated[
     str, Option(metavar="PATH,...", help="The serial ports. Default: as in robot.yaml.")
@@ -20,10 +24,23 @@ FolderOption = Annotated[
     Path, Option("--output", "-o", metavar="DIR", help="Where robot.yaml is written.")
 ]
 EngineOption = Annotated[str, Option(help="The physics: surefoot or mujoco.")]
+GaitOption = Annotated[str, Option(help="quintic or ikwalk. Default: as in robot.yaml.")]
+CalibrationOption = Annotated[
+    str, Option(metavar="FILE", help="From `surefoot calibrate`, or none. Default: robot.yaml's.")
+]
+MinutesOption = Annotated[float, Option(help="Of searching.")]
+WorkersOption = Annotated[int, Option(min=0, max=1024, help="Default: one for each core.")]
 SeedOption = Annotated[int, Option(min=0, help="Seed of everything that is random.")]
 WearOption = Annotated[
     int, Option(min=0, help="0 is the nominal robot; any other number is a repeatable worn one.")
 ]
+
+
+def check_minutes(minutes: float) -> float:
+    """Return the value of --minutes, if it can be one."""
+    if not 0.0 < minutes <= _LONGEST:
+        raise InputError(f"--minutes is {minutes:g}. Give more than 0, up to {_LONGEST:.0f}.")
+    return minutes
 
 
 def split(text: str) -> list[str]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from surefoot.cli.options import FolderOption, RobotOption, SeedOption
+from surefoot.cli.options import FolderOption, RobotOption, SeedOption, WorkersOption, check_minutes
 from surefoot.cli.progress import progress
 from surefoot.cli.tables import print_table
 from surefoot.core.errors import InputError, SimulationError
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from surefoot.synthesis.tuning import Tuning, Verdict
 
 _HIGHEST = {"forward": 2.5, "backward": 2.5, "sideways": 2.5, "turn": 8.0, "push": 1000.0}
-_LONGEST = 100_000.0  # [min]
 
 
 def _goal(unit: str) -> Any:
@@ -41,7 +40,7 @@ def tune(
     sideways: Annotated[float | None, _goal("m/s")] = None,
     turn: Annotated[float | None, _goal("rad/s")] = None,
     push: Annotated[float | None, _goal("N s")] = None,
-    workers: Annotated[int, Option(min=0, max=1024, help="Default: one for each core.")] = 0,
+    workers: WorkersOption = 0,
     seed: SeedOption = 0,
 ) -> None:
     """Optimise the gait on worn robots. The same command again searches on."""
@@ -51,8 +50,7 @@ def tune(
     from surefoot.synthesis.trials import installed_engines
     from surefoot.synthesis.tuning import JOURNALS, GaitTuning, RiseTuning
 
-    if not 0.0 < minutes <= _LONGEST:
-        raise InputError(f"--minutes is {minutes:g}. Give more than 0, up to {_LONGEST:.0f}.")
+    check_minutes(minutes)
     if not (output / JOURNALS["stand-up" if stand_up else "gait"][0]).is_file():
         check_output_folder(output)
     loaded, engines = load_robot(robot), installed_engines()

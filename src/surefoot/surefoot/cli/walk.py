@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from surefoot.cli.options import BagOption, EngineOption, RobotOption, SeedOption, WearOption
+from surefoot.cli.options import (
+    BagOption,
+    CalibrationOption,
+    EngineOption,
+    GaitOption,
+    RobotOption,
+    SeedOption,
+    WearOption,
+)
 from surefoot.cli.progress import progress
 from surefoot.core.errors import InputError, SimulationError
 
@@ -32,7 +40,8 @@ def walk(
     wear: WearOption = 0,
     seed: SeedOption = 0,
     engine: EngineOption = "surefoot",
-    gait: Annotated[str, Option(help="quintic or ikwalk. Default: as in robot.yaml.")] = "",
+    gait: GaitOption = "",
+    calibration: CalibrationOption = "",
     without: Annotated[
         list[str] | None,
         Option(metavar="EFFECT,...", help="Effects to switch off, such as backlash,lag."),
@@ -49,7 +58,7 @@ def walk(
         raise InputError(f"--seconds is {seconds:g}. Give from 0.01 to {_LONGEST:.0f}.")
     if output is not None:
         check_output_folder(output)
-    loaded = load_robot(robot).with_gait(gait)
+    loaded = load_robot(robot).with_gait(gait).with_calibration(calibration)
     script = _script(cmd, cmd_random, loaded.config.walk.gait_limits, seed)
     sim = Simulator(loaded, seed, wear=wear, engine=engine, without=without or ())
     with (

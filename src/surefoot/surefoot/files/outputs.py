@@ -1,6 +1,7 @@
 """Where results may be written."""
 
 import errno
+import itertools
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -49,3 +50,17 @@ def writing(path: Path) -> Iterator[TextIO]:
     except OSError as error:
         remedy = "Make room" if error.errno in _NO_ROOM else "Choose another name"
         raise FileError(f"Cannot write {path}: {error.strerror}. {remedy}.") from error
+
+
+def replace_text(path: Path, text: str) -> None:
+    """Put `text` in a file of ours, whole or not at all."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    with writing(draft) as file:
+        file.write(text)
+    draft.replace(path)
+
+
+def free_name(path: Path) -> Path:
+    """Return `path`, with a number in its name if that is taken."""
+    others = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+    return next(name for name in itertools.chain([path], others) if not os.path.lexists(name))

@@ -1,5 +1,6 @@
 """YAML and JSON files, checked against a schema, with errors that name the line."""
 
+import json
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from functools import reduce
@@ -90,6 +91,19 @@ def read_document(path: Path, version: int) -> Document:
         place = f"{path}, line {mark.line + 1}" if mark else str(path)
         problem = getattr(error, "problem", None) or str(error).splitlines()[0]
         raise FileError(f"{place}: {problem}. Correct the YAML; indent with spaces.") from error
+    return _document(path, text, data, version)
+
+
+def read_json(path: Path, version: int, max_bytes: int) -> Document:
+    """The same for JSON that is too large for YAML's parser. Errors name keys, but no lines."""
+    try:
+        data = json.loads(_TYPED_SPACES.sub(" ", read_text(path, max_bytes)))
+    except (ValueError, RecursionError) as error:
+        raise FileError(f"{path} is damaged, or no JSON: {error}. Is it the right file?") from error
+    return _document(path, "", data, version)
+
+
+def _document(path: Path, text: str, data: Any, version: int) -> Document:
     if not isinstance(data, dict):
         raise FileError(f"{path} holds no `key: value` settings. Is it the right file?")
     data = {_folded(k) if _folded(k) in _READ_FIRST else k: value for k, value in data.items()}
@@ -114,7 +128,8 @@ def check_settings(documents: Sequence[Document], schema: type[SettingsT]) -> Se
         keys, problem = _explain(error.errors()[0])
         places = [(*_locate(one.text, keys), one.path) for one in documents]
         _, line, path = max(places, key=lambda place: place[0])
-        raise FileError(f"{path}, line {line}: {'.'.join(map(str, keys))}: {problem}") from None
+        place = f"{path}, line {line}" if documents[0].text else path
+        raise FileError(f"{place}: {'.'.join(map(str, keys))}: {problem}") from None
 
 
 def changed(settings: SettingsT, changes: dict[str, Any]) -> SettingsT:

@@ -2,6 +2,7 @@
 
 import csv
 import difflib
+import io
 import math
 import re
 import unicodedata
@@ -13,6 +14,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
+from surefoot.files.outputs import replace_text, writing
 from surefoot.files.text import read_text
 
 MAX_BYTES = 500_000_000
@@ -22,6 +24,7 @@ _LINES_ABOVE_HEADER = 100
 _HEADING = re.compile(r"#?\s*(.*?)\s*(?:[(\[](.*)[)\]])?")
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")  # a spreadsheet's error is no comment
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_NUMBER = re.compile(r"[-+\u2212]?(\d*[.,]?\d+|\d+\.)(e[-+]?\d+)?|nan", re.IGNORECASE)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
@@ -34,12 +37,19 @@ class Table:
     """
 
     def __init__(
-        self, path: Path, required: Sequence[str], synonyms: Mapping[str, str] | None = None
+        self,
+        path: Path,
+        required: Sequence[str],
+        synonyms: Mapping[str, str] | None = None,
+        headless: bool = False,
     ) -> None:
-        """`synonyms` gives the column's name for other headings that mean the same."""
+        """`synonyms` gives the column's name for other headings that mean the same.
+
+        A `headless` format needs no header: without one, its columns are the required ones.
+        """
         self.path, self._synonyms = path, synonyms or {}
         lines = read_text(path, MAX_BYTES).split("\n")
-        start, self._delimiter, header = self._find_header(lines, required)
+        start, self._delimiter, header = self._find_header(lines, required, headless)
         self._headings = [self._heading(cell) for cell in header]
         self.lines: list[int] = []
         self._rows: list[list[str]] = []
@@ -89,6 +99,15 @@ class Table:
             raise self.error(int(np.isfinite(values).argmin()), f"{name} is missing. Fill it in.")
         return values
 
+    def line_for(self, values: Mapping[str, object]) -> str:
+        """Return one more row, in this table's order and manner."""
+        commas = any(re.fullmatch(r"-?\d+,\d+", cell) for row in self._rows for cell in row)
+        cells = (values.get(name, "") for name, _ in self._headings)
+        row = [str(c).replace(".", ",") if commas and isinstance(c, float) else c for c in cells]
+        line = io.StringIO()
+        csv.writer(line, delimiter=self._delimiter, lineterminator="\n").writerow(map(_cell, row))
+        return line.getvalue()
+
     def error(self, row: int, problem: str) -> FileError:
         """Return an error that names the row's line."""
         return FileError(f"{self.path}, line {self.lines[row]}: {problem}")
@@ -118,7 +137,9 @@ class Table:
             )
         return True
 
-    def _find_header(self, lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
+    def _find_header(
+        self, lines: list[str], required: Sequence[str], headless: bool
+    ) -> tuple[int, str, list[str]]:
         wanted = [name.casefold() for name in required]
         nearest: tuple[int, int, list[str]] = (0, 0, [])
         for index, line in enumerate(lines[:_LINES_ABOVE_HEADER]):
@@ -128,8 +149,12 @@ class Table:
                 count = sum(name in names for name in wanted)
                 if count == len(wanted):
                     return index, delimiter, header
+                if headless and _are_numbers(header, len(wanted)):
+                    return index - 1, delimiter, wanted
                 nearest = max(nearest, (count, index, names), key=lambda near: near[0])
         count, index, names = nearest
+        if headless and count < 2:
+            raise FileError(f"{self.path} has no lines of `{' '.join(required)}`. Write it so.")
         if not count:
             raise FileError(f"{self.path} has no header. Begin it with: {','.join(required)}")
         missing = next(name for name in wanted if name not in names)
@@ -151,6 +176,10 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def _are_numbers(row: list[str], count: int) -> bool:
+    return _filled_width(row) == count and all(map(_NUMBER.fullmatch, row[:count]))
+
+
 def _filled_width(row: list[str]) -> int:
     return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
 
@@ -170,6 +199,16 @@ class TableWriter:
     def add_named(self, values: Mapping[str, object]) -> None:
         """Write one row. A column that it lacks stays blank."""
         self.add(values.get(column) for column in self._columns)
+
+
+def append_row(path: Path, values: Mapping[str, object], synonyms: Mapping[str, str]) -> None:
+    """Add a row to a file that may be new, or that its user may have edited and saved."""
+    if not path.exists():
+        with writing(path) as file:
+            TableWriter(file, values).add_named(values)
+        return
+    line = Table(path, list(values), synonyms).line_for(values)
+    replace_text(path, read_text(path, MAX_BYTES).rstrip("\n") + "\n" + line)
 
 
 def _cell(value: object) -> object:

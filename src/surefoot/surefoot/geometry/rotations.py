@@ -83,6 +83,12 @@ def matrix_from_rotvec(rotvec: Array) -> Array:
     return matrix_from_xyzw((s * x, s * y, s * z, math.cos(angle / 2)))
 
 
+def nearest_rotation(matrix: Array) -> Array:
+    """Return the rotation that differs least from a (3, 3) matrix."""
+    U, _, Vt = np.linalg.svd(matrix)
+    return np.asarray(U @ np.diag([1.0, 1.0, np.linalg.det(U @ Vt)]) @ Vt)
+
+
 def skew(vector: Array) -> Array:
     """Return the matrix of the cross product with `vector`."""
     x, y, z = vector

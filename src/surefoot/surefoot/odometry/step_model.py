@@ -1,6 +1,7 @@
 """What a calibration says about a step: how far it really went, and how sure that is."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,20 +16,25 @@ from surefoot.robot.calibration_config import (
 _FAINT = 1e-3  # a weight under which LWPR knows nothing, and its correction fades
 
 
-class LocalModels:
-    """What LWPR has learnt about one output."""
+class LocalModels(NamedTuple):
+    """What LWPR has learnt about one output, with a row for each ReceptiveField."""
 
-    def __init__(self, fields: Sequence[ReceptiveField]) -> None:
-        self._centres = np.array([field.centre for field in fields])
-        self._metrics = np.array([field.metric for field in fields])
-        self._slopes = np.array([field.slope for field in fields])
-        self._values = np.array([field.value for field in fields])
+    centre: Array
+    metric: Array
+    slope: Array
+    value: Array
+
+    @staticmethod
+    def of(fields: Sequence[ReceptiveField]) -> "LocalModels":
+        """Return them as arrays."""
+        columns = ([getattr(field, key) for field in fields] for key in LocalModels._fields)
+        return LocalModels(*map(np.array, columns))
 
     def __call__(self, inputs: Array) -> Array:
         """Return the blend of the local models, for each row."""
-        offsets = inputs[:, None] - self._centres
-        weights = np.exp(-0.5 * (self._metrics * offsets**2).sum(axis=2))
-        guesses = self._values + (self._slopes * offsets).sum(axis=2)
+        offsets = inputs[:, None] - self.centre
+        weights = np.exp(-0.5 * (self.metric * offsets**2).sum(axis=2))
+        guesses = self.value + (self.slope * offsets).sum(axis=2)
         return np.asarray((weights * guesses).sum(axis=1) / np.maximum(weights.sum(axis=1), _FAINT))
 
 
@@ -44,7 +50,7 @@ class StepModel:
     def __init__(self, calibration: StepCalibration) -> None:
         parts = calibration.x, calibration.y, calibration.yaw
         self._terms = np.array([list(part.add.model_dump().values()) for part in parts])
-        self._local = {i: LocalModels(part.fields) for i, part in enumerate(parts) if part.fields}
+        self._local = {i: LocalModels.of(p.fields) for i, p in enumerate(parts) if p.fields}
         self.variances = np.square([part.noise for part in parts])
         self.jitter: Array = np.diag([part.jitter**2 for part in parts])
         root = np.reshape(calibration.doubt, (3 * BASIC, 3 * BASIC))

@@ -1,19 +1,19 @@
 """The whole control tick in one object: what the ROS nodes run, without ROS."""
 
 import os
-import warnings
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.core.arrays import Array
-from surefoot.core.errors import RobotWarning
 from surefoot.core.records import Motion, Pose2, Readings, Step
 from surefoot.odometry.odometers import Odometers
 from surefoot.pilot.controller import Controller
 from surefoot.pilot.forecast import Prediction, predict
-from surefoot.robot.calibration_file import gait_warning
+from surefoot.robot.calibration_file import warn_of_gait
 from surefoot.robot.robot import Robot, require_robot
+from surefoot.sensing.camera import Camera, checked_point
 from surefoot.walk.limits import STILL
 
 
@@ -24,7 +24,9 @@ class Pilot(Controller):
         """`calibration` is a file from `surefoot calibrate`, in place of robot.yaml's."""
         super().__init__(require_robot(robot).with_calibration(calibration))
         self._odometers, self._config = Odometers(self.robot), self.robot.config
-        self._check_gait()
+        self._camera = Camera(self.robot) if self._config.camera else None
+        self._watched: Array | None = None
+        warn_of_gait(self._config)
 
     def tick(self, readings: Readings, command: ArrayLike = STILL) -> Array:
         """See `Controller.tick`."""
@@ -32,6 +34,10 @@ class Pilot(Controller):
         self._odometers.update(
             readings.time, readings.positions, self.attitude, self.feet, self.gait
         )
+        if self._camera is not None:
+            self._camera.remember(readings.time, readings.positions, self.trunk)
+            if self._watched is not None:
+                self._walker.head.aim(self._camera.aim(self._watched))
         return goals
 
     @property
@@ -74,6 +80,17 @@ class Pilot(Controller):
         """The step that ended on this tick, if one did."""
         return self._odometers.measured.step
 
+    @property
+    def camera(self) -> Camera:
+        """Turns pixels into points on the ground, and back."""
+        return self._camera or Camera(self.robot)  # which says that there is none
+
+    def look_at(self, point: ArrayLike | None) -> None:
+        """Keep the camera on an (x, y, z) of the odometry's frame. None looks ahead again."""
+        self._camera = self.camera
+        self._watched = None if point is None else checked_point(point)
+        self._walker.head.aim(np.full(len(self.robot.joint_names), np.nan))
+
     def predict(self, commands: ArrayLike) -> Prediction:
         """Return where rows of (vx, vy, wz, seconds) would take the robot, from now on."""
         return predict(self._config, self.pose, self.gait, commands)
@@ -82,13 +99,11 @@ class Pilot(Controller):
         """See `Controller.configure_walk`."""
         super().configure_walk(changes)
         self._config = self._config.model_copy(update={"walk": self._walker.config})
-        self._check_gait()
+        warn_of_gait(self._config)
 
     def reset(self) -> None:
         """Start again at pose (0, 0, 0), as after `Simulator.reset`. Tare and bias are kept."""
         super().reset()
         self._odometers.reset()
-
-    def _check_gait(self) -> None:
-        if warning := gait_warning(self._config):
-            warnings.warn(warning, RobotWarning, stacklevel=3)
+        if self._camera is not None:
+            self._camera.forget()

@@ -8,6 +8,7 @@ from surefoot.core.arrays import Array
 from surefoot.core.errors import InputError
 from surefoot.core.records import LEFT, Attitude, Command, Feet, Mode
 from surefoot.robot.robot import Robot
+from surefoot.walk.head import Head
 from surefoot.walk.limits import STILL
 from surefoot.walk.requests import changed_walk, checked_footsteps
 from surefoot.walk.walks import make_walk
@@ -18,19 +19,21 @@ class Walker:
 
     Attributes:
         walk: The gait.
+        head: Where it looks meanwhile.
         mode: The supervisor's, as last told.
         config: The settings in force.
     """
 
     def __init__(self, robot: Robot) -> None:
         self._robot, self.config = robot, robot.config.walk
-        self.walk, self.mode = make_walk(robot), Mode.STARTING
+        self.walk, self.head, self.mode = make_walk(robot), Head(robot), Mode.STARTING
 
     def heed(self, mode: Mode) -> None:
         """Take the supervisor's mode."""
         self.mode = mode
         if not mode.follows_walk:
             self.walk.halt()
+            self.head.halt()
         elif mode != Mode.ACTIVE:
             self.walk.follow(LEFT, ())
 
@@ -44,7 +47,9 @@ class Walker:
     ) -> Array:
         """Return the walk's goals [rad] at `time` [s]."""
         allowed = command if self.mode == Mode.ACTIVE else STILL
-        return self.walk.update(time, allowed, positions, attitude, feet)
+        goals = self.walk.update(time, allowed, positions, attitude, feet)
+        self.head.turn(time, goals, self.mode == Mode.ACTIVE)
+        return goals
 
     def configure(self, changes: dict[str, Any]) -> None:
         """See `Controller.configure_walk`."""

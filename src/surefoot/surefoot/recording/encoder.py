@@ -134,7 +134,7 @@ class Encoder(StandardEncoder):
             phase=gait.phase,
             support=gait.support,
             command=self.command(gait.command),
-            soles=[self._planar(sole) for sole in gait.soles],
+            soles=[self.planar(sole) for sole in gait.soles],
         )
 
     def step(self, stamp: int, step: Step) -> Message:
@@ -143,11 +143,12 @@ class Encoder(StandardEncoder):
             "Step",
             header=self.header(stamp),
             support=step.support,
-            displacement=self._planar(step.displacement),
+            displacement=self.planar(step.displacement),
             duration=step.duration,
         )
 
-    def _planar(self, pose: Pose2) -> Message:
+    def planar(self, pose: Pose2) -> Message:
+        """Return a PlanarPose."""
         return self._ours("PlanarPose", x=pose.x, y=pose.y, yaw=pose.yaw)
 
     def mode(self, stamp: int, mode: Mode) -> Message:

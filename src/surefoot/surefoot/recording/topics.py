@@ -16,6 +16,8 @@ class Topic(NamedTuple):
         return self.name if self.name.startswith("/") else f"{namespace.rstrip('/')}/{self.name}"
 
 
+ARRIVED = Topic("approach/arrived", "std_msgs/msg/Bool", stamped=False, latched=True)
+BALL = Topic("ball", "geometry_msgs/msg/PointStamped", stamped=False)
 CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock")
 CMD_VEL = Topic("cmd_vel", "geometry_msgs/msg/Twist", stamped=False)
 CMD_VEL_STAMPED = Topic("cmd_vel", "geometry_msgs/msg/TwistStamped", stamped=False)
@@ -25,10 +27,13 @@ FEET_STATE = Topic("feet/state", "surefoot_msgs/msg/FeetState")
 FEET_ZEROS = Topic("feet/zeros", "surefoot_msgs/msg/FeetRaw", latched=True)
 GAIT = Topic("gait", "surefoot_msgs/msg/Gait")
 GROUND_TRUTH = Topic("ground_truth", "nav_msgs/msg/Odometry")
+HEAD_GOALS = Topic("head/goals", "sensor_msgs/msg/JointState")
 IMU = Topic("imu/data", "sensor_msgs/msg/Imu")
 IMU_RAW = Topic("imu/data_raw", "sensor_msgs/msg/Imu")
 JOINT_GOALS = Topic("joint_goals", "sensor_msgs/msg/JointState")
 JOINT_STATES = Topic("joint_states", "sensor_msgs/msg/JointState")
+KICK_DIRECTION = Topic("kick_direction", "std_msgs/msg/Float64", stamped=False)
+LOOK_AT = Topic("look_at", "geometry_msgs/msg/PointStamped", stamped=False)
 ODOM = Topic("odom", "nav_msgs/msg/Odometry")
 ODOM_PREDICTED = Topic("odom/predicted", "nav_msgs/msg/Odometry")
 RESETS = Topic("resets", "builtin_interfaces/msg/Time")

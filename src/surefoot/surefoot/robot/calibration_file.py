@@ -1,11 +1,13 @@
 """Reading and writing a calibration, and telling whether it belongs to a robot."""
 
 import hashlib
+import warnings
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from surefoot.core.errors import RobotWarning
 from surefoot.files.outputs import writing
 from surefoot.files.settings import read_settings
 from surefoot.robot.calibration_config import FORMAT, Calibration
@@ -57,6 +59,12 @@ def gait_warning(config: RobotConfig) -> str:
         return ""
     other = odometry.gait if odometry.gait != config.walk.gait else "other settings of the gait"
     return f"The odometry was calibrated for {other}, so it may be off. Calibrate it again."
+
+
+def warn_of_gait(config: RobotConfig) -> None:
+    """Give that as a RobotWarning."""
+    if warning := gait_warning(config):
+        warnings.warn(warning, RobotWarning, stacklevel=3)
 
 
 def _hash(facts: Any) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field, NonNegativeInt, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
 from surefoot.files.settings import Settings
 from surefoot.robot.bus_config import BusConfig, DeviceId
@@ -56,6 +56,16 @@ class ImuConfig(Settings):
     tilt_time_constant: float = Field(default=3.0, ge=0.1)  # [s], of trust in the accelerometer
 
 
+class CameraConfig(Settings):
+    """The camera, with the figures of ROS's CameraInfo, in pixels."""
+
+    frame: str  # an optical one: z ahead, x right, y down
+    size: tuple[PositiveInt, PositiveInt]
+    focal: tuple[PositiveFloat, PositiveFloat]
+    centre: tuple[float, float] | None = None  # None is the image's
+    distortion: tuple[float, float, float, float, float] = (0.0, 0.0, 0.0, 0.0, 0.0)
+
+
 class StanceConfig(Settings):
     """The standing posture, as departures from straight legs."""
 
@@ -101,6 +111,7 @@ class RobotConfig(Settings):
     arms: list[ArmConfig] = Field(default_factory=list)
     head: str | None = None  # a link
     imu: ImuConfig
+    camera: CameraConfig | None = None
     stance: StanceConfig = StanceConfig()
     walk: WalkConfig = WalkConfig()
     falls: FallsConfig = FallsConfig()

@@ -12,7 +12,7 @@ from surefoot.core.errors import FileError, InputError, RobotWarning, StanceErro
 from surefoot.files.settings import changed
 from surefoot.files.text import user_path
 from surefoot.geometry.rotations import matrix_from_rpy, transform
-from surefoot.robot.calibration_config import Calibration
+from surefoot.robot.calibration_config import FORMAT, Calibration
 from surefoot.robot.calibration_file import body_hash, read_calibration
 from surefoot.robot.chain import Chain, Hinge, locate_bodies
 from surefoot.robot.config import LegConfig, RobotConfig
@@ -78,6 +78,12 @@ class Robot:
         self.legs = self._legs()
         self.arms = tuple(self._limb(f"arms.{arm.name}.hand", arm.hand) for arm in config.arms)
         self.head = self._limb("head", config.head) if config.head else None
+        in_arms = [joint for arm in self.arms for joint in arm.indices]  # such as a waist
+        self.head_joints = (
+            [int(j) for j in self.head.indices if j not in in_arms] if self.head else []
+        )
+        if config.camera is not None:
+            self._limb("camera.frame", config.camera.frame)
         self.leg_joints = np.concatenate([leg.chain.indices for leg in self.legs])
         self.leg_length = float(
             self.legs[0].pivots[0, 2] - self.legs[0].T_trunk_straight_sole[2, 3]
@@ -110,6 +116,12 @@ class Robot:
             self._check_owner(found, str(calibration))
         config = self.config.model_copy(update={"calibration": found})
         return Robot(config, self.yaml_path, self.urdf)
+
+    @property
+    def calibration(self) -> Calibration:
+        """The one in use, or else an empty one."""
+        empty = Calibration(format=FORMAT, robot=self.name, body_hash=body_hash(self.tree))
+        return self.config.calibration or empty
 
     def own_hinges(self, limb: Chain) -> list[Hinge]:
         """Return the pitch joints of an arm or the head, without those of a waist."""

@@ -55,7 +55,9 @@ class Evolution:
     def __init__(self, problem: Problem, journal: Path, seed: int) -> None:
         self._problem = problem
         self._journal = open_journal(journal, problem.identity, seed)
-        self._strategy = _strategy(problem, np.random.default_rng([seed, 3]))
+        self._strategy = strategy(
+            problem.start, problem.spread, problem.population, np.random.default_rng([seed, 3])
+        )
         self._means = [problem.start]
         self.costs: list[float] = []
         for generation in self._journal.earlier:
@@ -92,19 +94,20 @@ def _sit(exam: Callable[[Array], Sequence[float]], candidate: Array) -> Sequence
     return exam(candidate)
 
 
-def _strategy(problem: Problem, rng: np.random.Generator) -> Any:
+def strategy(start: Array, spread: float, population: int, rng: np.random.Generator) -> Any:
+    """Return the cma library's optimiser, quiet and repeatable."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of its own plots
         import cma
 
     options = {
-        "popsize": problem.population,
+        "popsize": population,
         "randn": lambda *shape: rng.standard_normal(shape),
         "seed": np.nan,
         "verbose": -9,
         "verb_log": 0,
         "CMA_diagonal_decoding": 1,  # learns each coordinate's scale in few generations
-        "minstd": 0.25 * problem.spread,  # noise would shrink it before the bottom is reached
-        "maxstd": 2.0 * problem.spread,
+        "minstd": 0.25 * spread,  # noise would shrink it before the bottom is reached
+        "maxstd": 2.0 * spread,
     }
-    return cma.CMAEvolutionStrategy(problem.start, problem.spread, options)
+    return cma.CMAEvolutionStrategy(start, spread, options)

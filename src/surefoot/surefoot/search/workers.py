@@ -3,7 +3,7 @@
 import ctypes
 import os
 import signal
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing import get_context
@@ -37,8 +37,12 @@ class Workers:
 
     def map(self, function: Callable[..., T], *arguments: Iterable[Any]) -> list[T]:
         """Return the results in order."""
+        return list(self.each(function, *arguments))
+
+    def each(self, function: Callable[..., T], *arguments: Iterable[Any]) -> Iterator[T]:
+        """Yield them as they come."""
         try:
-            return list(self._pool.map(function, *arguments))
+            yield from self._pool.map(function, *arguments)
         except BrokenProcessPool as error:
             raise SurefootError(
                 "A worker was killed, perhaps for lack of memory. Go on with fewer workers."

@@ -91,13 +91,15 @@ class SurefootNode(Node):  # type: ignore[misc]
         self._refusal = reason
         self.get_logger().error(reason, throttle_duration_sec=5.0)
 
-    def serve(self, kind: Any, name: str, action: Callable[[Any], str | None]) -> None:
-        """Offer a service whose response has `success` and `message`."""
+    def serve(self, kind: Any, name: str, action: Callable[[Any], dict[str, Any] | None]) -> None:
+        """Offer a service whose response has `success`, `message`, and the fields returned."""
 
         def respond(request: Any, response: Any) -> Any:
             try:
                 with self.spinner.turn:
-                    response.success, response.message = True, action(request) or ""
+                    fields = action(request) or {}
+                for field, value in {"success": True, **fields}.items():
+                    setattr(response, field, value)
             except SurefootError as error:
                 response.success, response.message = False, str(error)
             return response

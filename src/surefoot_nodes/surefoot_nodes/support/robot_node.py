@@ -10,7 +10,7 @@ from surefoot.recording.decoder import nanoseconds, stamp_of
 from surefoot.recording.encoder import Encoder
 from surefoot.recording.standard_messages import Message
 from surefoot.recording.topics import Topic
-from surefoot.robot.robot import load_robot
+from surefoot.robot.robot import Robot, load_robot
 from surefoot_nodes.support.node import SurefootNode, message_class
 
 
@@ -37,6 +37,16 @@ class RobotNode(SurefootNode):
         self._reset: Callable[[], None] = lambda: None
         self._reset_stamp: int | None = None
         self._lap: Callable[[], None] = lambda: None
+
+    def with_gait(self) -> Robot:
+        """Declare the parameter `gait`, and return the robot with that."""
+        meaning = "quintic or ikwalk. Default: as in robot.yaml."
+        return self.robot.with_gait(self.setting("gait", "", meaning))
+
+    def with_calibration(self, robot: Robot) -> Robot:
+        """The same for `calibration`."""
+        meaning = "A file from `surefoot calibrate`, or none. Default: as in robot.yaml."
+        return robot.with_calibration(self.setting("calibration", "", meaning))
 
     def answer(self, topic: Topic) -> Callable[[Message], None]:
         """Like `offer`, for a topic that the next node needs on every tick."""

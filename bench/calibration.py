@@ -1,0 +1,168 @@
+"""Odometry calibrated by tape and by motion capture, on worn robots 1 to 10."""
+
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from itertools import pairwise, repeat
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from bench.figures import WEARS, Figure
+from bench.instruments import capture, random_mounting
+from surefoot import Robot, Simulator, load_robot
+from surefoot.calibration.captures import tracked
+from surefoot.calibration.collection import taped
+from surefoot.calibration.ends import End
+from surefoot.calibration.odometry import calibrate_by_mocap, calibrate_by_tape
+from surefoot.calibration.outings import Floor, Outing, plan_outing
+from surefoot.calibration.walks import Poses, Walk, WalkMaker
+from surefoot.core.arrays import Array
+from surefoot.core.records import Pose2
+from surefoot.geometry.planar import between, ground_pose
+from surefoot.odometry.odometers import Odometers
+from surefoot.pilot.controller import Controller
+from surefoot.runs.scripts import exploration
+from surefoot.search.workers import Workers
+
+_FLOOR, _SECONDS, _WALKS = Floor(4.0, 4.0), 15.0, 20
+_LEARNT_STEPS, _TESTED_STEPS, _WINDOW = 300, 600, 40
+_IN_ELLIPSE = 5.991  # chi-squared with two degrees of freedom, at 95 %
+_NAMES = ("measured", "predicted")
+
+
+class Run(NamedTuple):
+    """What the odometers were given at each tick, and the truth."""
+
+    inputs: list[tuple]
+    commands: list
+    truths: list
+
+
+def measure(wears: range = WEARS[:10]) -> Iterator[Figure]:
+    """Yield the errors on walks that no fit saw, and the time of the whole command."""
+    robot = load_robot()
+    Controller(robot), Simulator(robot), Odometers(robot)
+    with Workers() as pool:
+        tape = np.array(pool.map(by_tape, repeat(robot), wears))
+        yield from tape_figures(tape)
+        yield from mocap_figures(pool.map(by_mocap, repeat(robot), wears))
+    yield Figure("surefoot calibrate odometry, on 20 bags", _command_time(), "s", at_most=10)
+
+
+def tape_figures(results: Array) -> Iterator[Figure]:
+    """Yield them for (robots, walks, before or after, odometries, error or inside)."""
+    for index, name in enumerate(_NAMES):
+        before, after = results[:, :, :, index, 0].mean(axis=1).T
+        bound = 100 * max(before.mean() / 3, 0.03)
+        yield Figure(f"Tape, {name}: mean end error, uncalibrated", 100 * before.mean(), "cm")
+        yield Figure("    calibrated", 100 * after.mean(), "cm", at_most=round(bound, 1))
+        yield Figure("    on the worst robot", 100 * after.max(), "cm")
+        inside = 100 * results[:, :, 1, index, 1].mean()
+        yield Figure("    ends within the 95 % ellipse", inside, "%", 90, 99)
+
+
+def mocap_figures(results: list[tuple[Array, float]]) -> Iterator[Figure]:
+    """Yield them for each robot's (windows, models, odometries, error or inside), and speed."""
+    windows = np.concatenate([errors for errors, _ in results])
+    yield Figure("Motion capture: mean speed", np.mean([v for _, v in results]), "m/s", 0.15)
+    for index, (name, bound) in enumerate(zip(_NAMES, (5, 12), strict=True)):
+        raw, chosen, linear, lwpr = 100 * windows[:, :, index, 0].mean(axis=0)
+        yield Figure(f"    {name}: mean error after 40 steps, uncalibrated", raw, "cm")
+        yield Figure("        by the chosen model", chosen, "cm", at_most=bound)
+        yield Figure("        by the full linear one", linear, "cm")
+        yield Figure("        by LWPR", lwpr, "cm")
+        yield Figure("        within the ellipse", 100 * windows[:, 1, index, 1].mean(), "%", 90, 99)
+
+
+def by_tape(robot: Robot, wear: int) -> Array:
+    """Calibrate on the guided walks. Test on 15 s each of other random commands."""
+    sim = Simulator(robot, wear, wear=wear)
+    runs = [_guided(sim, wear, number) for number in range(_WALKS)]
+    ends = [End(taped(ground_pose(run.truths[-1])), "") for run in runs]
+    calibration = calibrate_by_tape(robot, [_walk(robot, run) for run in runs], ends).calibration
+    robots = robot, robot.with_calibration(calibration)
+    tests = (_exploring(sim, 100 * wear + number, _SECONDS) for number in range(_WALKS))
+    return np.array([[_end_errors(r, run, 0, len(run.inputs)) for r in robots] for run in tests])
+
+
+def by_mocap(robot: Robot, wear: int) -> tuple[Array, float]:
+    """Calibrate on 300 steps. Test on 600 others, 40 at a time."""
+    sim, rng = Simulator(robot, wear, wear=wear), np.random.default_rng(wear)
+    step_time = robot.config.walk.step_time(0.0)
+    run = _exploring(sim, 100 * wear + 50, _LEARNT_STEPS * step_time)
+    walk = _walk(robot, run)
+    truth = Poses(walk.trunk.times, *map(np.array, list(zip(*run.truths, strict=True))[:2]))
+    seen = tracked(capture(truth, random_mounting(rng), rng.uniform(-100, 100), rng), "")
+    results = (calibrate_by_mocap(robot, [walk], [seen], m) for m in ("auto", "full", "lwpr"))
+    robots = [robot, *(robot.with_calibration(result.calibration) for result in results)]
+    run = _exploring(sim, 100 * wear + 51, _TESTED_STEPS * step_time)
+    trunk = _walk(robot, run)
+    ticks = np.searchsorted(trunk.trunk.times, trunk.trails["measured"].times[2:-1:_WINDOW])
+    spans = list(pairwise(ticks))
+    speed = np.mean([math.hypot(*command[:2]) for command in run.commands])
+    return np.array([[_end_errors(r, run, *span) for r in robots] for span in spans]), speed
+
+
+def _run(sim: Simulator, command_at: Callable, over: Callable[[float], bool]) -> Run:
+    sim.reset()
+    controller, odometers = Controller(sim.robot), Odometers(sim.robot)
+    run, goals, start = Run([], [], []), sim.robot.stand_positions, sim.time
+    while not (over(sim.time - start) or sim.fallen):
+        readings = sim.step(goals)
+        command = command_at(sim.time - start, odometers.measured.pose, controller.gait)
+        goals = controller.tick(readings, command)
+        tick = sim.time, readings.positions, controller.attitude, controller.feet, controller.gait
+        odometers.update(*tick)
+        for column, value in zip(run, (tick, command, sim.trunk), strict=True):
+            column.append(value)
+    return run
+
+
+def _guided(sim: Simulator, seed: int, number: int) -> Run:
+    outing = Outing(plan_outing(sim.robot, _FLOOR, _SECONDS, seed, number), _FLOOR, sim.robot)
+    return _run(sim, outing.command, lambda _: outing.over)
+
+
+def _exploring(sim: Simulator, seed: int, seconds: float) -> Run:
+    script = exploration(sim.robot.config.walk.gait_limits, seed)
+    return _run(sim, lambda time, *_: script(time), lambda time: time >= seconds)
+
+
+def _walk(robot: Robot, run: Run) -> Walk:
+    odometers = Odometers(robot)
+    maker = WalkMaker(robot, odometers)
+    for tick, command in zip(run.inputs, run.commands, strict=True):
+        odometers.update(*tick)
+        maker.add(tick[0], tick[1], tick[4], command)
+    return maker.finish("")
+
+
+def _end_errors(robot: Robot, run: Run, first: int, end: int) -> list[tuple[float, bool]]:
+    """Return each odometry's error over these ticks, and whether its ellipse holds the truth."""
+    odometers, results = Odometers(robot), []
+    for tick in run.inputs[first:end]:
+        odometers.update(*tick)
+    start = ground_pose(run.truths[first]) if first else Pose2()
+    truth = between(start, ground_pose(run.truths[end - 1]))
+    for odometer in (odometers.measured, odometers.predicted):
+        miss, covariance = np.subtract(truth, odometer.pose)[:2], odometer.covariance
+        size = math.inf if covariance is None else miss @ np.linalg.solve(covariance[:2, :2], miss)
+        results.append((math.hypot(*miss), size < _IN_ELLIPSE))
+    return results
+
+
+def _command_time() -> float:
+    def surefoot(*words: object) -> float:
+        start, command = time.monotonic(), [sys.executable, "-m", "surefoot", "calibrate", *words]
+        subprocess.run(command, check=True, capture_output=True)
+        return time.monotonic() - start
+
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        surefoot("collect", "--wear", "1", "-o", folder)
+        return surefoot("odometry", "--ends", folder / "ends.csv", "-o", folder / "out.yaml")

@@ -1,0 +1,1 @@
+"""The approach's simulator and policies, compiled."""

@@ -1,0 +1,73 @@
+"""A policy for one task, and how well it does in the approach's own simulator."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from surefoot.approach.forest import Tree, pack
+from surefoot.approach.kernels import episodes
+from surefoot.approach.kernels.world import CYCLES
+from surefoot.approach.task import Task
+from surefoot.files.settings import Settings
+
+
+def _gain(default: float, low: float, high: float) -> Any:
+    return Field(default=default, ge=low, le=high)
+
+
+class Gains(Settings):
+    """The expert's. Those of control are the share of an error that is commanded in one cycle."""
+
+    far_forward: float = _gain(0.5, 0.0, 3.0)
+    far_turn: float = _gain(0.5, 0.0, 2.0)
+    radius: float = _gain(0.3, 0.15, 0.8)  # [m], of the orbit
+    close: float = _gain(0.1, 0.0, 0.8)  # [m] beyond it, where the orbit begins
+    too_far: float = _gain(0.1, 0.0, 0.4)  # [m] beyond that, where it is given up
+    rotate_forward: float = _gain(0.3, 0.0, 1.5)
+    rotate_side: float = _gain(0.1, 0.0, 0.5)  # [m/rad]
+    rotate_turn: float = _gain(0.5, 0.0, 2.0)
+    rotate_lead: float = _gain(1.0, 0.0, 4.0)  # of the turn that the orbit needs
+    aligned_bearing: float = _gain(0.2, 0.0, 1.6)  # [rad]
+    aligned_kick: float = _gain(0.2, 0.0, 2.0)  # [rad]
+    near_forward: float = _gain(0.3, 0.0, 1.2)
+    near_side: float = _gain(0.3, 0.0, 1.2)
+    near_turn: float = _gain(0.5, 0.0, 1.5)
+    too_wide: float = _gain(0.15, 0.0, 0.6)  # [m] to the side, where it orbits again
+
+
+class Score(NamedTuple):
+    """Over many episodes."""
+
+    cost: float  # the mean
+    margin: float  # of that, at 95 %
+    arrived: float  # shares of the episodes
+    touched: float
+    seconds: float  # the median until the kick zone
+
+
+class Policy:
+    """A forest, or without trees the expert."""
+
+    def __init__(
+        self, task: Task, gains: Gains, trees: Sequence[Tree] = (), iterations: int = 0
+    ) -> None:
+        """`iterations` of RFPI have led to the trees."""
+        self.task, self.gains, self.trees, self.iterations = task, gains, list(trees), iterations
+        values = gains.model_dump()
+        record = np.array([tuple(values.values())], [(name, np.float64) for name in values])
+        self.compiled = record, pack(trees)
+
+    def score(self, count: int, *seed: int) -> Score:
+        """Play so many episodes. The same seed gives every policy the same starts and noise."""
+        outcomes = np.empty((count, 3))
+        episodes.play(self.task.world(*seed), *self.compiled, outcomes)
+        costs, cycles, touched = outcomes.T
+        return Score(
+            float(costs.mean()),
+            float(1.96 * costs.std() / np.sqrt(count)),
+            float(np.mean(cycles < CYCLES)),
+            float(touched.mean()),
+            float(np.median(cycles)) * self.task.cycle_time,
+        )

@@ -1,0 +1,71 @@
+"""A policy as JSON: numbers only, and checked before any kernel walks its trees."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from surefoot.approach.forest import Tree
+from surefoot.approach.kernels.world import FEATURES
+from surefoot.approach.policy import Gains, Policy
+from surefoot.approach.task import Task
+from surefoot.core.layout import NOTHING
+from surefoot.files.outputs import replace_text
+from surefoot.files.settings import Settings, check_settings, read_json
+
+FORMAT, NAME = 1, "policy.json"
+_MAX_BYTES = 100_000_000
+_DIGITS = 5
+
+
+class _StoredTree(Settings):
+    features: list[Annotated[int, Field(ge=NOTHING, lt=FEATURES)]]
+    thresholds: list[float]
+    leaves: list[Annotated[float, Field(ge=-1e6, le=1e6)]]
+
+    @model_validator(mode="after")
+    def _check_shape(self) -> "_StoredTree":
+        is_leaf = np.array(self.features) == NOTHING
+        open_ends = 1 + np.cumsum(np.where(is_leaf, -1, 1))
+        is_tree = len(open_ends) and open_ends[-1] == 0 and open_ends[:-1].all()
+        sizes = len(self.thresholds), len(self.leaves)
+        if not is_tree or sizes != (len(is_leaf), is_leaf.sum() * 3 * (FEATURES + 1)):
+            raise ValueError("this is no whole tree. Train the policy again.")
+        return self
+
+
+class _Stored(Settings):
+    format: int = Field(ge=1, le=FORMAT)
+    task: Task
+    gains: Gains
+    iterations: int = Field(default=0, ge=0)
+    trees: list[_StoredTree] = Field(default_factory=list)
+
+
+def read_policy(path: Path) -> Policy:
+    """Read a policy.json, or the one in a folder."""
+    path = path / NAME if path.is_dir() else path
+    document = read_json(path, FORMAT, _MAX_BYTES)
+    stored = check_settings([document], _Stored)
+    trees = [
+        Tree(
+            np.array(t.features),
+            np.array(t.thresholds),
+            np.reshape(t.leaves, (-1, 3, FEATURES + 1)),
+        )
+        for t in stored.trees
+    ]
+    return Policy(stored.task, stored.gains, trees, stored.iterations)
+
+
+def write_policy(path: Path, policy: Policy) -> None:
+    """Write it, over an earlier one."""
+    trees = [
+        {key: values.round(_DIGITS).ravel().tolist() for key, values in tree._asdict().items()}
+        for tree in policy.trees
+    ]
+    parts = {"task": policy.task.model_dump(), "gains": policy.gains.model_dump()}
+    data = {"format": FORMAT, **parts, "iterations": policy.iterations, "trees": trees}
+    replace_text(path, json.dumps(data, separators=(",", ":")) + "\n")

@@ -1,0 +1,152 @@
+"""What an approach is asked to do, and how the robot is taken to move meanwhile."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from surefoot.approach.kernels.world import WORLD
+from surefoot.core.arrays import Array
+from surefoot.core.errors import InputError
+from surefoot.core.layout import Records
+from surefoot.core.records import LEFT, RIGHT, Command, Pose2, Step
+from surefoot.files.settings import Settings
+from surefoot.geometry.planar import along_arc, compose
+from surefoot.odometry.step_model import StepModel
+from surefoot.odometry.steps import features_of
+from surefoot.robot.robot import Robot
+from surefoot.robot.walk_config import WalkConfig
+from surefoot.runs.scripts import scaled_command
+
+_Size = Annotated[float, Field(gt=0.0, le=100.0)]
+_Noise = Annotated[float, Field(ge=0.0, le=1.0)]
+_Gain = Annotated[float, Field(ge=-10.0, le=10.0)]
+_Row = tuple[_Gain, _Gain, _Gain, _Gain]
+
+_REFERENCE_CYCLE = 1.0 / 1.7  # [s]
+_LAG = 0.25  # the walk takes half of a large change in each of the cycle's two steps
+_LEAST_NOISE = (0.012, 0.012, math.radians(3.0))  # of a robot's cycle, with what it sees wrong
+_USUAL_SHARE = 0.5  # of the limits, within which the model is fitted
+
+
+class KickZone(Settings):
+    """Where the ball must be, seen from the robot, in [m] and [rad]. Nearer, the feet touch it."""
+
+    near: float = Field(default=0.15, gt=0.0, le=0.35)
+    far: float = Field(default=0.20, gt=0.0, le=0.4)
+    side: float = Field(default=0.06, gt=0.0, le=0.25)
+    angle: float = Field(default=math.radians(10.0), gt=0.0, le=math.pi)
+    aim: Literal["heading", "ball"] = "heading"  # which must point along the kick
+
+    @model_validator(mode="after")
+    def _check_order(self) -> "KickZone":
+        if self.far <= self.near:
+            raise ValueError("far must be more than near.")
+        return self
+
+    def holds(self, ball: Pose2, share: float = 1.0) -> bool:
+        """Tell whether a ball, whose yaw is the kick's, is in this share of the zone."""
+        bearing = math.atan2(ball.y, ball.x) if self.aim == "ball" else 0.0
+        depth = (2 * ball.x - self.near - self.far) / (self.far - self.near)
+        turn = math.remainder(ball.yaw - bearing, math.tau) / self.angle
+        return max(abs(depth), abs(ball.y / self.side), abs(turn)) <= share
+
+
+class Task(Settings):
+    """Speeds are in [m/s] and [rad/s]. A cycle is two steps."""
+
+    cycle_time: _Size
+    forward: _Size
+    backward: _Size
+    sideways: _Size
+    turn: _Size
+    shared_limits: bool  # mixed commands lie in their ellipsoid, not in their box
+    accelerations: tuple[_Size, _Size, _Size]
+    model: tuple[_Row, _Row, _Row]  # a cycle's travel, from 1 and the commanded travel
+    arcs: bool  # it travels while it turns, and not before
+    lag: _Noise  # the last command's share in a cycle
+    noise: tuple[_Noise, _Noise, _Noise]  # the half widths of a cycle's, which is uniform
+    kick_zone: KickZone = KickZone()
+
+    def restricted(self) -> "Task":
+        """Return this for a robot that can hardly step sideways."""
+        (ax, ay, turn), (x, y, yaw) = self.accelerations, self.noise
+        changes = {"accelerations": (ax, ay / 5, turn), "noise": (x, y / 2, yaw)}
+        return self.model_copy(update=changes | {"sideways": self.sideways / 5})
+
+    def world(self, *seed: int) -> Records:
+        """Return it as the kernels take it, with its own random numbers."""
+        world, zone, T = np.zeros(1, WORLD), self.kick_zone, self.cycle_time
+        world["lowest"] = -T * np.array([self.backward, self.sideways, self.turn])
+        world["highest"] = T * np.array([self.forward, self.sideways, self.turn])
+        world["change"] = T**2 * np.array(self.accelerations)
+        for name in ("shared_limits", "model", "arcs", "lag", "noise"):
+            world[name] = getattr(self, name)
+        for name in ("near", "far", "side", "angle"):
+            world[name] = getattr(zone, name)
+        world["aims_ball"] = zone.aim == "ball"
+        world["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+        return world
+
+
+def reference_task(gains: tuple[float, float, float] = (1.4, 1.4, 0.9)) -> Task:
+    """Return the set-up of Rouxel's thesis (2017), whose limits are for each step."""
+    speed, acceleration = 2.0 / _REFERENCE_CYCLE, 2.0 / _REFERENCE_CYCLE**2
+    return Task(
+        cycle_time=_REFERENCE_CYCLE,
+        forward=0.04 * speed,
+        backward=0.02 * speed,
+        sideways=0.02 * speed,
+        turn=0.2 * speed,
+        shared_limits=False,
+        accelerations=(0.02 * acceleration, 0.01 * acceleration, 0.15 * acceleration),
+        model=(np.eye(3, 4, 1) * np.reshape(gains, (3, 1))).tolist(),
+        arcs=False,
+        lag=0.0,
+        noise=(0.02, 0.02, math.radians(5.0)),
+    )
+
+
+def robot_task(robot: Robot) -> Task:
+    """Return the task for a robot's gait. Without a calibration, it moves just as commanded."""
+    walk, odometry = robot.config.walk, robot.calibration.odometry
+    limits = walk.gait_limits
+    if not min(limits.forward, limits.backward, limits.sideways, limits.turn) > 0.0:
+        raise InputError("An approach needs all four of walk.limits' speeds above 0. Raise them.")
+    cycle_time = 2.0 * walk.step_time(limits.forward / 4)
+    model, noise = np.eye(3, 4, 1), np.zeros(3)
+    if odometry and odometry.commanded:
+        model, noise = _per_cycle(StepModel(odometry.commanded), walk, cycle_time)
+    return Task(
+        cycle_time=cycle_time,
+        **limits.model_dump(include={"forward", "backward", "sideways", "turn"}),
+        shared_limits=True,
+        accelerations=(
+            limits.forward_acceleration,
+            limits.sideways_acceleration,
+            limits.turn_acceleration,
+        ),
+        model=model.tolist(),
+        arcs=True,
+        lag=_LAG,
+        noise=np.maximum(noise, _LEAST_NOISE).tolist(),
+    )
+
+
+def _per_cycle(steps: StepModel, walk: WalkConfig, cycle_time: float) -> tuple[Array, Array]:
+    """Return the linear model that is nearest to a calibration, and its noise."""
+    shares = np.random.default_rng(0).uniform(-_USUAL_SHARE, _USUAL_SHARE, (200, 3))
+    commands = [scaled_command(row, walk.gait_limits) for row in shares]
+    inputs = np.column_stack([np.ones(len(commands)), cycle_time * np.array(commands)])
+    speeds = np.array([_steady_speed(steps, command, walk) for command in commands])
+    variances = steps.variances @ np.mean((inputs * (1.0, 0.5, 0.5, 0.5)) ** 2, axis=0)
+    return np.linalg.lstsq(inputs, cycle_time * speeds, rcond=None)[0].T, np.sqrt(6.0 * variances)
+
+
+def _steady_speed(steps: StepModel, command: Command, walk: WalkConfig) -> Array:
+    seconds = walk.step_time(command.vx)
+    raw = along_arc(command, seconds)
+    features = np.array([features_of(Step(foot, raw, seconds), None) for foot in (LEFT, RIGHT)])
+    x, y, turn = compose(*(Pose2(*move) for move in steps.corrections(features) + raw))
+    return np.array(compose(Pose2(yaw=-turn / 2), Pose2(x, y, 1.5 * turn))) / (2.0 * seconds)

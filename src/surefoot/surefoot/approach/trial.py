@@ -1,0 +1,56 @@
+"""Approaches in full physics. The robot has its odometry, and late, noisy sightings of the ball."""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.approach.driver import Approach
+from surefoot.approach.policy import Policy
+from surefoot.core.records import Pose2
+from surefoot.core.timing import CONTROL_PERIOD
+from surefoot.geometry.planar import between
+from surefoot.pilot.pilot import Pilot
+from surefoot.sim.simulator import Simulator
+from surefoot.walk.limits import STILL
+
+LONGEST = 30.0  # [s]
+_WAITING = 100  # ticks before the start
+_IMAGE_TICKS, _LATE_IMAGES = 10, 1
+_BLUR, _BLUR_PER_METRE = 0.003, 0.015  # [m], deviations
+_SETTLED = 1.0  # [s] in the kick zone
+
+
+class Trial(NamedTuple):
+    """How one approach went, by the simulator's truth."""
+
+    seconds: float  # until it was in the kick zone to stay; LONGEST if never
+    fell: bool
+
+
+def try_approach(sim: Simulator, policy: Policy, seed: int, number: int) -> Trial:
+    """Put a ball 0.4 to 0.95 m away at any bearing, to be kicked in any direction."""
+    rng = np.random.default_rng([seed, 5, number])
+    distance, (bearing, kick) = rng.uniform(0.4, 0.95), rng.uniform(-math.pi, math.pi, 2)
+    goal = Pose2(distance * math.cos(bearing), distance * math.sin(bearing), kick)
+    sim.reset()
+    pilot, approach, goals = Pilot(sim.robot), Approach(policy), sim.robot.stand_positions
+    images: deque[tuple[float, float, float]] = deque()
+    command, entered = STILL, 0.0
+    for tick in range(-_WAITING, round(LONGEST / CONTROL_PERIOD)):
+        goals = pilot.tick(sim.step(goals), command)
+        command = approach.command(sim.time, pilot.pose, pilot.gait)
+        if tick == 0:
+            approach.aim(kick)
+        if tick % _IMAGE_TICKS:
+            continue
+        ball, now = between(sim.pose, goal), max(tick * CONTROL_PERIOD, 0.0)
+        blur = _BLUR + _BLUR_PER_METRE * math.hypot(ball.x, ball.y)
+        images.append((rng.normal(ball.x, blur), rng.normal(ball.y, blur), sim.time))
+        if len(images) > _LATE_IMAGES:
+            approach.see_from_robot(*images.popleft())
+        entered = entered if policy.task.kick_zone.holds(ball) else now
+        if sim.fallen or now - entered >= _SETTLED:
+            return Trial(LONGEST if sim.fallen else entered, sim.fallen)
+    return Trial(LONGEST, False)

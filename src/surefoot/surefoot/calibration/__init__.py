@@ -1,0 +1,1 @@
+"""Fitting a robot's flaws to what was measured from outside."""

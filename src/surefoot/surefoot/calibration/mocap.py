@@ -1,0 +1,52 @@
+"""Walks that motion capture has followed, cut into stretches."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from surefoot.calibration.alignment import Alignment
+from surefoot.calibration.evidence import Sighting, windows
+from surefoot.calibration.walks import Walk
+from surefoot.geometry.rotations import rpy_from_matrix
+
+SCORED_STEPS = 40
+_SHORT = 6  # steps; an even number, over which the sway cancels
+_FOLDS = 5
+_DEVIATIONS = np.array([0.001, 0.001, 0.002])  # [m], [m], [rad]
+
+
+def mocap_sightings(
+    walks: Sequence[Walk], alignments: Sequence[Alignment], odometry: str
+) -> tuple[list[Sighting], list[Sighting]]:
+    """Return stretches of several lengths, and single steps. A group is a span of time."""
+    pairs = [(w, a) for w, a in zip(walks, alignments, strict=True) if odometry in w.trails]
+    total = sum(len(walk.trails[odometry].moves) for walk, _ in pairs)
+    stretches: list[Sighting] = []
+    steps: list[Sighting] = []
+    group = 0
+    for walk, alignment in pairs:
+        trail = walk.trails[odometry]
+        ticks = np.searchsorted(walk.trunk.times, trail.times - 1e-6)
+        poses = alignment.poses[np.minimum(ticks, len(alignment.poses) - 1)]
+        count = math.ceil(_FOLDS * len(trail.moves) / total - 1e-9)
+        bounds = np.linspace(0, len(trail.moves), count + 1).round().astype(int).tolist()
+        for first, end in pairwise(bounds):
+            part, seen = trail.part(first, end), poses[first : end + 1]
+            single = windows(part, seen, 1, _DEVIATIONS, group, scored=False)
+            short = windows(part, seen, _SHORT, _DEVIATIONS, group, scored=False)
+            if short and any(sighting.trail.steps for sighting in single):
+                steps, group = steps + single, group + 1
+                stretches += short + windows(part, seen, SCORED_STEPS, _DEVIATIONS, group - 1, True)
+    return stretches, steps
+
+
+def describe_alignment(name: str, alignment: Alignment) -> str:
+    """Return a sentence for the user to check."""
+    place = " ".join(f"{value:.3f}" for value in alignment.marker_in_trunk)
+    angles = " ".join(f"{math.degrees(a):.1f}" for a in rpy_from_matrix(alignment.R_trunk_marker))
+    return (
+        f"{name}: the capture's clock is {alignment.clock_offset:.3f} s ahead. The markers are at "
+        f"{place} m on the trunk, turned by {angles} deg. {alignment.tracked:.0%} is tracked."
+    )

@@ -1,0 +1,120 @@
+"""The whole calibration of the odometries, by tape measure or by motion capture."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
+
+from surefoot.calibration.alignment import align
+from surefoot.calibration.ends import End
+from surefoot.calibration.evidence import Evidence
+from surefoot.calibration.lwpr_steps import LwprFit
+from surefoot.calibration.mocap import SCORED_STEPS, describe_alignment, mocap_sightings
+from surefoot.calibration.selection import Choice, choose
+from surefoot.calibration.tape import FEWEST_WALKS, screen, tape_sightings
+from surefoot.calibration.variety import variety_notes
+from surefoot.calibration.walks import ODOMETRIES, Poses, Walk
+from surefoot.core.errors import InputError
+from surefoot.robot.calibration_config import Calibration, OdometryCalibration
+from surefoot.robot.calibration_file import gait_hash
+from surefoot.robot.robot import Robot
+
+T = TypeVar("T")
+_FEWEST_STEPS = 80
+
+
+class Result(NamedTuple):
+    """A calibration, and how it came about."""
+
+    calibration: Calibration
+    choices: dict[str, Choice]  # of those ODOMETRIES that could be fitted
+    method: str  # what the errors mean
+    unit: str  # what a group of sightings is
+    facts: list[str]
+    warnings: list[str]
+
+
+def calibrate_by_tape(
+    robot: Robot, walks: Sequence[Walk], ends: Sequence[End], model: str = "auto"
+) -> Result:
+    """Fit the linear models to end poses."""
+    walks, ends, warnings = _whole(walks, ends)
+    if len(walks) < FEWEST_WALKS:
+        problem = f"{len(walks)} usable walk(s) cannot be cross-validated."
+        raise InputError(
+            " ".join([*warnings, problem, f"Give at least {FEWEST_WALKS}; 20 is best."])
+        )
+    walks, ends, typos = screen(walks, ends, robot.leg_length)
+    sightings = {name: tape_sightings(walks, ends, name) for name in ODOMETRIES}
+    choices = {
+        name: choose(Evidence(found), robot.leg_length, model, None)
+        for name, found in sightings.items()
+        if len(found) >= FEWEST_WALKS - 1
+    }
+    warnings += typos + _notes(robot, walks, choices, by_tape=True)
+    method = f"The mean end error of {len(walks)} walks, each left out of its own fit."
+    return Result(_calibration(robot, choices), choices, method, "walks", [], warnings)
+
+
+def calibrate_by_mocap(
+    robot: Robot,
+    walks: Sequence[Walk],
+    captures: Sequence[Poses],
+    model: str = "auto",
+    seed: int = 0,
+) -> Result:
+    """Fit the linear models and LWPR to every step."""
+    walks, captures, warnings = _whole(walks, captures)
+    names = [f"The motion capture of {walk.name}" for walk in walks]
+    alignments = list(map(align, (walk.trunk for walk in walks), captures, names))
+    choices, counted = {}, 0
+    for name in ODOMETRIES:
+        stretches, steps = mocap_sightings(walks, alignments, name)
+        counted = counted or len(steps)
+        if len(steps) >= _FEWEST_STEPS and any(s.scored for s in stretches) and steps[-1].group > 1:
+            lwpr = LwprFit(Evidence(steps), seed)
+            choices[name] = choose(Evidence(stretches), robot.leg_length, model, lwpr)
+    if "measured" not in choices:
+        problem = (
+            f"Only {counted} steps were tracked. Record at least {_FEWEST_STEPS}; 300 is best."
+        )
+        raise InputError(" ".join([*warnings, problem]))
+    warnings += _notes(robot, walks, choices, by_tape=False)
+    method = (
+        f"The mean error after up to {SCORED_STEPS} steps, in spans of the {counted} tracked "
+        "steps that were each left out of their own fit."
+    )
+    facts = list(map(describe_alignment, (walk.name for walk in walks), alignments))
+    return Result(_calibration(robot, choices), choices, method, "spans", facts, warnings)
+
+
+def _whole(walks: Sequence[Walk], truths: Sequence[T]) -> tuple[list[Walk], list[T], list[str]]:
+    """Leave out the walks that say nothing about steps."""
+    kept, notes = [], [note for walk in walks for note in walk.notes]
+    for index, walk in enumerate(walks):
+        faults = {
+            "the robot fell": walk.fell,
+            "the robot was reset": walk.restarted,
+            "the robot took no steps": "measured" not in walk.trails,
+        }
+        if any(faults.values()):
+            notes.append(f"{walk.name} is left out: {max(faults, key=faults.__getitem__)}.")
+        else:
+            kept.append(index)
+    return [walks[index] for index in kept], [truths[index] for index in kept], notes
+
+
+def _notes(
+    robot: Robot, walks: Sequence[Walk], choices: dict[str, Choice], by_tape: bool
+) -> list[str]:
+    notes = variety_notes([walk.trails["measured"] for walk in walks], robot.config.walk, by_tape)
+    for name in ODOMETRIES:
+        if name not in choices:
+            notes.append(f"The {name} odometry is not calibrated. Record gait and cmd_vel for it.")
+        elif choices[name].calibration.model == "none":
+            notes.append(f"No model beats the raw {name} odometry, so it gets only a covariance.")
+    return notes
+
+
+def _calibration(robot: Robot, choices: dict[str, Choice]) -> Calibration:
+    config, parts = robot.config, {name: choice.calibration for name, choice in choices.items()}
+    odometry = OdometryCalibration(gait=config.walk.gait, gait_hash=gait_hash(config), **parts)
+    return robot.calibration.model_copy(update={"odometry": odometry})

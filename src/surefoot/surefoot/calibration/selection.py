@@ -1,0 +1,104 @@
+"""Choosing one odometry's model by cross-validation, and finding the noise that is left."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from surefoot.calibration.evidence import Evidence
+from surefoot.calibration.linear import MODELS, LinearFit, fit_linear
+from surefoot.calibration.lwpr_steps import LwprFit
+from surefoot.calibration.noise import Noise, fit_noise, sources_of
+from surefoot.core.arrays import Array
+from surefoot.odometry.step_model import LocalModels
+from surefoot.robot.calibration_config import BASIC, FEATURES, StepCalibration
+
+_WORTH_IT = 0.98  # a richer model must cut the error to this share
+_CURVE_POINTS, _CURVE_SPLITS = 8, 20
+_DIGITS = 6
+
+
+class Choice(NamedTuple):
+    """The result for one odometry. Every error is that of data which its fit had not seen."""
+
+    calibration: StepCalibration
+    errors: dict[str, float]  # the mean for each model, in [m]
+    corrections: Array  # of each sighting's moves, by the chosen model
+    evidence: Evidence
+    fits: dict[str, LinearFit]
+
+
+def choose(evidence: Evidence, leg_length: float, model: str, lwpr: LwprFit | None) -> Choice:
+    """Fit every model. Take `model`, or for "auto" the best, unless "none" is better."""
+    fits = {name: fit_linear(evidence, name, leg_length) for name in MODELS}
+    held_out = {name: fit.held_out(evidence) for name, fit in fits.items()}
+    if lwpr is not None:
+        held_out["lwpr"] = lwpr.held_out(evidence)
+    errors, best = {name: evidence.error(found) for name, found in held_out.items()}, "none"
+    for name, error in errors.items():
+        if model in (name, "auto") and error < _WORTH_IT * errors[best]:
+            best = name
+    doubt = _doubt(evidence, fits[best if best == "extended" else "full"])
+    noise = _noise(evidence, held_out[best], doubt)
+    local = lwpr.models if lwpr is not None and best == "lwpr" else []
+    terms = fits.get(best, fits["none"]).terms
+    calibration = _assemble(best, terms, local, noise, doubt + noise.doubt)
+    return Choice(calibration, errors, held_out[best], evidence, fits)
+
+
+def _doubt(evidence: Evidence, fit: LinearFit) -> Array:
+    """Return the terms' covariance, as that of basic terms which would do most nearly the same."""
+    features = evidence.features.reshape(-1, len(FEATURES))
+    as_basic = np.linalg.lstsq(features[:, :BASIC], features, rcond=1e-6)[0]
+    mapping = np.kron(np.eye(3), as_basic)[:, fit.free]
+    return np.asarray(mapping @ fit.covariance @ mapping.T)
+
+
+def _noise(evidence: Evidence, corrections: Array, doubt: Array) -> Noise:
+    misses, by_moves = evidence.linearised(corrections)
+    J = evidence.jacobians(by_moves, BASIC)
+    known = evidence.error_covariances + J @ doubt @ J.transpose(0, 2, 1)
+    return fit_noise(sources_of(evidence, by_moves), misses, known, evidence.weights)
+
+
+def _assemble(
+    model: str, terms: Array, local: Sequence[LocalModels], noise: Noise, doubt: Array
+) -> StepCalibration:
+    variances, axes = np.linalg.eigh(doubt)
+    root = axes * np.sqrt(np.maximum(variances, 0.0))
+    data: dict[str, Any] = {"model": model, "doubt": rounded(root.ravel())}
+    for index, axis in enumerate(("x", "y", "yaw")):
+        rows = zip(*map(rounded, local[index]), strict=True) if local else ()
+        data[axis] = {
+            "add": dict(zip(FEATURES, rounded(terms[index]), strict=True)),
+            "fields": [dict(zip(LocalModels._fields, row, strict=True)) for row in rows],
+            "noise": rounded(np.sqrt(noise.in_steps[index])),
+            "jitter": rounded(np.sqrt(noise.jitter))[index],
+        }
+    return StepCalibration.model_validate(data)
+
+
+def rounded(values: Array) -> Any:
+    """Return lists of numbers that are short enough to read."""
+    return (np.round(values, _DIGITS) + 0.0).tolist()
+
+
+def learning_curves(choice: Choice) -> dict[str, tuple[Array, Array]]:
+    """Return each linear model's counts of groups learnt from, and its errors on the rest."""
+    evidence, fits = choice.evidence, choice.fits
+    count, rng = evidence.group_count, np.random.default_rng(0)
+    sizes = np.unique(np.linspace(1, count - 1, _CURVE_POINTS).round()).astype(int)
+    orders = [rng.permutation(count).tolist() for _ in range(_CURVE_SPLITS)]
+
+    def error(fit: LinearFit, size: int) -> float:
+        distances = []
+        for order in orders:
+            unseen = evidence.scored & np.isin(evidence.groups, order[size:])
+            corrections = evidence.features @ fit.from_groups(order[:size]).T
+            distances += evidence.distances(corrections)[unseen].tolist()
+        return float(np.mean(distances)) if distances else np.nan
+
+    return {
+        name: (sizes.astype(float), np.array([error(fit, size) for size in sizes]))
+        for name, fit in fits.items()
+    }

@@ -1,0 +1,140 @@
+"""Recorded walks, as the uncalibrated odometries see them."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import repeat
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.calibration.trails import Trail, TrailMaker
+from surefoot.core.arrays import Array
+from surefoot.core.errors import FileError, SurefootError
+from surefoot.core.records import FALLEN_TILT, Command, Gait
+from surefoot.core.timing import Stopwatch
+from surefoot.odometry.odometers import Odometers
+from surefoot.pilot.forecast import Forecast
+from surefoot.recording import decoder, topics
+from surefoot.recording.reader import BagReader, by_topic, in_time_order
+from surefoot.recording.recorded_robot import check_joints, recorded_texts, robot_for
+from surefoot.robot.calibration_file import gait_hash
+from surefoot.robot.robot import Robot
+from surefoot.runs.sensing import INPUTS, Sensing
+from surefoot.search.workers import Workers
+from surefoot.walk.command_hold import CommandHold
+from surefoot.walk.limits import STILL
+
+ODOMETRIES = ("measured", "predicted", "commanded")
+_COMMAND_TIMEOUT = 0.5  # [s], as walk_generator's default
+
+
+class Poses(NamedTuple):
+    """A body's pose over time."""
+
+    times: Array  # (n,) in [s]
+    positions: Array  # (n, 3) in [m]
+    rotations: Array  # (n, 3, 3)
+
+
+class Walk(NamedTuple):
+    """One bag."""
+
+    name: str
+    trails: dict[str, Trail]  # of those ODOMETRIES that took steps
+    trunk: Poses  # by the measured odometry
+    positions: Array  # (ticks, joints) in [rad]
+    restarted: bool
+    notes: list[str]
+
+    @property
+    def fell(self) -> bool:
+        """Whether the robot did."""
+        return bool(self.trunk.rotations[:, 2, 2].min() < math.cos(FALLEN_TILT))
+
+
+class WalkMaker:
+    """Follows uncalibrated odometers, tick by tick."""
+
+    def __init__(self, robot: Robot, odometers: Odometers) -> None:
+        self._odometers = {"measured": odometers.measured, "predicted": odometers.predicted}
+        self._forecast, self._stopwatch = Forecast(robot.config.walk), Stopwatch()
+        self._makers = {name: TrailMaker() for name in ODOMETRIES}
+        self._ticks: list[tuple[float, Array, Array, Array]] = []
+
+    def add(self, time: float, positions: Array, gait: Gait | None, command: Command) -> None:
+        """Take a tick that the odometers have had."""
+        motion = self._odometers["measured"].motion
+        self._ticks.append((time, motion.position, motion.R_odom_trunk, positions))
+        for name, odometer in self._odometers.items():
+            if odometer.step is not None:
+                self._makers[name].add(time, odometer.pose, odometer.step)
+        obeyed = command if gait is not None and gait.walking else STILL
+        for step in self._forecast.advance(self._stopwatch.lap(time), obeyed):
+            self._makers["commanded"].add(time, self._forecast.pose, step)
+
+    def finish(self, name: str, restarted: bool = False, notes: Sequence[str] = ()) -> Walk:
+        """Return the walk so far."""
+        times, places, rotations, positions = map(np.array, zip(*self._ticks, strict=True))
+        ends = {key: odometer.pose for key, odometer in self._odometers.items()}
+        ends["commanded"] = self._forecast.pose
+        trails = {key: self._makers[key].finish(times[0], times[-1], ends[key]) for key in ends}
+        trails = {key: trail for key, trail in trails.items() if trail.steps}
+        trunk = Poses(times, places, rotations)
+        return Walk(name, trails, trunk, positions, restarted, list(notes))
+
+
+class _Recorded(Sensing):
+    def __init__(self, robot: Robot) -> None:
+        super().__init__(robot)
+        self.maker, self.hold = WalkMaker(robot, self.odometers), CommandHold(_COMMAND_TIMEOUT)
+
+    def on_tick(self, time: int, stamp: int, positions: Array, gait: Gait | None) -> None:
+        self.maker.add(stamp * 1e-9, positions, gait, self.hold.read(stamp * 1e-9))
+
+
+def read_walks(
+    paths: Sequence[Path],
+    namespace: str,
+    robot_name: str | None,
+    goes_on: Callable[[float], bool] = lambda count: True,
+) -> tuple[Robot, list[Walk]]:
+    """Return the named robot, or else the first bag's, and what it makes of each bag."""
+    first = BagReader(paths[0])
+    robot = robot_for(first, first.namespace(namespace), robot_name)
+    raw = robot.with_calibration("none")
+    Odometers(raw)  # compiles, for the workers to inherit
+    own = {} if robot_name else recorded_texts(first, first.namespace(namespace))
+    walks: list[Walk] = []
+    with Workers() as pool:
+        for walk in pool.each(_read_walk, paths, repeat(namespace), repeat(raw), repeat(own)):
+            walks.append(walk)
+            if not goes_on(len(walks)):
+                raise SurefootError("Interrupted. Nothing was written.")
+    return robot, walks
+
+
+def _read_walk(path: Path, namespace: str, robot: Robot, texts: dict[topics.Topic, str]) -> Walk:
+    bag = BagReader(path)
+    prefix = bag.namespace(namespace)
+    check_joints(bag, prefix, robot)
+    if texts and recorded_texts(bag, prefix) not in (texts, {}):
+        _check_same(robot_for(bag, prefix, None), robot, bag)
+    known = by_topic((*INPUTS, topics.CMD_VEL, topics.CMD_VEL_STAMPED), prefix)
+    wanted = (record for record in bag.records() if (record.topic, record.type) in known)
+    sensing = _Recorded(robot)
+    for record in in_time_order(wanted):
+        if (topic := known[record.topic, record.type]) in INPUTS:
+            sensing.add(topic, record.time, record.data)
+        elif message := bag.decode(record):
+            sensing.hold.renew(decoder.read_command(message))
+    sensing.finish()
+    notes = [f"{path}: {note}" for note in bag.notes]
+    return sensing.maker.finish(str(path), sensing.restarts > 0, notes)
+
+
+def _check_same(own: Robot, robot: Robot, bag: BagReader) -> None:
+    if own.name != robot.name or gait_hash(own.config) != gait_hash(robot.config):
+        raise FileError(
+            f"{bag.path} is of another robot or gait than the first bag. Calibrate each alone."
+        )

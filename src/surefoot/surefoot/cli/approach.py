@@ -1,0 +1,188 @@
+"""`surefoot approach train`, `score` and `trial`."""
+
+import math
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from surefoot.cli.options import (
+    CalibrationOption,
+    EngineOption,
+    GaitOption,
+    MinutesOption,
+    RobotOption,
+    SeedOption,
+    WearOption,
+    WorkersOption,
+    check_minutes,
+)
+from surefoot.cli.progress import progress
+from surefoot.cli.tables import print_table
+from surefoot.core.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from surefoot.approach.policy import Policy
+    from surefoot.approach.task import Task
+    from surefoot.approach.training import Training
+    from surefoot.search.workers import Workers
+
+_METHODS = ("expert", "cmaes", "rfpi")
+_EPISODES = 10_000
+_Policy = Annotated[Path, Argument(metavar="POLICY", help="A policy.json, or its folder.")]
+
+
+def train(
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="For policy.json.")],
+    robot: RobotOption = "sigmaban",
+    gait: GaitOption = "",
+    calibration: CalibrationOption = "",
+    gains: Annotated[
+        tuple[float, float, float] | None,
+        Option(metavar="X Y YAW", help="No robot, but the reference set-up with these gains."),
+    ] = None,
+    restricted: Annotated[
+        bool, Option("--restricted", help="With a fifth of the sideways limits.")
+    ] = False,
+    kick_zone: Annotated[
+        tuple[float, float, float, float],
+        Option(metavar="NEAR FAR SIDE DEG", help="Where the ball must be, in m, and how true."),
+    ] = (0.15, 0.2, 0.06, 10.0),
+    aim: Annotated[str, Option(help="What points along the kick: heading or ball.")] = "heading",
+    method: Annotated[str, Option(help=f"How far to go: {', '.join(_METHODS)}.")] = "rfpi",
+    start: Annotated[
+        Path | None, Option("--from", metavar="POLICY", help="Begin with this one.")
+    ] = None,
+    minutes: MinutesOption = 4.0,
+    iterations: Annotated[
+        int | None, Option(min=0, help="Stop after so many in all, however long they take.")
+    ] = None,
+    workers: WorkersOption = 0,
+    seed: SeedOption = 0,
+) -> None:
+    """Learn to walk to a kicking pose behind a ball. The same command again trains on."""
+    from surefoot.approach.policy_file import NAME, read_policy
+    from surefoot.approach.training import JOURNAL, Training
+    from surefoot.files.outputs import check_output_folder
+    from surefoot.files.settings import changed
+    from surefoot.search.workers import Workers
+
+    deadline = time.monotonic() + 60.0 * check_minutes(minutes)
+    if method not in _METHODS:
+        raise InputError(f"--method is '{method}'. {suggest(method, _METHODS)}")
+    if not (output / JOURNAL).is_file():
+        check_output_folder(output)
+    near, far, side, degrees = kick_zone
+    zone = {"near": near, "far": far, "side": side, "angle": math.radians(degrees), "aim": aim}
+    task = changed(_task(robot, gait, calibration, gains), {"kick_zone": zone})
+    task = task.restricted() if restricted else task
+    training = Training(task, output, seed, read_policy(start) if start else None)
+    print("Training. Ctrl-C ends it early, with the best so far.", flush=True)
+    with Workers(workers) as pool, progress("Training", 1.0) as goes_on:
+        _train(training, pool, method, deadline, iterations, goes_on)
+    rated = {"Expert": training.expert} | (
+        {"CMA-ES": training.tuned} if training.generations else {}
+    )
+    _print_scores(rated | {"Written": read_policy(output)}, _EPISODES, seed)
+    print(f"Wrote {output / NAME}, after {training.iterations} iterations of RFPI.")
+
+
+def _task(
+    robot: str, gait: str, calibration: str, gains: tuple[float, float, float] | None
+) -> "Task":
+    from surefoot.approach.task import reference_task, robot_task
+    from surefoot.robot.calibration_file import warn_of_gait
+    from surefoot.robot.robot import load_robot
+
+    if gains is None:
+        loaded = load_robot(robot).with_gait(gait).with_calibration(calibration)
+        warn_of_gait(loaded.config)
+        return robot_task(loaded)
+    if robot != "sigmaban" or gait or calibration:
+        raise InputError(
+            "--gains takes the place of --robot, --gait and --calibration. Give either."
+        )
+    if not all(0.1 <= gain <= 10.0 for gain in gains):
+        raise InputError("--gains must each be from 0.1 to 10, such as 1.4 1.4 0.9.")
+    return reference_task(gains)
+
+
+def _train(
+    training: "Training",
+    pool: "Workers",
+    method: str,
+    deadline: float,
+    iterations: int | None,
+    goes_on: Callable[[float], bool],
+) -> None:
+    from surefoot.approach.training import GENERATIONS
+
+    start, last = time.monotonic(), 0.0
+    while method != "expert":
+        now = time.monotonic()
+        done = (now + 1.1 * last - start) / max(deadline - start, 1e-3)  # once the next has run
+        tunes = training.generations < GENERATIONS and not training.iterations
+        if iterations is not None:
+            done = 0.0 if tunes else (training.iterations + 1) / (iterations + 1)
+        if done >= 1.0 or not goes_on(done) or not (tunes or method == "rfpi"):
+            return
+        (training.tune if tunes else training.iterate)(pool)
+        last = time.monotonic() - now
+
+
+def score(
+    policy: _Policy,
+    episodes: Annotated[int, Option(min=1, max=10_000_000)] = _EPISODES,
+    seed: SeedOption = 0,
+) -> None:
+    """Rate a policy in the approach's own simulator."""
+    from surefoot.approach.policy_file import read_policy
+
+    _print_scores({str(policy): read_policy(policy)}, episodes, seed)
+
+
+def _print_scores(policies: "dict[str, Policy]", episodes: int, seed: int) -> None:
+    scores = {name: policy.score(episodes, seed) for name, policy in policies.items()}
+    rows = [
+        (
+            name,
+            f"{cost:.2f} +- {margin:.2f}",
+            f"{arrived:.1%}",
+            f"{touched:.1%}",
+            f"{seconds:.1f} s",
+        )
+        for name, (cost, margin, arrived, touched, seconds) in scores.items()
+    ]
+    print_table((f"{episodes} episodes", "Mean cost", "Arrived", "Touched", "Median time"), rows)
+
+
+def trial(
+    policy: _Policy,
+    trials: Annotated[int, Option(min=1, max=100_000)] = 20,
+    robot: RobotOption = "sigmaban",
+    gait: GaitOption = "",
+    calibration: CalibrationOption = "",
+    wear: WearOption = 0,
+    engine: EngineOption = "surefoot",
+    seed: SeedOption = 0,
+) -> None:
+    """Time a policy on a simulated robot, in full physics."""
+    from surefoot.approach.policy_file import read_policy
+    from surefoot.approach.trial import LONGEST, try_approach
+    from surefoot.robot.robot import load_robot
+    from surefoot.sim.simulator import Simulator
+
+    loaded, results = read_policy(policy), []
+    body = load_robot(robot).with_gait(gait).with_calibration(calibration)
+    sim = Simulator(body, seed, wear=wear, engine=engine)
+    with progress("Approaching", trials) as goes_on:
+        while len(results) < trials and (goes_on(len(results)) or not results):
+            results.append(try_approach(sim, loaded, seed, len(results)))
+    times = [result.seconds for result in results if result.seconds < LONGEST]
+    mean = f", after {sum(times) / len(times):.1f} s on average" if times else ""
+    print(
+        f"{len(times)} of {len(results)} approaches settled in the kick zone within {LONGEST:g} s"
+        f"{mean}. The robot fell in {sum(result.fell for result in results)}."
+    )

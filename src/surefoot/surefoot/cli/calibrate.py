@@ -1,0 +1,168 @@
+"""`surefoot calibrate collect`, `odometry` and `camera`."""
+
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from surefoot.cli.options import (
+    EngineOption,
+    GaitOption,
+    NamespaceOption,
+    RecordedRobotOption,
+    RobotOption,
+    SeedOption,
+    WearOption,
+)
+from surefoot.cli.progress import progress
+from surefoot.cli.tables import print_table
+from surefoot.core.errors import InputError, SimulationError, suggest
+
+if TYPE_CHECKING:
+    from surefoot.calibration.walks import Poses
+
+_MODELS = ("auto", "proportional", "simple", "full", "extended", "lwpr")
+_Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A new YAML file.")]
+_Earlier = Annotated[
+    str, Option(metavar="FILE", help="One whose other parts are kept. Default: the robot's.")
+]
+
+
+def collect(
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="For bags and ends.csv.")],
+    walks: Annotated[int, Option(min=1, max=1000, help="In all.")] = 20,
+    seconds: Annotated[float, Option(help="Of each.")] = 15.0,
+    floor: Annotated[
+        tuple[float, float], Option(metavar="LENGTH WIDTH", help="Around the start, in m.")
+    ] = (4.0, 4.0),
+    robot: RobotOption = "sigmaban",
+    gait: GaitOption = "",
+    wear: WearOption = 0,
+    engine: EngineOption = "surefoot",
+    seed: SeedOption = 0,
+) -> None:
+    """Collect tape-measured walks from a simulated robot. A real one has the collector node."""
+    from surefoot.calibration.collection import Collection
+    from surefoot.calibration.outings import Floor
+    from surefoot.calibration.rehearsal import rehearse
+    from surefoot.robot.robot import load_robot
+    from surefoot.sim.simulator import Simulator
+
+    loaded, falls = load_robot(robot).with_gait(gait), 0
+    collection = Collection(output, loaded, Floor(*floor), seconds, seed)
+    sim = Simulator(loaded, seed, wear=wear, engine=engine)
+    with progress("Walking", walks) as goes_on:
+        while collection.count < walks and goes_on(collection.count):
+            falls += not rehearse(sim, collection, Floor(*floor))
+            if falls > 2 + collection.count:
+                raise SimulationError("The robot keeps falling. Run `surefoot tune` first.")
+    print(f"{collection.count} walks are in {output}. {collection.next_step}")
+
+
+def odometry(
+    output: _Output,
+    bags: Annotated[
+        list[Path] | None, Argument(metavar="BAG...", help="Default: all that ENDS.csv names.")
+    ] = None,
+    ends: Annotated[
+        Path | None,
+        Option(metavar="ENDS.csv", help="bag,x,y,heading_deg: each end, seen from its start."),
+    ] = None,
+    mocap: Annotated[
+        list[str] | None,
+        Option(metavar="TOPIC|FILE", help="A pose topic or a TUM file: one, or one for each bag."),
+    ] = None,
+    model: Annotated[str, Option(help=f"{', '.join(_MODELS)}.")] = "auto",
+    report: Annotated[
+        Path | None, Option(metavar="FILE", help="Default: the output's name, with .html.")
+    ] = None,
+    robot: RecordedRobotOption = None,
+    namespace: NamespaceOption = "",
+    calibration: _Earlier = "",
+    seed: SeedOption = 0,
+) -> None:
+    """Fit the odometries to tape-measured end poses, or to motion capture."""
+    from surefoot.calibration.ends import read_ends
+    from surefoot.calibration.odometry import calibrate_by_mocap, calibrate_by_tape
+    from surefoot.calibration.walks import read_walks
+    from surefoot.files.outputs import check_output_file, free_name, writing
+    from surefoot.reports.calibration import calibration_page, error_table
+    from surefoot.robot.calibration_file import write_calibration
+
+    _check_choices(bags or [], ends, mocap or [], model)
+    check_output_file(output)
+    report = report or free_name(output.with_name(f"{output.name.removesuffix('.yaml')}.html"))
+    check_output_file(report)
+    paths, measured = read_ends(ends, bags or []) if ends else (bags or [], [])
+    captures = _captures(paths, mocap, namespace) if mocap else []
+    with progress("Reading", len(paths)) as goes_on:
+        loaded, walks = read_walks(paths, namespace, robot, goes_on)
+    loaded = loaded.with_calibration(calibration)
+    result = (
+        calibrate_by_mocap(loaded, walks, captures, model, seed)
+        if mocap
+        else calibrate_by_tape(loaded, walks, measured, model)
+    )
+    print_table(*error_table(result))
+    print(result.method, *result.facts, sep="\n")
+    _warn(result.warnings)
+    write_calibration(output, result.calibration)
+    with writing(report) as file:
+        file.write(calibration_page(result))
+    print(f"Wrote {output} and {report}")
+
+
+def _check_choices(bags: list[Path], ends: Path | None, mocap: list[str], model: str) -> None:
+    if (ends is None) == (not mocap):
+        raise InputError("Give the truth in one way: --ends ENDS.csv, or --mocap TOPIC or FILE.")
+    if mocap and (not bags or len(mocap) not in (1, len(bags))):
+        raise InputError("Name the bags, and give --mocap once, or once for each of them.")
+    if model not in _MODELS:
+        raise InputError(f"--model is '{model}'. {suggest(model, _MODELS)}")
+    if model == "lwpr" and not mocap:
+        raise InputError("LWPR learns from every step, so it needs --mocap. Choose another model.")
+
+
+def _captures(bags: list[Path], sources: list[str], namespace: str) -> "list[Poses]":
+    from surefoot.calibration.captures import read_topic, read_tum
+
+    files = {name: read_tum(Path(name)) for name in sources if "." in name or os.path.isfile(name)}
+    pairs = zip(bags, sources * (len(bags) // len(sources)), strict=True)
+    return [
+        files[name] if name in files else read_topic(bag, name, namespace) for bag, name in pairs
+    ]
+
+
+def camera(
+    bag: Annotated[Path, Argument(metavar="BAG", help="Recorded while the images were taken.")],
+    points: Annotated[
+        Path, Option(metavar="POINTS.csv", help="t,u,v,x,y: a stamp, a pixel and its ground point.")
+    ],
+    output: _Output,
+    robot: RecordedRobotOption = None,
+    namespace: NamespaceOption = "",
+    calibration: _Earlier = "",
+) -> None:
+    """Fit the camera's angular offsets to pixels of known points on the ground."""
+    from surefoot.calibration.camera import calibrate_camera, read_points
+    from surefoot.calibration.walks import read_walks
+    from surefoot.files.outputs import check_output_file
+    from surefoot.robot.calibration_file import write_calibration
+
+    check_output_file(output)
+    matches = read_points(points)
+    loaded, (walk,) = read_walks([bag], namespace, robot)
+    result = calibrate_camera(loaded.with_calibration(calibration), walk, matches)
+    print(result.describe())
+    _warn(result.warnings)
+    write_calibration(output, result.calibration)
+    print(f"Wrote {output}")
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    sys.stdout.flush()
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)

@@ -1,0 +1,69 @@
+"""The before-and-after page of an odometry calibration."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from surefoot.calibration.linear import MODELS
+from surefoot.calibration.odometry import Result
+from surefoot.calibration.selection import Choice, learning_curves
+from surefoot.calibration.trails import path_of
+from surefoot.core.arrays import Array
+from surefoot.reports.page import document, heading, paragraph, plot, table
+from surefoot.robot.calibration_config import BASIC, FEATURES
+
+_MOST_PATHS = 8
+_MEANINGS = {
+    "measured": "From the sensors: odom.",
+    "predicted": "From the walk's own steps: odom/predicted.",
+    "commanded": "From the commands alone: predict_pose and the ball approach.",
+}
+
+
+def error_table(result: Result) -> tuple[list[str], list[list[object]]]:
+    """Return the columns and rows of each model's error, in centimetres."""
+    models = list(result.choices["measured"].errors)
+    rows: list[list[object]] = [
+        [name, *(round(100 * choice.errors[m], 1) for m in models), choice.calibration.model]
+        for name, choice in result.choices.items()
+    ]
+    return ["Error [cm]", *models, "Chosen"], rows
+
+
+def calibration_page(result: Result) -> str:
+    """Return the HTML."""
+    parts = [paragraph(warning, "note") for warning in result.warnings]
+    parts += [table(*error_table(result)), *map(paragraph, (result.method, *result.facts))]
+    for name, choice in result.choices.items():
+        parts += [heading(f"The {name} odometry"), paragraph(_MEANINGS[name])]
+        parts.append(plot(_paths(choice), "x [m]", "y [m]", width=5.0, map=True))
+        curves = [(model, x, 100 * y) for model, (x, y) in learning_curves(choice).items()]
+        parts.append(plot(curves, f"{result.unit} learnt from", "error on the rest [cm]", 5.0))
+        if choice.calibration.model in MODELS.keys() - {"none"}:
+            parts.append(table(("Added to a step's", *FEATURES[:BASIC]), _terms(choice)))
+    return document(f"Odometry of {result.calibration.robot}", parts)
+
+
+def _paths(choice: Choice) -> Iterator[tuple[str, Array, Array]]:
+    """Yield some of the stretches before and after, and a ring at each measured end."""
+    evidence = choice.evidence
+    rows = np.flatnonzero(evidence.scored)
+    rows = rows[:: -(-len(rows) // _MOST_PATHS)]
+    before, after = (path_of(evidence.moves + c)[rows] for c in (0.0, choice.corrections))
+    angles = np.linspace(0.0, 2 * np.pi, 17)
+    ring = 0.012 * np.ptp(after[..., :2]) * np.column_stack([np.cos(angles), np.sin(angles)])
+    ends = evidence.ends[rows, None, :2] + ring
+    strides = slice(None, None, -2)  # one foot's steps, which leaves out the sway
+    for name, lines in {
+        "before": before[:, strides],
+        "after": after[:, strides],
+        "true end": ends,
+    }.items():
+        parted = np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+        yield name, parted[..., 0].ravel(), parted[..., 1].ravel()
+
+
+def _terms(choice: Choice) -> Iterator[list[object]]:
+    for axis in ("x", "y", "yaw"):
+        terms = getattr(choice.calibration, axis).add
+        yield [axis, *(f"{getattr(terms, feature):+.4f}" for feature in FEATURES[:BASIC])]

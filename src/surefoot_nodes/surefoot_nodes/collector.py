@@ -1,0 +1,80 @@
+"""Drives and records the walks of a tape-measure calibration. Run it in a terminal of its own."""
+
+import os
+import select
+import sys
+from functools import partial
+
+from surefoot.calibration.collection import Collection
+from surefoot.calibration.guide import Guide
+from surefoot.calibration.outings import Floor
+from surefoot.core.errors import InputError
+from surefoot.core.records import Gait
+from surefoot.files.text import user_path
+from surefoot.geometry.planar import ground_pose
+from surefoot.recording import decoder, topics
+from surefoot.recording.standard_messages import Message
+from surefoot.walk.limits import STILL
+from surefoot_nodes.support.robot_node import RobotNode
+
+
+class CollectorNode(RobotNode):
+    """Asks on standard output, and reads the answers from standard input."""
+
+    def __init__(self) -> None:
+        super().__init__("collector", topics.ODOM.name)
+        self.spinner.yield_to_control(batch_period=0.01)
+        folder = self.setting("folder", "", "For the bags and ends.csv.")
+        if not folder:
+            raise InputError("There is nowhere to record. Set the parameter 'folder'.")
+        sides = (f"floor_{side}" for side in Floor._fields)
+        floor = Floor(*(self.setting(side, 4.0, "Around the start mark, in m.") for side in sides))
+        seconds, seed = (
+            self.setting("seconds", 15.0, "Of each walk."),
+            self.setting("seed", 0, "Of the commands.", (0, 2**63)),
+        )
+        walks, robot = self.setting("walks", 20, "In all.", (1, 1000)), self.with_gait()
+        collection = Collection(user_path(folder), robot, floor, seconds, seed)
+        say = partial(print, flush=True)
+        self._guide = Guide(collection, robot, floor, walks, self.get_namespace(), say)
+        self._gait: Gait | None = None
+        self._typed, self._cmd_vel = b"", self.cmd_vel_topic()
+        self._publish = self.offer(self._cmd_vel)
+        for topic in (*topics.RECORDED, self._cmd_vel):
+            self.listen(topic, partial(self._guide.record, topic), raw=True)
+        self.listen(topics.ROBOT_STATE, self._on_state)
+        self.listen(topics.GAIT, self._on_gait)
+        self.listen(topics.ODOM, self._on_odom)
+        self.spinner.every(0.05, self._read_keyboard)
+
+    def _on_state(self, message: Message) -> None:
+        self._guide.mode = decoder.read_mode(message)
+
+    def _on_gait(self, message: Message) -> None:
+        self._gait = decoder.read_gait(message)
+
+    def _on_odom(self, message: Message) -> None:
+        self.count(decoder.stamp_of(message))
+        pose = ground_pose(decoder.read_motion(message))
+        if (command := self._guide.command(self.stamp * 1e-9, pose, self._gait)) is not None:
+            self._publish(self.encode.cmd_vel(self._cmd_vel, self.stamp, command))
+
+    def _read_keyboard(self) -> None:
+        if select.select([sys.stdin], [], [], 0.0)[0]:
+            more = os.read(sys.stdin.fileno(), 4096)
+            *lines, self._typed = (self._typed + more).split(b"\n")
+            for line in lines[:1]:  # a second Enter must not set the robot going
+                self._guide.hear(line.decode(errors="replace"))
+                self._publish(self.encode.cmd_vel(self._cmd_vel, self.stamp, STILL))
+            if not more:
+                self.spinner.stop()
+        if self._guide.done:
+            self.spinner.stop()
+
+    def close(self) -> None:
+        """Stop the robot, and finish the bag."""
+        self._publish(self.encode.cmd_vel(self._cmd_vel, self.stamp, STILL))
+        self._guide.close()
+
+
+NODE = CollectorNode
