@@ -9,7 +9,7 @@ from surefoot.calibration.walks import Poses
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
 from surefoot.core.timing import CONTROL_PERIOD
-from surefoot.geometry.rotations import nearest_rotation
+from surefoot.geometry.rotations import matrix_from_rotvec, nearest_rotation
 
 _LONGEST_GAP = 0.06  # [s] that is bridged
 _LONGEST = 4 * 3600.0  # [s]
@@ -39,8 +39,12 @@ def align(trunk: Poses, marker: Poses, name: str) -> Alignment:
     marker = resampled(marker, trunk.times + offset)
     marker = _without_glitches(trunk, marker)
     R_trunk_marker = _mounting(trunk, marker)
+    turned = marker._replace(rotations=marker.rotations @ R_trunk_marker.T)
+    lever, crab = _lever(trunk, turned, name)
+    # Neither the gyro's axes nor the legs are quite the trunk's. Ahead is between the two.
+    R_half = matrix_from_rotvec(-crab / 2 * trunk.rotations[:, 2].mean(axis=0))
+    R_trunk_marker, lever = R_half @ R_trunk_marker, R_half @ lever
     rotations = marker.rotations @ R_trunk_marker.T
-    lever = _lever(trunk, Poses(trunk.times, marker.positions, rotations), name)
     R_level_world = _levelling(trunk.rotations, rotations)
     places = (marker.positions - rotations @ lever) @ R_level_world.T
     own = np.unwrap(_yaws(trunk.rotations))
@@ -129,18 +133,19 @@ def _without_glitches(trunk: Poses, marker: Poses) -> Poses:
     return Poses(marker.times, (marker.positions.T * keep).T, (marker.rotations.T * keep).T)
 
 
-def _lever(trunk: Poses, marker: Poses, name: str) -> Array:
-    """Return the marker's place on the trunk: it swings about that as the trunk turns."""
+def _lever(trunk: Poses, marker: Poses, name: str) -> tuple[Array, float]:
+    """Return the marker's place on the trunk, and how far left of the legs' way it goes [rad]."""
     back, marker_back = (p.rotations[:-_SPAN].transpose(0, 2, 1) for p in (trunk, marker))
     own = back @ (trunk.positions[_SPAN:] - trunk.positions[:-_SPAN])[..., None]
     seen = marker_back @ (marker.positions[_SPAN:] - marker.positions[:-_SPAN])[..., None]
     swings = back @ trunk.rotations[_SPAN:] - np.eye(3)
     known = np.isfinite(seen[:, 0, 0])
-    design = np.concatenate([swings, own], axis=2)[known].reshape(-1, 4)
-    *lever, scale = np.linalg.lstsq(design, seen[known].ravel(), rcond=None)[0]
+    left = np.cross(back[:, :, 2], own[..., 0])[..., None]
+    design = np.concatenate([swings, own, left], axis=2)[known].reshape(-1, 5)
+    *lever, scale, aside = np.linalg.lstsq(design, seen[known].ravel(), rcond=None)[0]
     if not 0.3 < scale < 3.0:
         raise FileError(f"{name} moves {scale:.3g} times as far as the robot. Write it in metres.")
-    return np.array(lever)
+    return np.array(lever), math.atan2(aside, scale)
 
 
 def _levelling(R_odom_trunk: Array, R_world_trunk: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from surefoot.calibration.evidence import Sighting, windows
 from surefoot.calibration.walks import Walk
 from surefoot.geometry.rotations import rpy_from_matrix
 
-SCORED_STEPS = 40
-_SHORT = 6  # steps; an even number, over which the sway cancels
+# Even numbers of steps, over which the sway cancels. Longer stretches are too few to choose by.
+_SHORT, SCORED_STEPS, _LONG = 6, 20, 40
 _FOLDS = 5
 _DEVIATIONS = np.array([0.001, 0.001, 0.002])  # [m], [m], [rad]
 
@@ -34,11 +34,13 @@ def mocap_sightings(
         bounds = np.linspace(0, len(trail.moves), count + 1).round().astype(int).tolist()
         for first, end in pairwise(bounds):
             part, seen = trail.part(first, end), poses[first : end + 1]
-            single = windows(part, seen, 1, _DEVIATIONS, group, scored=False)
-            short = windows(part, seen, _SHORT, _DEVIATIONS, group, scored=False)
-            if short and any(sighting.trail.steps for sighting in single):
+            single, *longer = (
+                windows(part, seen, length, _DEVIATIONS, group, length == SCORED_STEPS)
+                for length in (1, _SHORT, SCORED_STEPS, _LONG)
+            )
+            if longer[0] and any(sighting.trail.steps for sighting in single):
                 steps, group = steps + single, group + 1
-                stretches += short + windows(part, seen, SCORED_STEPS, _DEVIATIONS, group - 1, True)
+                stretches += chain.from_iterable(longer)
     return stretches, steps
 
 

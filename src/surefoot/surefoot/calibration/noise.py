@@ -30,7 +30,7 @@ _ITERATIONS = 25
 
 
 class Noise(NamedTuple):
-    """The variance of each source: those in steps, the two jitters, and the veer."""
+    """The variance of each source: those in steps, the two jitters, the start's, and the veer."""
 
     variances: Array
 
@@ -42,7 +42,12 @@ class Noise(NamedTuple):
     @property
     def jitter(self) -> Array:
         """The variance in x, y and yaw that does not add up."""
-        return np.asarray(self.variances[len(_IN_STEPS) : -1] @ _JITTERS)
+        return np.asarray(self.variances[len(_IN_STEPS) : -2] @ _JITTERS)
+
+    @property
+    def start(self) -> float:
+        """The variance of the heading from which a walk sets out."""
+        return float(self.variances[-2])
 
     @property
     def doubt(self) -> Array:
@@ -58,7 +63,9 @@ def sources_of(evidence: Evidence, by_moves: Array) -> Array:
     in_steps = (columns * shares.reshape(len(shares), rows, 1, -1)) @ columns.transpose(0, 2, 1)
     jitters = np.broadcast_to(_JITTERS[:, None, None] * np.eye(3), (len(_JITTERS), rows, 3, 3))
     veer = evidence.jacobians(by_moves, BASIC)[..., _VEER]
-    return np.concatenate([in_steps, jitters, [veer[:, :, None] * veer[:, None]]])
+    x, y, _ = evidence.ends.T
+    lasting = np.array([np.column_stack([-y, x, np.ones(rows)]), veer])
+    return np.concatenate([in_steps, jitters, lasting[..., None] * lasting[:, :, None]])
 
 
 def fit_noise(sources: Array, misses: Array, known: Array, weights: Array) -> Noise:
@@ -78,7 +85,7 @@ def _first_guess(sources: Array, misses: Array) -> Array:
     """Let each source that adds up explain an equal part of the misses in position."""
     scatter = max(float(np.mean(misses[:, :2] ** 2)), 1e-8)
     reach = np.maximum((sources[..., 0, 0] + sources[..., 1, 1]).mean(axis=1) / 2, 1e-3)
-    guess: Array = scatter / reach / (len(_IN_STEPS) + 1)
-    heading = guess @ sources[..., 2, 2].mean(axis=1) - guess[-2]
-    guess[-3:-1] = _SWAY**2 * scatter, heading / 2
+    guess: Array = scatter / reach / (len(_IN_STEPS) + 2)
+    heading = guess @ sources[..., 2, 2].mean(axis=1) - guess[-3]
+    guess[-4:-2] = _SWAY**2 * scatter, heading / 2
     return guess

@@ -79,7 +79,7 @@ def calibrate_by_mocap(
         raise InputError(" ".join([*warnings, problem]))
     warnings += _notes(robot, walks, choices, by_tape=False)
     method = (
-        f"The mean error after up to {SCORED_STEPS} steps, in spans of the {counted} tracked "
+        f"The mean error after {SCORED_STEPS} steps, in spans of the {counted} tracked "
         "steps that were each left out of their own fit."
     )
     facts = list(map(describe_alignment, (walk.name for walk in walks), alignments))

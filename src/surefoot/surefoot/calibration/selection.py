@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from surefoot.calibration.evidence import Evidence
 from surefoot.calibration.linear import MODELS, LinearFit, fit_linear
@@ -42,7 +43,9 @@ def choose(evidence: Evidence, leg_length: float, model: str, lwpr: LwprFit | No
     noise = _noise(evidence, held_out[best], doubt)
     local = lwpr.models if lwpr is not None and best == "lwpr" else []
     terms = fits.get(best, fits["none"]).terms
-    calibration = _assemble(best, terms, local, noise, doubt + noise.doubt)
+    wider = _widening(float(evidence.weights[evidence.scored].sum()))
+    noise = Noise(wider * noise.variances)
+    calibration = _assemble(best, terms, local, noise, wider * doubt + noise.doubt)
     return Choice(calibration, errors, held_out[best], evidence, fits)
 
 
@@ -61,12 +64,19 @@ def _noise(evidence: Evidence, corrections: Array, doubt: Array) -> Noise:
     return fit_noise(sources_of(evidence, by_moves), misses, known, evidence.weights)
 
 
+def _widening(count: float) -> float:
+    """Return Hotelling's 95 % bound over chi-squared's: a noise from few ends is itself unsure."""
+    freedom = max(count - 1.0, 3.0)
+    return float(freedom * (0.05 ** (-2.0 / (freedom - 1.0)) - 1.0) / (-2.0 * np.log(0.05)))
+
+
 def _assemble(
     model: str, terms: Array, local: Sequence[LocalModels], noise: Noise, doubt: Array
 ) -> StepCalibration:
     variances, axes = np.linalg.eigh(doubt)
     root = axes * np.sqrt(np.maximum(variances, 0.0))
     data: dict[str, Any] = {"model": model, "doubt": rounded(root.ravel())}
+    data["start_heading"] = rounded(np.sqrt(noise.start))
     for index, axis in enumerate(("x", "y", "yaw")):
         rows = zip(*map(rounded, local[index]), strict=True) if local else ()
         data[axis] = {
@@ -78,9 +88,9 @@ def _assemble(
     return StepCalibration.model_validate(data)
 
 
-def rounded(values: Array) -> Any:
+def rounded(values: ArrayLike) -> Any:
     """Return lists of numbers that are short enough to read."""
-    return (np.round(values, _DIGITS) + 0.0).tolist()
+    return (np.round(np.asarray(values), _DIGITS) + 0.0).tolist()
 
 
 def learning_curves(choice: Choice) -> dict[str, tuple[Array, Array]]:

@@ -24,7 +24,7 @@ class Reckoning:
         self._model = model
         self._last: Step | None = None
         self._raw_origin = Pose2()  # seen from the corrected frame
-        self._scatter, self._leverage = np.zeros((3, 3)), np.zeros((3, 3 * BASIC))
+        self._scatter, self._leverage = model.start, np.zeros((3, 3 * BASIC))
         self._position = np.zeros(2)
         self.covariance: Array = model.jitter
 

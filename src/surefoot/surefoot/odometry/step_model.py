@@ -44,6 +44,7 @@ class StepModel:
     Attributes:
         variances: (3, BASIC): of a step's x, y and yaw, for each basic feature squared.
         jitter: (3, 3): the covariance of an error that does not add up.
+        start: (3, 3): that of the pose from which a walk sets out.
         doubt: (12, 12): the covariance of the basic terms. Their errors last from step to step.
     """
 
@@ -53,6 +54,7 @@ class StepModel:
         self._local = {i: LocalModels.of(p.fields) for i, p in enumerate(parts) if p.fields}
         self.variances = np.square([part.noise for part in parts])
         self.jitter: Array = np.diag([part.jitter**2 for part in parts])
+        self.start: Array = np.diag([0.0, 0.0, calibration.start_heading**2])
         root = np.reshape(calibration.doubt, (3 * BASIC, 3 * BASIC))
         self.doubt: Array = root @ root.T
 

@@ -37,5 +37,10 @@ def features_of(step: Step, last: Step | None) -> Array:
     (x, y, yaw), side = step.displacement, 1.0 if step.support == LEFT else -1.0
     durations = min(step.duration, _LONGEST), min(last.duration, _LONGEST)
     bends = abs(x), abs(yaw), side * x, side * y, side * yaw, x * yaw, x * y, y * yaw
-    unmet = np.subtract(step.commanded or step.displacement, step.displacement)
-    return np.array([1.0, x, y, yaw, side, *last.displacement, *durations, *bends, *unmet])
+    unmet, rise = _unmet(step), _unmet(step) - _unmet(last)
+    return np.array([1.0, x, y, yaw, side, *last.displacement, *durations, *bends, *unmet, *rise])
+
+
+def _unmet(step: Step) -> Array:
+    """Return what the command asked for beyond the step."""
+    return np.subtract(step.commanded or step.displacement, step.displacement)

@@ -38,6 +38,9 @@ class Terms(Settings):
     unmet_x: _Gain = 0.0
     unmet_y: _Gain = 0.0
     unmet_yaw: _Gain = 0.0
+    rise_x: _Gain = 0.0
+    rise_y: _Gain = 0.0
+    rise_yaw: _Gain = 0.0
 
 
 FEATURES = tuple(Terms.model_fields)
@@ -77,6 +80,7 @@ class StepCalibration(Settings):
     x: Component
     y: Component
     yaw: Component
+    start_heading: _Spread  # the deviation of the heading from which a walk sets out
     # A square root of the covariance of the basic terms of x, y and yaw, by rows.
     doubt: Annotated[list[_Gain], Field(min_length=144, max_length=144)]
 
