@@ -6,7 +6,20 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-BENCHMARKS = ("step", "contact", "walking", "balance", "odometry", "graph", "bus", "replay", "imu")
+BENCHMARKS = (
+    "step",
+    "contact",
+    "walking",
+    "balance",
+    "odometry",
+    "calibration",
+    "camera",
+    "approach",
+    "graph",
+    "bus",
+    "replay",
+    "imu",
+)
 
 
 def main() -> None:

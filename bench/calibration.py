@@ -18,8 +18,9 @@ from surefoot import Robot, Simulator, load_robot
 from surefoot.calibration.captures import tracked
 from surefoot.calibration.collection import taped
 from surefoot.calibration.ends import End
-from surefoot.calibration.odometry import calibrate_by_mocap, calibrate_by_tape
+from surefoot.calibration.odometry import as_calibration, calibrate_by_mocap, calibrate_by_tape
 from surefoot.calibration.outings import Floor, Outing, plan_outing
+from surefoot.calibration.selection import choose
 from surefoot.calibration.walks import Poses, Walk, WalkMaker
 from surefoot.core.arrays import Array
 from surefoot.core.records import Pose2
@@ -76,16 +77,23 @@ def mocap_figures(results: list[tuple[Array, float]]) -> Iterator[Figure]:
         yield Figure("        by the chosen model", chosen, "cm", at_most=bound)
         yield Figure("        by the full linear one", linear, "cm")
         yield Figure("        by LWPR", lwpr, "cm")
-        yield Figure("        within the ellipse", 100 * windows[:, 1, index, 1].mean(), "%", 90, 99)
+        yield Figure(
+            "        within the ellipse", 100 * windows[:, 1, index, 1].mean(), "%", 90, 99
+        )
 
 
-def by_tape(robot: Robot, wear: int) -> Array:
-    """Calibrate on the guided walks. Test on 15 s each of other random commands."""
+def taped_robot(robot: Robot, wear: int) -> Robot:
+    """Return it with the calibration that the guided walks give."""
     sim = Simulator(robot, wear, wear=wear)
     runs = [_guided(sim, wear, number) for number in range(_WALKS)]
     ends = [End(taped(ground_pose(run.truths[-1])), "") for run in runs]
-    calibration = calibrate_by_tape(robot, [_walk(robot, run) for run in runs], ends).calibration
-    robots = robot, robot.with_calibration(calibration)
+    result = calibrate_by_tape(robot, [_walk(robot, run) for run in runs], ends)
+    return robot.with_calibration(result.calibration)
+
+
+def by_tape(robot: Robot, wear: int) -> Array:
+    """Test that on 20 walks of 15 s, with random commands up to the limits."""
+    sim, robots = Simulator(robot, 100 + wear, wear=wear), (robot, taped_robot(robot, wear))
     tests = (_exploring(sim, 100 * wear + number, _SECONDS) for number in range(_WALKS))
     return np.array([[_end_errors(r, run, 0, len(run.inputs)) for r in robots] for run in tests])
 
@@ -98,8 +106,12 @@ def by_mocap(robot: Robot, wear: int) -> tuple[Array, float]:
     walk = _walk(robot, run)
     truth = Poses(walk.trunk.times, *map(np.array, list(zip(*run.truths, strict=True))[:2]))
     seen = tracked(capture(truth, random_mounting(rng), rng.uniform(-100, 100), rng), "")
-    results = (calibrate_by_mocap(robot, [walk], [seen], m) for m in ("auto", "full", "lwpr"))
-    robots = [robot, *(robot.with_calibration(result.calibration) for result in results)]
+    chosen = calibrate_by_mocap(robot, [walk], [seen]).choices
+    forced = [
+        {name: choose(c.evidence, robot.leg_length, model, c.lwpr) for name, c in chosen.items()}
+        for model in ("full", "lwpr")
+    ]
+    robots = [robot, *(robot.with_calibration(as_calibration(robot, c)) for c in (chosen, *forced))]
     run = _exploring(sim, 100 * wear + 51, _TESTED_STEPS * step_time)
     trunk = _walk(robot, run)
     ticks = np.searchsorted(trunk.trunk.times, trunk.trails["measured"].times[2:-1:_WINDOW])

@@ -1,12 +1,21 @@
-"""What a laboratory would measure of a simulated robot by motion capture."""
+"""What a laboratory would measure of a simulated robot by motion capture, and in its images."""
+
+import math
 
 import numpy as np
 from scipy.spatial.transform import Rotation, Slerp
 
+from surefoot import Pilot, Readings, Simulator
 from surefoot.calibration.walks import Poses
 from surefoot.core.arrays import Array
+from surefoot.core.records import Command
+from surefoot.geometry.rotations import transform
+from surefoot.robot.chain import Chain
+from surefoot.runs.walk_log import WalkLog
+from surefoot.sim.wear import draw_flaws
 
 _RATE, _BLUR, _WOBBLE = 120.0, 0.001, np.radians(0.3)  # [Hz]; deviations in [m] and [rad]
+_CROOKED, _CLICK, _TAPE = np.radians(4.5), 1.5, 0.003  # [rad] at most; deviations in pixels and [m]
 _DROPOUTS, _DROPOUT = 0.1, 0.5  # a second; and the longest, in [s]
 
 
@@ -32,3 +41,50 @@ def random_mounting(rng: np.random.Generator) -> Array:
     T[:3, :3] = Rotation.from_quat(rng.standard_normal(4)).as_matrix()
     T[:3, 3] = rng.uniform(-0.08, 0.08, 3)
     return T
+
+
+class TrueCamera:
+    """A worn robot's, which also sits crooked in its head."""
+
+    def __init__(self, sim: Simulator, wear: int) -> None:
+        self._sim, self._config = sim, sim.robot.config.camera
+        self._chain = Chain(sim.robot.tree, self._config.frame)
+        self._offsets = draw_flaws(sim.robot, wear).zero_offsets
+        crooked = np.random.default_rng([wear, 11]).uniform(-_CROOKED, _CROOKED, 3)
+        self._T_mount = transform(Rotation.from_rotvec(crooked).as_matrix(), (0, 0, 0))
+
+    def pixel(self, readings: Readings, point: Array) -> Array:
+        """Return where a point shows, at the tick of these readings."""
+        trunk = transform(self._sim.trunk.R_odom_trunk, self._sim.trunk.position)
+        camera = trunk @ self._chain.locate(readings.positions + self._offsets) @ self._T_mount
+        x, y, z, _ = np.linalg.solve(camera, [*point, 1.0])
+        return (
+            np.multiply(self._config.focal, (x / z, y / z)) + np.subtract(self._config.size, 1) / 2
+        )
+
+
+def look_around(
+    sim: Simulator, pilot: Pilot, wear: int, distances: Array, log: WalkLog | None = None
+) -> Array:
+    """Stand, and glance near a mark at each distance. Return exact rows of t, u, v, x, y."""
+    rng, camera = np.random.default_rng([wear, len(distances)]), TrueCamera(sim, wear)
+    goals, rows = sim.robot.stand_positions, []
+    for distance in distances:
+        bearing = rng.uniform(-1.2, 1.2)
+        mark = distance * np.array([math.cos(bearing), math.sin(bearing), 0.0])
+        pilot.look_at(mark + distance * rng.uniform(-0.15, 0.15, 3))
+        for _ in range(100 if rows else 200):
+            readings = sim.step(goals)
+            goals = pilot.tick(readings)
+            if log is not None:
+                log.add(readings, sim.trunk, Command(), pilot, goals)
+        rows.append([sim.time, *camera.pixel(readings, mark), *mark[:2]])
+    return np.array(rows)
+
+
+def points_csv(rows: Array, rng: np.random.Generator) -> str:
+    """Return those rows as a person would click and measure them."""
+    blurred = rng.normal(rows, (0.0, _CLICK, _CLICK, _TAPE, _TAPE))
+    return "t,u,v,x,y\n" + "".join(
+        "{:.2f},{:.0f},{:.0f},{:.3f},{:.3f}\n".format(*r) for r in blurred
+    )

@@ -29,7 +29,7 @@ _POLICY_SHARE = 0.4  # of the values' samples
 
 class _Job(NamedTuple):
     policy: Policy
-    count: int
+    size: int
     seed: tuple[int, ...]
 
 
@@ -51,20 +51,22 @@ def warm_up(policy: Policy) -> None:
 
 
 def _visited(job: _Job) -> tuple[Records, Array, Array]:
-    world, states = job.policy.task.world(*job.seed), np.empty((job.count, 7))
+    world, states = job.policy.task.world(*job.seed), np.empty((job.size, 7))
     samples.visit(world, *job.policy.compiled, states)
-    return world, states, np.empty((job.count, FEATURES))
+    return world, states, np.empty((job.size, FEATURES))
 
 
 def _value_tree(job: _Job) -> Tree:
-    (world, states, features), costs = _visited(job), np.empty((job.count, 1))
+    (world, states, features), costs = _visited(job), np.empty((job.size, 1))
     samples.appraise(world, *job.policy.compiled, states, features, costs)
     return grow_tree(features, costs, np.ones(1), _VALUE_LEAF, _next_seed(world))
 
 
 def _policy_tree(job: _Job, values: Packed) -> Tree:
-    (world, states, features), commands = _visited(job), np.empty((job.count, 3))
-    samples.improve(world, *job.policy.compiled, values, _BOLDNESS, _CAUTION, states, features, commands)
+    (world, states, features), commands = _visited(job), np.empty((job.size, 3))
+    samples.improve(
+        world, *job.policy.compiled, values, _BOLDNESS, _CAUTION, states, features, commands
+    )
     return grow_tree(features, commands, world["change"][0], _POLICY_LEAF, _next_seed(world))
 
 

@@ -115,7 +115,8 @@ def robot_task(robot: Robot) -> Task:
     if not min(limits.forward, limits.backward, limits.sideways, limits.turn) > 0.0:
         raise InputError("An approach needs all four of walk.limits' speeds above 0. Raise them.")
     cycle_time = 2.0 * walk.step_time(limits.forward / 4)
-    model, noise = np.eye(3, 4, 1), np.zeros(3)
+    model: Array = np.eye(3, 4, 1)
+    noise: Array = np.zeros(3)
     if odometry and odometry.commanded:
         model, noise = _per_cycle(StepModel(odometry.commanded), walk, cycle_time)
     return Task(
@@ -149,4 +150,5 @@ def _steady_speed(steps: StepModel, command: Command, walk: WalkConfig) -> Array
     raw = along_arc(command, seconds)
     features = np.array([features_of(Step(foot, raw, seconds), None) for foot in (LEFT, RIGHT)])
     x, y, turn = compose(*(Pose2(*move) for move in steps.corrections(features) + raw))
-    return np.array(compose(Pose2(yaw=-turn / 2), Pose2(x, y, 1.5 * turn))) / (2.0 * seconds)
+    chord = compose(Pose2(yaw=-turn / 2), Pose2(x, y))
+    return np.array([part / (2.0 * seconds) for part in (chord.x, chord.y, turn)])

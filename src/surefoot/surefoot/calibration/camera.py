@@ -120,7 +120,7 @@ class _Views:
             mount = CameraMount(self._robot, _as_calibration(offsets[row].tolist()))
             camera = mount.locate(self._positions[row], self._trunks[row])
             errors.append(np.linalg.norm(onto_ground(camera, self._rays[[row]], point[2]) - point))
-        return np.nan_to_num(errors, nan=np.inf)
+        return np.where(np.isnan(errors), np.inf, np.array(errors, float))
 
 
 def _at(wanted: Array, times: Array, values: Array) -> Array:

@@ -27,16 +27,16 @@ def read_tum(path: Path) -> Poses:
 
 def read_topic(path: Path, topic: str, namespace: str) -> Poses:
     """Read an Odometry, or any stamped pose or transform."""
-    bag, rows, seen = BagReader(path), [], {}
+    bag, rows, seen = BagReader(path), [], set()
     names = {f"/{topic.lstrip('/')}", f"{bag.namespace(namespace)}/{topic}"}
     for record in bag.records():
-        seen[record.topic] = None
+        seen.add(record.topic)
         if record.topic in names and (message := bag.decode(record)):
             if (pose := decoder.pose_in(message)) is None:
                 raise FileError(f"{path}: {topic} is a {record.type}. Name a topic of poses.")
             rows.append((1e-9 * (decoder.stamp_of(message) or record.time), *pose))
     if not rows:
-        raise FileError(f"{path} has no topic {topic}. {suggest(min(names), seen)}")
+        raise FileError(f"{path} has no topic {topic}. {suggest(min(names), sorted(seen))}")
     return tracked(np.array(rows), f"{path}: {topic}")
 
 

@@ -42,6 +42,8 @@ class Guide:
         self._start = self._pose = Pose2()
         self._doubted: Pose2 | None = None
         self.mode: Mode | None = None
+        self._stage = _Stage.PLACING
+        self._outing: Outing
         self._ask_for_next()
 
     @property

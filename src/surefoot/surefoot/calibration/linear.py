@@ -17,7 +17,9 @@ _OWN, _OTHER, _UNMET = 0.3, 0.1, 1.0  # prior deviations of the terms, in such s
 _ITERATIONS = 8
 _BELIEF = 0.5  # the prior's width counts as so many terms
 _OWN_TERMS = np.array([[name == axis for name in FEATURES] for axis in _AXES])
-_UNMET_TERMS = np.array([[name in (f"unmet_{axis}", f"rise_{axis}") for name in FEATURES] for axis in _AXES])
+_UNMET_TERMS = np.array(
+    [[name in (f"unmet_{axis}", f"rise_{axis}") for name in FEATURES] for axis in _AXES]
+)
 _COLUMNS = np.broadcast_to(np.arange(len(FEATURES)), _OWN_TERMS.shape)
 
 # The terms that each model may set, from the simplest on.

@@ -9,7 +9,7 @@ from surefoot.core.arrays import Array
 from surefoot.core.layout import Record
 from surefoot.odometry.step_model import LocalModels
 
-_MOST_FIELDS = 100
+_MOST_FIELDS = 200
 
 
 class Meta(NamedTuple):

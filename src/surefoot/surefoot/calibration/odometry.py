@@ -51,7 +51,7 @@ def calibrate_by_tape(
     }
     warnings += typos + _notes(robot, walks, choices, by_tape=True)
     method = f"The mean end error of {len(walks)} walks, each left out of its own fit."
-    return Result(_calibration(robot, choices), choices, method, "walks", [], warnings)
+    return Result(as_calibration(robot, choices), choices, method, "walks", [], warnings)
 
 
 def calibrate_by_mocap(
@@ -83,7 +83,7 @@ def calibrate_by_mocap(
         "steps that were each left out of their own fit."
     )
     facts = list(map(describe_alignment, (walk.name for walk in walks), alignments))
-    return Result(_calibration(robot, choices), choices, method, "spans", facts, warnings)
+    return Result(as_calibration(robot, choices), choices, method, "spans", facts, warnings)
 
 
 def _whole(walks: Sequence[Walk], truths: Sequence[T]) -> tuple[list[Walk], list[T], list[str]]:
@@ -114,7 +114,8 @@ def _notes(
     return notes
 
 
-def _calibration(robot: Robot, choices: dict[str, Choice]) -> Calibration:
+def as_calibration(robot: Robot, choices: dict[str, Choice]) -> Calibration:
+    """Return the robot's calibration, with these as its odometry."""
     config, parts = robot.config, {name: choice.calibration for name, choice in choices.items()}
     odometry = OdometryCalibration(gait=config.walk.gait, gait_hash=gait_hash(config), **parts)
     return robot.calibration.model_copy(update={"odometry": odometry})

@@ -27,6 +27,7 @@ class Choice(NamedTuple):
     corrections: Array  # of each sighting's moves, by the chosen model
     evidence: Evidence
     fits: dict[str, LinearFit]
+    lwpr: LwprFit | None
 
 
 def choose(evidence: Evidence, leg_length: float, model: str, lwpr: LwprFit | None) -> Choice:
@@ -39,22 +40,24 @@ def choose(evidence: Evidence, leg_length: float, model: str, lwpr: LwprFit | No
     for name, error in errors.items():
         if model in (name, "auto") and error < _WORTH_IT * errors[best]:
             best = name
-    doubt = _doubt(evidence, fits[best if best == "extended" else "full"])
+    rich = fits[best if best == "extended" else "full"]
+    doubt = _doubt(evidence, rich, fits.get(best, rich).terms)
     noise = _noise(evidence, held_out[best], doubt)
     local = lwpr.models if lwpr is not None and best == "lwpr" else []
     terms = fits.get(best, fits["none"]).terms
     wider = _widening(float(evidence.weights[evidence.scored].sum()))
     noise = Noise(wider * noise.variances)
     calibration = _assemble(best, terms, local, noise, wider * doubt + noise.doubt)
-    return Choice(calibration, errors, held_out[best], evidence, fits)
+    return Choice(calibration, errors, held_out[best], evidence, fits, lwpr)
 
 
-def _doubt(evidence: Evidence, fit: LinearFit) -> Array:
-    """Return the terms' covariance, as that of basic terms which would do most nearly the same."""
+def _doubt(evidence: Evidence, rich: LinearFit, terms: Array) -> Array:
+    """Return how far off `terms` may be by a richer fit, as a covariance of the basic terms."""
     features = evidence.features.reshape(-1, len(FEATURES))
     as_basic = np.linalg.lstsq(features[:, :BASIC], features, rcond=1e-6)[0]
-    mapping = np.kron(np.eye(3), as_basic)[:, fit.free]
-    return np.asarray(mapping @ fit.covariance @ mapping.T)
+    mapping = np.kron(np.eye(3), as_basic)[:, rich.free]
+    left_out = (rich.terms - terms).ravel()[rich.free]
+    return np.asarray(mapping @ (rich.covariance + np.outer(left_out, left_out)) @ mapping.T)
 
 
 def _noise(evidence: Evidence, corrections: Array, doubt: Array) -> Noise:

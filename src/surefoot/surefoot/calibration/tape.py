@@ -94,6 +94,8 @@ def _most_suspect(
     fit = fit_linear(others, "full", leg_length)
     usual = float(np.median(others.distances(fit.held_out(others))))
     miss = evidence.misses(evidence.features @ fit.terms.T)[worst, :2]
+    lengths = np.linalg.norm(evidence.moves[..., :2], axis=2).sum(axis=1)
+    usual *= max(1.0, lengths[worst] / np.median(lengths))
     if math.hypot(*miss) <= max(_FAR_OFF * usual, _NEVER_WRONG):
         return None
     return worst, evidence.ends[worst, :2] - miss

@@ -123,11 +123,15 @@ def _read_walk(path: Path, namespace: str, robot: Robot, texts: dict[topics.Topi
     known = by_topic((*INPUTS, topics.CMD_VEL, topics.CMD_VEL_STAMPED), prefix)
     wanted = (record for record in bag.records() if (record.topic, record.type) in known)
     sensing = _Recorded(robot)
+    commands: dict[bytes, Command] = {}  # most are repeats, which need no decoding
     for record in in_time_order(wanted):
         if (topic := known[record.topic, record.type]) in INPUTS:
             sensing.add(topic, record.time, record.data)
+        elif record.data in commands:
+            sensing.hold.renew(commands[record.data])
         elif message := bag.decode(record):
-            sensing.hold.renew(decoder.read_command(message))
+            commands = {record.data: decoder.read_command(message)}
+            sensing.hold.renew(commands[record.data])
     sensing.finish()
     notes = [f"{path}: {note}" for note in bag.notes]
     return sensing.maker.finish(str(path), sensing.restarts > 0, notes)

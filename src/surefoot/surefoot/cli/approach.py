@@ -170,11 +170,12 @@ def trial(
 ) -> None:
     """Time a policy on a simulated robot, in full physics."""
     from surefoot.approach.policy_file import read_policy
-    from surefoot.approach.trial import LONGEST, try_approach
+    from surefoot.approach.trial import LONGEST, Trial, try_approach
     from surefoot.robot.robot import load_robot
     from surefoot.sim.simulator import Simulator
 
-    loaded, results = read_policy(policy), []
+    loaded = read_policy(policy)
+    results: list[Trial] = []
     body = load_robot(robot).with_gait(gait).with_calibration(calibration)
     sim = Simulator(body, seed, wear=wear, engine=engine)
     with progress("Approaching", trials) as goes_on:

@@ -3,6 +3,7 @@
 import csv
 import difflib
 import io
+import itertools
 import math
 import re
 import unicodedata
@@ -144,12 +145,15 @@ class Table:
         nearest: tuple[int, int, list[str]] = (0, 0, [])
         for index, line in enumerate(lines[:_LINES_ABOVE_HEADER]):
             for delimiter in _DELIMITERS:
-                header = _cells(line, delimiter)
+                header = _cells(line.removeprefix("# "), delimiter)
                 names = [self._heading(cell)[0] for cell in header]
                 count = sum(name in names for name in wanted)
                 if count == len(wanted):
-                    return index, delimiter, header
-                if headless and _are_numbers(header, len(wanted)):
+                    own = (
+                        _delimiter_of(lines[index + 1 : index + 2], len(header)) if headless else ""
+                    )
+                    return index, own or delimiter, header
+                if headless and _delimiter_of([line], len(wanted)) == delimiter:
                     return index - 1, delimiter, wanted
                 nearest = max(nearest, (count, index, names), key=lambda near: near[0])
         count, index, names = nearest
@@ -176,8 +180,13 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _are_numbers(row: list[str], count: int) -> bool:
-    return _filled_width(row) == count and all(map(_NUMBER.fullmatch, row[:count]))
+def _delimiter_of(lines: list[str], count: int) -> str:
+    """Return the one that parts any of these lines into so many numbers, or ""."""
+    for line, delimiter in itertools.product(lines, _DELIMITERS):
+        row = _cells(line, delimiter)
+        if _filled_width(row) == count and all(map(_NUMBER.fullmatch, row[:count])):
+            return delimiter
+    return ""
 
 
 def _filled_width(row: list[str]) -> int:

@@ -39,6 +39,11 @@ def calibration_page(result: Result) -> str:
         parts.append(plot(_paths(choice), "x [m]", "y [m]", width=5.0, map=True))
         curves = [(model, x, 100 * y) for model, (x, y) in learning_curves(choice).items()]
         parts.append(plot(curves, f"{result.unit} learnt from", "error on the rest [cm]", 5.0))
+        if choice.lwpr is not None:
+            x, y, yaw = (len(model.value) for model in choice.lwpr.models)
+            parts.append(
+                paragraph(f"LWPR has {x}, {y} and {yaw} receptive fields for x, y and yaw.")
+            )
         if choice.calibration.model in MODELS.keys() - {"none"}:
             parts.append(table(("Added to a step's", *FEATURES[:BASIC]), _terms(choice)))
     return document(f"Odometry of {result.calibration.robot}", parts)

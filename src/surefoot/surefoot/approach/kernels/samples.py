@@ -100,7 +100,9 @@ def _moved(command: Triple, axis: int, by: float) -> Triple:
 
 
 @kernel
-def _best_command(world: Record, values: Packed, state: State, usual: Triple, caution: float) -> Triple:
+def _best_command(
+    world: Record, values: Packed, state: State, usual: Triple, caution: float
+) -> Triple:
     """Search one axis after the other, in ever shorter strides."""
     best, lowest = usual, _value(world, values, state, usual)
     for stride in (0.8, 0.35, 0.15):

@@ -130,7 +130,7 @@ def cost(world: Record, state: State) -> float:
         return TOUCHING
     if world.near <= x <= world.far and abs(y) <= world.side:
         error = wrapped(kick - math.atan2(y, x)) if world.aims_ball else kick
-        return WALKING * (abs(error) >= world.angle)
+        return 0.0 if abs(error) < world.angle else WALKING
     return WALKING
 
 

@@ -70,9 +70,10 @@ def _learn_one(model: Record, fields: Records, x: Buffer, y: float) -> None:
     if strongest <= model.add_below:
         _add_field(model, fields, x, y, first if strongest > 0.1 * model.add_below else -1)
     elif runner_up > model.prune_above:
-        narrower = first if _narrowness(fields[first]) > _narrowness(fields[second]) else second
+        # The paper keeps the wider one, which lets a field that has run away swallow all others.
+        worse = first if _error(fields[first]) > _error(fields[second]) else second
         model.count -= 1
-        fields[narrower] = fields[model.count]
+        fields[worse] = fields[model.count]
         fields[model.count] = fields[len(fields) - 1]  # which is always blank
 
 
@@ -85,8 +86,9 @@ def _activation(model: Record, field: Record, x: Buffer) -> float:
 
 
 @kernel
-def _narrowness(field: Record) -> float:
-    return _dot(field.root, field.root)
+def _error(field: Record) -> float:
+    last = field.projections - 1
+    return float(field.held_out_error[last] / field.weight[last])
 
 
 @kernel
@@ -185,7 +187,7 @@ def _reshape(
             q = model.scores[r] / field.energy[r]
             leverage += weight * q * model.scores[r]
             by_weight -= 2.0 * q * (fitted * field.error_trace[r] + q * field.leverage_trace[r])
-    longest = _LONGEST_CHANGE * math.sqrt(_narrowness(field) / model.inputs)
+    longest = _LONGEST_CHANGE * math.sqrt(_dot(field.root, field.root) / model.inputs)
     for i in range(model.inputs):
         root, offset = field.root[i], x[i] - field.centre[i]
         gradient = 4.0 * model.penalty / model.inputs * root**3 - by_weight * root * offset**2

@@ -1,0 +1,46 @@
+"""Walks of a robot that exists only as a known model of its steps."""
+
+import numpy as np
+
+from surefoot.calibration.collection import taped
+from surefoot.calibration.ends import End
+from surefoot.calibration.trails import TrailMaker
+from surefoot.calibration.walks import ODOMETRIES, Poses, Walk
+from surefoot.core.records import Pose2, Step
+from surefoot.geometry.planar import compose
+
+# The true step, from 1 and the raw one.
+FLAWED = np.array([[0.002, 1.2, 0, 0], [-0.001, 0.06, 0.85, 0], [0.002, 0, 0.1, 0.95]])
+FLAWLESS = np.eye(3, 4, 1)
+NOISE = (0.002, 0.002, 0.004)
+
+
+def made_up_steps(rng, count=60, spread=(0.03, 0.015, 0.05), mean=None):
+    mean = rng.normal(0, spread) * (1, 1, 0.4) if mean is None else mean
+    moves = np.repeat(rng.normal(mean, spread, (count // 10, 3)), 10, axis=0)
+    return [Step(n % 2, Pose2(*move), 0.25) for n, move in enumerate(moves)]
+
+
+def true_end(steps, rng, model=FLAWED, noise=NOISE):
+    end = Pose2()
+    for step in steps:
+        end = compose(end, Pose2(*rng.normal(model @ (1, *step.displacement), noise)))
+    return end
+
+
+def walk_of(steps):
+    maker, pose = TrailMaker(), Pose2()
+    for number, step in enumerate(steps, start=1):
+        pose = compose(pose, step.displacement)
+        maker.add(0.25 * number, pose, step)
+    trail = maker.finish(0.0, 0.25 * len(steps), pose)
+    upright = Poses(np.zeros(1), np.zeros((1, 3)), np.eye(3)[None])
+    return Walk("walk", dict.fromkeys(ODOMETRIES, trail), upright, np.zeros((1, 20)), False, [])
+
+
+def made_up_walks(count, rng, model=FLAWED, **kind):
+    """Return walks, and their ends as a tape measure gives them."""
+    every = [made_up_steps(rng, **kind) for _ in range(count)]
+    ends = [taped(true_end(steps, rng, model)) for steps in every]
+    places = (f"ends.csv, line {line}" for line in range(2, count + 2))
+    return list(map(walk_of, every)), list(map(End, ends, places))
