@@ -101,7 +101,9 @@ def learning_curves(choice: Choice) -> dict[str, tuple[Array, Array]]:
     evidence, fits = choice.evidence, choice.fits
     count, rng = evidence.group_count, np.random.default_rng(0)
     sizes = np.unique(np.linspace(1, count - 1, _CURVE_POINTS).round()).astype(int)
-    orders = [rng.permutation(count).tolist() for _ in range(_CURVE_SPLITS)]
+    # Every turn of an order, so that each group is tested equally often.
+    shuffles = [rng.permutation(count) for _ in range(1 + _CURVE_SPLITS // (count + 1))]
+    orders = [np.roll(order, turn).tolist() for order in shuffles for turn in range(count)]
 
     def error(fit: LinearFit, size: int) -> float:
         distances = []

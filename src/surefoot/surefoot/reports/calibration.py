@@ -10,7 +10,7 @@ from surefoot.calibration.selection import Choice, learning_curves
 from surefoot.calibration.trails import path_of
 from surefoot.core.arrays import Array
 from surefoot.reports.page import document, heading, paragraph, plot, table
-from surefoot.robot.calibration_config import BASIC, FEATURES
+from surefoot.robot.calibration_config import FEATURES
 
 _MOST_PATHS = 8
 _MEANINGS = {
@@ -45,7 +45,9 @@ def calibration_page(result: Result) -> str:
                 paragraph(f"LWPR has {x}, {y} and {yaw} receptive fields for x, y and yaw.")
             )
         if choice.calibration.model in MODELS.keys() - {"none"}:
-            parts.append(table(("Added to a step's", *FEATURES[:BASIC]), _terms(choice)))
+            parts.append(
+                table(("For a unit of", "x gains", "y gains", "yaw gains"), _terms(choice))
+            )
     return document(f"Odometry of {result.calibration.robot}", parts)
 
 
@@ -69,6 +71,11 @@ def _paths(choice: Choice) -> Iterator[tuple[str, Array, Array]]:
 
 
 def _terms(choice: Choice) -> Iterator[list[object]]:
-    for axis in ("x", "y", "yaw"):
-        terms = getattr(choice.calibration, axis).add
-        yield [axis, *(f"{getattr(terms, feature):+.4f}" for feature in FEATURES[:BASIC])]
+    """Yield those that do a tenth of a millimetre or milliradian to a usual step."""
+    parts = choice.calibration.x, choice.calibration.y, choice.calibration.yaw
+    features = choice.evidence.features
+    sizes = np.abs(features[features[..., 0] > 0.0]).mean(axis=0)
+    for feature, size in zip(FEATURES, sizes, strict=True):
+        terms = [getattr(part.add, feature) for part in parts]
+        if size * max(map(abs, terms)) > 1e-4:
+            yield [feature, *(f"{term:+.4f}" for term in terms)]

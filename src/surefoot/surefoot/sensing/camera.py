@@ -93,7 +93,9 @@ class Camera:
 
     def remember(self, time: float, positions: Array, trunk: Motion) -> None:
         """Take one tick. A joint that is NaN stays where it was."""
-        self._positions = np.where(np.isfinite(positions), positions, self._positions)
+        if not math.isfinite(sum(positions.tolist())):
+            positions = np.where(np.isfinite(positions), positions, self._positions)
+        self._positions = positions.copy()
         self._past.add(time, (self._positions, trunk))
 
     def forget(self) -> None:

@@ -1,6 +1,7 @@
 """From the cleats' gauges to load, centre of pressure and support foot."""
 
 from collections import deque
+from operator import mul
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class FootSensors:
     def __init__(self, robot: Robot) -> None:
         self._weight = robot.mass * GRAVITY
         self._cleats = np.array([leg.cleats[:, :2] for leg in robot.legs])
+        self._cleat_lists = self._cleats.transpose(0, 2, 1).tolist()
         self._zeros = np.zeros(robot.gauge_shape)
         self._recent: deque[Array] = deque(maxlen=_TARE_SAMPLES)
         self._stopwatch = Stopwatch()
@@ -39,9 +41,11 @@ class FootSensors:
                 f"but has shape {forces.shape}."
             )
         dt = self._stopwatch.lap(time)
-        if forces.size and np.isnan(forces).any():
+        usable = forces.size and within(forces, _GAUGE_RANGE * self._weight)
+        if not usable and np.isnan(forces).any():
             forces = self._filled_in(forces)
-        if forces.size and within(forces, _GAUGE_RANGE * self._weight):
+            usable = within(forces, _GAUGE_RANGE * self._weight)
+        if usable:
             self._blind_time = 0.0
             self._recent.append(forces)
             self._feet = self._weigh(dt, forces - self._zeros)
@@ -81,12 +85,16 @@ class FootSensors:
         return net + self._zeros
 
     def _weigh(self, dt: float, forces: Array) -> Feet:
-        loads = np.maximum(forces.sum(axis=1), 0.0)
-        pressing = np.maximum(forces, 0.0)
-        pressing[loads < _TOUCHING * self._weight] = 1.0  # a free foot's centre would be noise
-        moments = (pressing[:, :, None] * self._cleats).sum(axis=1)
-        centres = moments / pressing.sum(axis=1, keepdims=True)
-        return Feet(loads, centres, self._support(dt, loads.tolist()))
+        loads, centres = [], []  # for so few numbers, lists are several times as fast as NumPy
+        for row, (xs, ys) in zip(forces.tolist(), self._cleat_lists, strict=True):
+            loads.append(max(sum(row), 0.0))
+            is_free = loads[-1] < _TOUCHING * self._weight  # its centre would be noise
+            pressing = [1.0] * len(row) if is_free else [f if f > 0.0 else 0.0 for f in row]
+            total = sum(pressing)
+            centres.append(
+                (sum(map(mul, pressing, xs)) / total, sum(map(mul, pressing, ys)) / total)
+            )
+        return Feet(np.array(loads), np.array(centres), self._support(dt, loads))
 
     def _support(self, dt: float, loads: list[float]) -> int:
         last = NO_FOOT if self._feet is None else self._feet.support

@@ -7,6 +7,8 @@ from surefoot.core.arrays import Array
 from surefoot.geometry.rotations import matrix_from_rotvec, matrix_from_xyzw
 from surefoot.sensing.rest import LARGEST_BIAS, REST_TIME
 
+_ON_TIME = 1e-9  # [s]
+
 
 class VqfFilter:
     """Takes samples at any intervals, and gives VQF their means over each `period` [s]."""
@@ -30,9 +32,12 @@ class VqfFilter:
 
     def update(self, dt: float, gyro: Array, accel: Array) -> Array:
         """Return R_world_imu after `dt` [s] more. A zero `accel` is ignored."""
-        sample = np.array([gyro, accel])
         left = dt if self._started else self._period
         self._started = True
+        if not self._pending_time and abs(left - self._period) < _ON_TIME:
+            self._vqf.update(np.ascontiguousarray(gyro), np.ascontiguousarray(accel))
+            return self._orientation()
+        sample = np.array([gyro, accel])
         while self._pending_time + left > 0.999 * self._period:
             share = self._period - self._pending_time
             self._vqf.update(*(self._pending + share * sample) / self._period)
@@ -40,8 +45,11 @@ class VqfFilter:
             left -= share
         self._pending_time += left
         self._pending += left * sample
+        R_world_imu = self._orientation()
+        unseen_turn = self._pending[0] - self._pending_time * self.bias
+        return np.asarray(R_world_imu.dot(matrix_from_rotvec(unseen_turn)))
+
+    def _orientation(self) -> Array:
         self.bias, _ = self._vqf.getBiasEstimate()
         w, x, y, z = self._vqf.getQuat6D().tolist()
-        unseen_turn = self._pending[0] - self._pending_time * self.bias
-        R_world_imu: Array = matrix_from_xyzw((x, y, z, w)).dot(matrix_from_rotvec(unseen_turn))
-        return R_world_imu
+        return matrix_from_xyzw((x, y, z, w))
