@@ -1,4 +1,4 @@
-"""Odometry calibrated by tape and by motion capture, on worn robots 1 to 10."""
+"""Odometry calibrated by tape and by motion capture, on worn robots 11 to 20."""
 
 import math
 import subprocess
@@ -33,6 +33,7 @@ from surefoot.search.workers import Workers
 _FLOOR, _SECONDS, _WALKS = Floor(4.0, 4.0), 15.0, 20
 _LEARNT_STEPS, _TESTED_STEPS, _WINDOW = 300, 600, 40
 _IN_ELLIPSE = 5.991  # chi-squared with two degrees of freedom, at 95 %
+_WEARS = WEARS[10:]
 _NAMES = ("measured", "predicted")
 
 
@@ -44,14 +45,14 @@ class Run(NamedTuple):
     truths: list
 
 
-def measure(wears: range = WEARS[:10]) -> Iterator[Figure]:
+def measure() -> Iterator[Figure]:
     """Yield the errors on walks that no fit saw, and the time of the whole command."""
     robot = load_robot()
     Controller(robot), Simulator(robot), Odometers(robot)
     with Workers() as pool:
-        tape = np.array(pool.map(by_tape, repeat(robot), wears))
+        tape = np.array(pool.map(by_tape, repeat(robot), _WEARS))
         yield from tape_figures(tape)
-        yield from mocap_figures(pool.map(by_mocap, repeat(robot), wears))
+        yield from mocap_figures(pool.map(by_mocap, repeat(robot), _WEARS))
     yield Figure("surefoot calibrate odometry, on 20 bags", _command_time(), "s", at_most=10)
 
 

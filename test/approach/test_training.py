@@ -60,6 +60,11 @@ def test_a_trained_policy_takes_a_worn_robot_to_the_ball(tmp_path):
     done = surefoot("approach", "trial", tmp_path, "--wear", 5, "--trials", 6)
     assert done.stdout.startswith("6 of 6 approaches settled")
     assert float(re.search(r"after (\S+) s", done.stdout)[1]) < 9
+    far = surefoot("approach", "trial", tmp_path, "--wear", 5, "--trials", 4, "--distance", 2, 3)
+    assert re.match(r"4 of 4 .* touched the ball in 0,", far.stdout)
+    other = "--gait", "ikwalk", "--iterations", 1, "--from", tmp_path, "-o", tmp_path / "other"
+    assert "after 1 iterations" in surefoot("approach", "train", *other).stdout
+    assert "another gait" in surefoot("approach", "trial", tmp_path / "other", "--trials", 1).stderr
 
 
 def test_it_walks_only_with_a_direction_and_a_ball_that_it_has_seen_of_late(robot):
@@ -77,4 +82,4 @@ def test_it_walks_only_with_a_direction_and_a_ball_that_it_has_seen_of_late(robo
     approach.see(0.175, 0.0)
     assert (after(1), approach.arrived) == (Command(), True)
     with pytest.raises(SurefootError, match="finite"):
-        approach.see(math.nan, 0.0)
+        approach.see(math.inf, 0.0)

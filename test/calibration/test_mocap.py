@@ -35,6 +35,8 @@ def spoilt(rows, rng):
     turns = y_up * Rotation.from_quat(rows[:, 4:])
     rows = np.c_[rows[:, 0], y_up.apply(rows[:, 1:4]), turns.as_quat()]
     rows[1000:1100, 1:], rows[2000:2100, 1:], rows[3000:3100, 1:] = np.nan, 0.0, rows[2999, 1:]
+    rows[500:620, 1] += 0.3
+    rows[1500:1620, 4:] = (turns[1500:1620] * Rotation.from_euler("z", np.pi)).as_quat()
     for row in rng.integers(4000, 6000, 10):
         rows[row : row + 3, 1:] = (
             *rng.normal(0, 1, 3),
@@ -52,7 +54,7 @@ def test_clock_and_mounting_are_found(trunks, offset, spoil):
     assert found.clock_offset == pytest.approx(offset, abs=0.005)
     assert Rotation.from_matrix(found.R_trunk_marker.T @ mounting[:3, :3]).magnitude() < 0.03
     assert found.marker_in_trunk == pytest.approx(mounting[:3, 3], abs=0.015)
-    assert 0.85 < found.tracked < 0.995
+    assert 0.75 < found.tracked < 0.995
     places = resampled(truth, own.times).positions[:, :2]
     seen = np.isfinite(found.poses[:, 0] + places[:, 0])
     ours, theirs = (
@@ -67,6 +69,8 @@ def test_clock_and_mounting_are_found(trunks, offset, spoil):
         (lambda rows: rows * [1, 1000, 1000, 1000, 1, 1, 1, 1], "in metres"),
         (lambda rows: rows * [1e9, 1, 1, 1, 1, 1, 1, 1], "in seconds"),
         (lambda rows: rows * [0.7, 1, 1, 1, 1, 1, 1, 1], "does not turn as the robot did"),
+        (lambda rows: rows[:, [0, 1, 2, 3, 7, 4, 5, 6]], "order is qx qy qz qw"),
+        (lambda rows: rows[::9], "13 poses a second"),
         (lambda rows: rows * [1, 1, 1, 1, 0, 0, 0, 0], "only 0 usable poses"),
     ],
 )

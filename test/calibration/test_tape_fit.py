@@ -160,6 +160,9 @@ def test_a_mistyped_end_is_named_and_does_no_harm(robot, made_up, slip, hint):
         (lambda x, y, yaw: (100 * x, 100 * y, yaw), "Write metres"),
         (lambda x, y, yaw: (x, -y, yaw), "y is left"),
         (lambda x, y, yaw: (x, y, -yaw), "clockwise"),
+        (lambda x, y, yaw: (x, y, math.radians(-math.degrees(yaw) / 30 % 12)), "like hours"),
+        (lambda x, y, yaw: (0, 0, 0), "Fill them in"),
+        (lambda x, y, yaw: (abs(x), abs(y), yaw), "and the signs"),
         (lambda x, y, yaw: (x, y, math.radians(yaw)), "in radians"),
     ],
 )
@@ -181,8 +184,8 @@ def test_poor_walks_get_a_warning(robot, kind, warning):
     assert warning in " ".join(result.warnings)
 
 
-def test_walks_with_a_reset_do_not_count(robot, made_up):
+def test_copies_and_walks_with_a_reset_do_not_count(robot, made_up):
     walks, ends = (part[:4] for part in made_up)
-    walks[0] = walks[0]._replace(restarted=True)
-    with pytest.raises(SurefootError, match=r"was reset\. 3 usable walk"):
+    walks[0], walks[3] = walks[0]._replace(restarted=True), walks[2]
+    with pytest.raises(SurefootError, match=r"was reset.* copy of another\. 2 usable walk"):
         calibrate_by_tape(robot, walks, ends)

@@ -45,14 +45,16 @@ def test_the_collector_leads_through_walks_that_can_be_calibrated(network, tmp_p
     command = node_command("collector", folder=tmp_path / "walks", walks=1, seconds=4)
     collector = network.start(command, stdin=subprocess.PIPE, bufsize=0)
 
-    def answer(prompt, line, times=1):
+    def answer(prompt, line, times=1, pause=2.2):
         network.until(lambda: collector.output.count(prompt) >= times)
-        network.elapse(truth, 1.5)
+        network.elapse(truth, pause)
         collector.popen.stdin.write(f"{line}\n".encode())
 
     answer("Walk 1 of 1", "")
     answer("Enter stops it", "")
-    network.until(lambda: "does not count" in collector.output)
+    answer("does not count", "", pause=0.2)
+    network.until(lambda: "too soon" in collector.output)
+    network.elapse(truth, 2)
     assert network.call(Trigger, "reset").success
     answer("Walk 1 of 1", "", times=2)
     answer("Type where it stands", "over there")
@@ -111,6 +113,12 @@ def test_it_looks_at_a_ball_and_walks_up_to_it(network, start, robot, tmp_path):
     see, aim = network.publisher(PointStamped, "ball"), network.publisher(Float64, "kick_direction")
     network.until(lambda: arrived and arrived[-1].data, lambda: (see(ball), aim(Float64(data=1.2))))
     assert robot_task(robot).kick_zone.holds(between(pose_of(truth), Pose2(0.7, 0.4, 1.2)), 2.0)
+    network.elapse(truth, 0.5)
+    before, stamp = pose_of(truth), truth[-10].header.stamp
+    assert network.call(Trigger, "odom/reset").success  # the ball's old place means nothing now
+    network.elapse(truth, 2.5)
+    assert pose_of(truth) == pytest.approx(before, abs=0.02)
+    assert not network.call(PixelsToGround, "pixels_to_ground", stamp=stamp, pixels=pixels).success
 
 
 def test_a_calibration_of_another_robot_stops_the_launch(network, robot, tmp_path):

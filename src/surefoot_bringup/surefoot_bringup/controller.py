@@ -57,7 +57,7 @@ def controller_nodes(robot: Robot, values: dict[str, Any], simulated: bool) -> l
     """Return the estimators, the walk and the supervisor."""
     knows_robot = {"robot": str(robot.yaml_path)}
     return [
-        *([_approach_node(knows_robot, values)] if values["approach"] else []),
+        *([_approach_node(robot, values)] if values["approach"] else []),
         NodeSpec(
             "walk_generator", knows_robot | {k: values[k] for k in ("gait", "stamped_cmd_vel")}
         ),
@@ -66,15 +66,16 @@ def controller_nodes(robot: Robot, values: dict[str, Any], simulated: bool) -> l
     ]
 
 
-def _approach_node(knows_robot: dict[str, str], values: dict[str, Any]) -> NodeSpec:
+def _approach_node(robot: Robot, values: dict[str, Any]) -> NodeSpec:
     from surefoot.approach.policy_file import read_policy
+    from surefoot.approach.task import warn_of_task
 
     if values["demo"]:
         raise InputError("approach and demo would both drive the robot. Add demo:=false.")
     path = user_path(values["approach"]).absolute()
-    read_policy(path)
+    warn_of_task(read_policy(path).task, robot.with_gait(values["gait"]))
     settings = {"policy": str(path), "stamped_cmd_vel": values["stamped_cmd_vel"]}
-    return NodeSpec("ball_approach", knows_robot | settings)
+    return NodeSpec("ball_approach", {"robot": str(robot.yaml_path)} | settings)
 
 
 def awaited(nodes: list[NodeSpec]) -> str:

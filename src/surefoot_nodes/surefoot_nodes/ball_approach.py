@@ -32,7 +32,7 @@ class BallApproachNode(RobotNode):
         self._arrived: bool | None = None
         self.listen(topics.BALL, self._on_ball)
         self.listen(topics.KICK_DIRECTION, lambda message: self._approach.aim(message.data))
-        self.on_reset(self._approach.reset)
+        self.on_reset(self._approach.reset, topics.ODOM_RESETS)
         self.tick_on(topics.ODOM, self._tick, topics.GAIT, patience=1)
 
     def _on_ball(self, message: Message) -> None:

@@ -27,7 +27,7 @@ class CameraGeometryNode(RobotNode):
         self.serve(PixelsToGround, "pixels_to_ground", self._to_ground)
         self.serve(PointsToPixels, "points_to_pixels", self._to_pixels)
         self.listen(topics.LOOK_AT, self._look_at)
-        self.on_reset(self._camera.forget)
+        self.on_reset(self._forget, topics.ODOM_RESETS)
         self.tick_on(topics.JOINT_STATES, self._tick, topics.ODOM, patience=10, expected=True)
 
     def _tick(self, stamp: int, joints: Message, odom: Message | None) -> None:
@@ -40,12 +40,20 @@ class CameraGeometryNode(RobotNode):
     def _look_at(self, message: Message) -> None:
         point, frame = read_vector(message.point), message.header.frame_id
         if np.isnan(point).any():
-            self._watched = None
-            self._publish(self.encode.joints(self.stamp, self.robot.stand_positions))
+            self._look_ahead()
         elif frame != topics.ODOM_FRAME:
             raise InputError(f"look_at is in the frame '{frame}'. Give it in odom.")
         else:
             self._watched = checked_point(point)
+
+    def _look_ahead(self) -> None:
+        if self._watched is not None:
+            self._watched = None
+            self._publish(self.encode.joints(self.stamp, self.robot.stand_positions))
+
+    def _forget(self) -> None:
+        self._camera.forget()
+        self._look_ahead()
 
     def _to_ground(self, call: Message) -> dict[str, Any]:
         pixels = [(pixel.u, pixel.v) for pixel in call.pixels]

@@ -63,7 +63,7 @@ class CollectorNode(RobotNode):
         if select.select([sys.stdin], [], [], 0.0)[0]:
             more = os.read(sys.stdin.fileno(), 4096)
             *lines, self._typed = (self._typed + more).split(b"\n")
-            for line in lines[:1]:  # a second Enter must not set the robot going
+            for line in lines:
                 self._guide.hear(line.decode(errors="replace"))
                 self._publish(self.encode.cmd_vel(self._cmd_vel, self.stamp, STILL))
             if not more:

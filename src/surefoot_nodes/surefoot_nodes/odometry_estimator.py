@@ -34,7 +34,8 @@ class OdometryEstimatorNode(RobotNode):
         self._publish_step = self.offer(topics.STEPS)
         self._publish_tf = self.offer(topics.TF) if wants_tf else None
         self.offer(topics.ROBOT_CONFIG)(self.encode.string(config_text(self.robot)))
-        self.serve(Trigger, "odom/reset", lambda _: odometers.reset())
+        self._publish_reset = self.offer(topics.ODOM_RESETS)
+        self.serve(Trigger, "odom/reset", lambda _: self._move_origin())
         self.serve(PredictPose, "predict_pose", self._predict)
         self.on_reset(odometers.reset)
         self.on_lap(odometers.reset)
@@ -64,6 +65,10 @@ class OdometryEstimatorNode(RobotNode):
             predicted = self._odometers.predicted
             odom = self.encode.odometry(stamp, predicted.motion, predicted.covariance)
             self._publish_predicted(odom)
+
+    def _move_origin(self) -> None:
+        self._odometers.reset()
+        self._publish_reset(self.encode.time(self.stamp + 1))
 
     def _predict(self, call: Message) -> dict[str, Any]:
         rows = [(each.vx, each.vy, each.wz, each.seconds) for each in call.commands]

@@ -17,6 +17,7 @@ from surefoot.walk.limits import STILL
 
 _DECIDING = 0.85  # the phase; the command then reaches the walk before its cycle begins
 _FARTHEST = 0.9 * REACH  # a ball farther away is gone for as if it were here
+_BRAKING = 0.35  # of the walk's acceleration; the body lags behind its steps
 _STOPPING_ZONE, _STAYING_ZONE = 0.7, 0.9  # shares of the kick zone
 _TRUST, _MOVED = 0.3, 0.1  # in a new sighting; and how far off [m] it means that the ball rolled
 
@@ -33,6 +34,7 @@ class Approach:
         self._policy, self._task, self._timeout = policy, policy.task, timeout
         self._world, self._stopwatch = policy.task.world(0), Stopwatch()
         self._poses: Timeline[Pose2] = Timeline()
+        self._feet_at_rest = np.zeros(3)
         self.reset()
         self._decide(Pose2(_FARTHEST), STILL)  # compiles it now
 
@@ -57,7 +59,9 @@ class Approach:
         self._direction = direction if math.isfinite(direction) else None
 
     def see(self, x: float, y: float) -> None:
-        """Take the ball's place in the odometry's frame, in [m]."""
+        """Take the ball's place in the odometry's frame, in [m]. NaN is no sighting."""
+        if math.isnan(x + y):
+            return
         if not math.hypot(x, y) < 1e6:
             raise InputError(f"The ball is at ({x}, {y}). Give finite numbers, in m.")
         if self._ball is not None and math.dist(self._ball, (x, y)) < _MOVED:
@@ -74,6 +78,8 @@ class Approach:
         """Take one tick of the odometry, and return what to walk."""
         dt = self._stopwatch.lap(time)
         self._poses.add(time, pose)
+        if gait is not None and not gait.walking and gait.soles:
+            self._feet_at_rest = np.mean(gait.soles, axis=0)
         self._unseen, self._undecided = self._unseen + dt, self._undecided + dt
         if self._ball is None or self._direction is None or self.lack:
             self.arrived = self._stopping = False
@@ -95,6 +101,9 @@ class Approach:
         if not gait.walking:
             self.arrived = self._stopping = zone.holds(between(pose, goal), _STAYING_ZONE)
             return STILL if self.arrived else self._decide(between(pose, goal), STILL)
+        # The trunk sways and leans as it walks. Where it will stand is told by the feet.
+        x, y, _ = np.mean(gait.soles, axis=0) - self._feet_at_rest
+        pose = compose(pose, Pose2(x, y))
         rest = cycle * (1.0 - gait.phase if gait.phase >= _DECIDING else 0.0)
         ball = between(compose(pose, along_arc(gait.command, rest)), goal)
         stopped = between(along_arc(gait.command, self._task.lag * cycle), ball)
@@ -110,4 +119,12 @@ class Approach:
         self._stage, travel = episodes.decide(
             self._world, *self._policy.compiled, self._stage, state
         )
-        return Command(*(part / cycle for part in travel))
+        wanted = Command(*(part / cycle for part in travel))
+        return wanted._replace(vx=min(wanted.vx, self._fastest(ball)))
+
+    def _fastest(self, ball: Pose2) -> float:
+        """Return the speed from which it can stop. A policy has never set out at speed."""
+        braking, zone = _BRAKING * self._task.accelerations[0], self._task.kick_zone
+        return math.sqrt(
+            2.0 * braking * max(math.hypot(*ball[:2]) - zone.near, zone.far - zone.near)
+        )

@@ -1,6 +1,7 @@
 """What an approach is asked to do, and how the robot is taken to move meanwhile."""
 
 import math
+import warnings
 from typing import Annotated, Literal
 
 import numpy as np
@@ -8,7 +9,7 @@ from pydantic import Field, model_validator
 
 from surefoot.approach.kernels.world import WORLD
 from surefoot.core.arrays import Array
-from surefoot.core.errors import InputError
+from surefoot.core.errors import InputError, RobotWarning
 from surefoot.core.layout import Records
 from surefoot.core.records import LEFT, RIGHT, Command, Pose2, Step
 from surefoot.files.settings import Settings
@@ -25,7 +26,9 @@ _Gain = Annotated[float, Field(ge=-10.0, le=10.0)]
 _Row = tuple[_Gain, _Gain, _Gain, _Gain]
 
 _REFERENCE_CYCLE = 1.0 / 1.7  # [s]
-_LAG = 0.25  # the walk takes half of a large change in each of the cycle's two steps
+# Also the most for a robot: a calibration's noise includes slow errors, which feedback undoes.
+_REFERENCE_NOISE = (0.02, 0.02, math.radians(5.0))
+_LAG = 0.6  # the walk takes a change over two steps, and the body follows a step later
 _LEAST_NOISE = (0.012, 0.012, math.radians(3.0))  # of a robot's cycle, with what it sees wrong
 _USUAL_SHARE = 0.5  # of the limits, within which the model is fitted
 
@@ -104,7 +107,7 @@ def reference_task(gains: tuple[float, float, float] = (1.4, 1.4, 0.9)) -> Task:
         model=(np.eye(3, 4, 1) * np.reshape(gains, (3, 1))).tolist(),
         arcs=False,
         lag=0.0,
-        noise=(0.02, 0.02, math.radians(5.0)),
+        noise=_REFERENCE_NOISE,
     )
 
 
@@ -131,8 +134,16 @@ def robot_task(robot: Robot) -> Task:
         model=model.tolist(),
         arcs=True,
         lag=_LAG,
-        noise=np.maximum(noise, _LEAST_NOISE).tolist(),
+        noise=np.clip(noise, _LEAST_NOISE, _REFERENCE_NOISE).tolist(),
     )
+
+
+def warn_of_task(task: Task, robot: Robot) -> None:
+    """Give a RobotWarning if a policy's task is not for this gait."""
+    own, keys = robot_task(robot), ("cycle_time", "forward", "backward", "turn")
+    if not all(math.isclose(getattr(task, k), getattr(own, k), rel_tol=0.05) for k in keys):
+        message = "The policy was trained for another gait or other limits. Train it again."
+        warnings.warn(message, RobotWarning, stacklevel=2)
 
 
 def _per_cycle(steps: StepModel, walk: WalkConfig, cycle_time: float) -> tuple[Array, Array]:

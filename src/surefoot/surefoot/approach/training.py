@@ -25,15 +25,15 @@ class Training:
     """
 
     def __init__(self, task: Task, folder: Path, seed: int, start: Policy | None) -> None:
-        """`start` is a policy for a similar task."""
+        """`start` is a policy for a similar task, for a folder that has none yet."""
         self._path, self._task, self._seed = folder / NAME, task, seed
         self.expert = Policy(task, Gains())
         self._evolution = Evolution(ExpertProblem(task, seed), folder / JOURNAL, seed)
-        start = read_policy(self._path) if self._path.exists() else start
+        if self._path.exists():
+            self.best = read_policy(self._path)
+        else:
+            self.best = Policy(task, start.gains, start.trees) if start else self.expert
         rfpi.warm_up(self.expert)
-        self.best = (
-            Policy(task, start.gains, start.trees, start.iterations) if start else self.expert
-        )
         self._latest, self.cost = self.best, self._check(self.best)
         write_policy(self._path, self.best)
 
@@ -48,6 +48,11 @@ class Training:
         return self._latest.iterations
 
     @property
+    def is_tuning(self) -> bool:
+        """Whether CMA-ES comes next."""
+        return self.generations < GENERATIONS and not self._latest.trees
+
+    @property
     def tuned(self) -> Policy:
         """The expert with the gains of CMA-ES."""
         return Policy(self._task, gains_at(self._evolution.best))
@@ -55,7 +60,7 @@ class Training:
     def tune(self, pool: Workers) -> None:
         """Run one generation of CMA-ES."""
         self._evolution.advance(pool)
-        if self.generations % 10 == 0 and self._consider(self.tuned):
+        if self._consider(self.tuned):
             self._latest = self.best
 
     def iterate(self, pool: Workers) -> None:

@@ -19,6 +19,7 @@ LONGEST = 30.0  # [s]
 _WAITING = 100  # ticks before the start
 _IMAGE_TICKS, _LATE_IMAGES = 10, 1
 _BLUR, _BLUR_PER_METRE = 0.003, 0.015  # [m], deviations
+_TOUCHING = 0.02  # [m] nearer than the kick zone
 _SETTLED = 1.0  # [s] in the kick zone
 
 
@@ -27,17 +28,24 @@ class Trial(NamedTuple):
 
     seconds: float  # until it was in the kick zone to stay; LONGEST if never
     fell: bool
+    touched: bool
 
 
-def try_approach(sim: Simulator, policy: Policy, seed: int, number: int) -> Trial:
-    """Put a ball 0.4 to 0.95 m away at any bearing, to be kicked in any direction."""
+def try_approach(
+    sim: Simulator,
+    policy: Policy,
+    seed: int,
+    number: int,
+    distances: tuple[float, float] = (0.4, 0.95),
+) -> Trial:
+    """Put a ball within these distances [m], at any bearing, to be kicked in any direction."""
     rng = np.random.default_rng([seed, 5, number])
-    distance, (bearing, kick) = rng.uniform(0.4, 0.95), rng.uniform(-math.pi, math.pi, 2)
+    distance, (bearing, kick) = rng.uniform(*distances), rng.uniform(-math.pi, math.pi, 2)
     goal = Pose2(distance * math.cos(bearing), distance * math.sin(bearing), kick)
     sim.reset()
     pilot, approach, goals = Pilot(sim.robot), Approach(policy), sim.robot.stand_positions
     images: deque[tuple[float, float, float]] = deque()
-    command, entered = STILL, 0.0
+    command, entered, touched = STILL, 0.0, False
     for tick in range(-_WAITING, round(LONGEST / CONTROL_PERIOD)):
         goals = pilot.tick(sim.step(goals), command)
         command = approach.command(sim.time, pilot.pose, pilot.gait)
@@ -50,7 +58,8 @@ def try_approach(sim: Simulator, policy: Policy, seed: int, number: int) -> Tria
         images.append((rng.normal(ball.x, blur), rng.normal(ball.y, blur), sim.time))
         if len(images) > _LATE_IMAGES:
             approach.see_from_robot(*images.popleft())
+        touched |= math.hypot(ball.x, ball.y) < policy.task.kick_zone.near - _TOUCHING
         entered = entered if policy.task.kick_zone.holds(ball) else now
         if sim.fallen or now - entered >= _SETTLED:
-            return Trial(LONGEST if sim.fallen else entered, sim.fallen)
-    return Trial(LONGEST, False)
+            return Trial(LONGEST if sim.fallen else entered, sim.fallen, touched)
+    return Trial(LONGEST, False, touched)

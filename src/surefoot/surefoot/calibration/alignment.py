@@ -1,9 +1,11 @@
 """Where the trunk really went, given markers with an unknown clock, mounting and up axis."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surefoot.calibration.walks import Poses
 from surefoot.core.arrays import Array
@@ -17,6 +19,12 @@ _SPAN = 8  # ticks over which a motion is compared
 _SMOOTHING = 31  # ticks
 _LEAST_MATCH, _LEAST_OVERLAP = 0.5, 0.4
 _GLITCH, _LEAST_GLITCH = 8.0, 0.02  # times the median miss, and in [m] or [rad]
+_LEAP, _LEAP_TURN, _SLIP = 0.05, 0.4, 0.3  # [m], about [rad], and more for each second [m/s]
+_SHORTEST_SPELL = 5.0  # [s] between two leaps
+_CHECKS = (
+    "Check that it is of this bag, that the markers are on the trunk, that its axes are "
+    "right-handed, and that the order is qx qy qz qw."
+)
 
 
 class Alignment(NamedTuple):
@@ -78,6 +86,8 @@ def _clock_offset(trunk: Poses, marker: Poses, name: str) -> float:
     """Find the shift at which some fixed rotation best turns one's spins into the other's."""
     if marker.times[-1] - marker.times[0] > _LONGEST:
         raise FileError(f"{name} lasts over {_LONGEST / 3600:g} h. Its times must be in seconds.")
+    if (period := np.median(np.diff(marker.times))) > 0.85 * _LONGEST_GAP:
+        raise FileError(f"{name} has {1 / period:.0f} poses a second. Record at least 20.")
     ours, theirs = (
         _spins(resampled(poses, np.arange(poses.times[0], poses.times[-1], CONTROL_PERIOD)))
         for poses in (trunk, marker)
@@ -97,10 +107,7 @@ def _clock_offset(trunk: Poses, marker: Poses, name: str) -> float:
     best = 1 + int(match[1:-1].argmax())
     before, peak, after = match[best - 1 : best + 2]
     if peak < _LEAST_MATCH:
-        raise FileError(
-            f"{name} does not turn as the robot did, at any clock offset. Check that it is of "
-            "this bag, that the markers are on the trunk, and that the order is qx qy qz qw."
-        )
+        raise FileError(f"{name} does not turn as the robot did, at any clock offset. {_CHECKS}")
     shift = best - (len(ours) - 1) + (after - before) / max(2 * (2 * peak - before - after), 1e-9)
     return float(marker.times[0] - trunk.times[0] + shift * CONTROL_PERIOD)
 
@@ -129,8 +136,25 @@ def _without_glitches(trunk: Poses, marker: Poses) -> Poses:
         around = np.lib.stride_tricks.sliding_window_view(padded, _SMOOTHING, axis=0)
         leaps = np.linalg.norm(values[known] - np.median(around, axis=2), axis=1)
         wrong[known] |= leaps > max(_GLITCH * np.median(leaps), _LEAST_GLITCH)
+    wrong |= _between_leaps(trunk, marker.positions, frames, ~wrong)
     keep = np.where(wrong, np.nan, 1.0)
     return Poses(marker.times, (marker.positions.T * keep).T, (marker.rotations.T * keep).T)
+
+
+def _between_leaps(
+    trunk: Poses, places: Array, R_world_odom: Array, sound: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """Return the ticks at which the capture has leapt away, and is soon to leap back."""
+    ticks = np.flatnonzero(sound & np.isfinite(places[:, 0]))
+    R, times = R_world_odom[ticks], trunk.times[ticks]
+    own = (R[1:] @ np.diff(trunk.positions[ticks], axis=0)[..., None])[..., 0]
+    moved = np.linalg.norm(np.diff(places[ticks], axis=0) - own, axis=1)
+    turned = np.linalg.norm(np.diff(R, axis=0), axis=(1, 2))
+    leaps = 1 + np.flatnonzero((moved > _LEAP + _SLIP * np.diff(times)) | (turned > _LEAP_TURN))
+    wrong = np.zeros(len(places), dtype=bool)
+    for first, end in pairwise([0, *leaps, len(ticks)] if len(leaps) else []):
+        wrong[ticks[first:end]] = times[end - 1] - times[first] < _SHORTEST_SPELL
+    return wrong if not wrong[ticks].all() else np.zeros_like(wrong)
 
 
 def _lever(trunk: Poses, marker: Poses, name: str) -> tuple[Array, float]:
@@ -143,8 +167,10 @@ def _lever(trunk: Poses, marker: Poses, name: str) -> tuple[Array, float]:
     left = np.cross(back[:, :, 2], own[..., 0])[..., None]
     design = np.concatenate([swings, own, left], axis=2)[known].reshape(-1, 5)
     *lever, scale, aside = np.linalg.lstsq(design, seen[known].ravel(), rcond=None)[0]
-    if not 0.3 < scale < 3.0:
-        raise FileError(f"{name} moves {scale:.3g} times as far as the robot. Write it in metres.")
+    if scale > 20.0:
+        raise FileError(f"{name} moves {scale:.0f} times as far as the robot. Write it in metres.")
+    if not 0.6 < scale < 1.6:
+        raise FileError(f"{name} does not move as the robot did. {_CHECKS}")
     return np.array(lever), math.atan2(aside, scale)
 
 

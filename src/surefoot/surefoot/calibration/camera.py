@@ -21,6 +21,7 @@ from surefoot.sensing.camera import CameraMount, into_camera, onto_ground
 _FEWEST, _ADVISED_SWEEP = 6, 1.0  # points, and [rad] between their bearings
 _PRIOR, _LARGEST = 0.03, 0.4  # [rad]: an offset's deviation, and its limit
 _LEAST_NOISE, _FAR_OFF = 0.001, 5.0  # [rad], and times the median miss
+_USUAL_ERROR = 0.02  # of a point's distance
 _ITERATIONS, _NUDGE = 12, 1e-5
 
 
@@ -80,6 +81,11 @@ def calibrate_camera(robot: Robot, walk: Walk, matches: Matches) -> CameraResult
     warnings = [str(matches.table.error(row, problem)) for row in np.flatnonzero(~kept).tolist()]
     if np.ptp(np.arctan2(matches.points[kept, 1], matches.points[kept, 0])) < _ADVISED_SWEEP:
         warnings.append("The points are all in one direction. Add some to the left and the right.")
+    if np.median(after / np.linalg.norm(matches.points[kept], axis=1)) > _USUAL_ERROR:
+        warnings.append(
+            "The error stays large. Measure the points from under the trunk's origin, and check "
+            "robot.yaml's `camera`."
+        )
     calibration = robot.calibration.model_copy(update={"camera": _as_calibration(rounded(offsets))})
     return CameraResult(calibration, before, after, [*walk.notes, *warnings])
 

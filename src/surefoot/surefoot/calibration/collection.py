@@ -7,6 +7,7 @@ from pathlib import Path
 
 from surefoot.calibration.ends import COLUMNS, SYNONYMS, read_ends
 from surefoot.calibration.outings import Floor, plan_outing
+from surefoot.calibration.tape import FEWEST_WALKS
 from surefoot.core.errors import InputError
 from surefoot.core.records import Command, Pose2
 from surefoot.files.outputs import check_output_folder
@@ -37,6 +38,8 @@ class Collection:
     @property
     def next_step(self) -> str:
         """What to tell the user at the end."""
+        if self.count < FEWEST_WALKS:
+            return f"A calibration needs at least {FEWEST_WALKS}."
         ends = shlex.quote(str(self.ends_path))
         return f"Next: surefoot calibrate odometry --ends {ends} -o calibration.yaml"
 

@@ -15,6 +15,7 @@ from surefoot.recording.topics import Topic
 from surefoot.robot.robot import Robot
 from surefoot.walk.limits import STILL
 
+_CALM = 2.0  # [s]; an Enter too many must not set the robot going
 _SURPRISING, _SURPRISING_TURN = 0.3, math.radians(60.0)  # [m], and more as the walk gets longer
 
 
@@ -44,6 +45,7 @@ class Guide:
         self.mode: Mode | None = None
         self._stage = _Stage.PLACING
         self._outing: Outing
+        self._time, self._busy = 0.0, -math.inf  # now, and the last step or line, in [s]
         self._ask_for_next()
 
     @property
@@ -60,7 +62,9 @@ class Guide:
 
     def command(self, time: float, pose: Pose2, gait: Gait | None) -> Command | None:
         """Take a tick of the odometry. Return what to walk, or None between walks."""
-        self._pose = pose
+        self._pose, self._time = pose, time
+        if gait is not None and gait.walking:
+            self._busy = time
         if self._stage != _Stage.WALKING:
             return None
         if self.mode != Mode.ACTIVE:
@@ -78,10 +82,13 @@ class Guide:
 
     def hear(self, line: str) -> None:
         """Take a line from the user."""
+        is_calm, self._busy = not 0.0 <= self._time - self._busy < _CALM, self._time
         if self._stage == _Stage.WALKING:
             self.abandon("Stopped.")
-        elif self._stage == _Stage.PLACING:
+        elif self._stage == _Stage.PLACING and is_calm:
             self._set_out()
+        elif self._stage == _Stage.PLACING:
+            self._say("That was too soon. Stand the robot on the mark, and press Enter then.")
         elif line.strip().casefold() == "skip":
             self._ask_for_next()
         else:

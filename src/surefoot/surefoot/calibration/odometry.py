@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from surefoot.calibration.alignment import align
 from surefoot.calibration.ends import End
 from surefoot.calibration.evidence import Evidence
@@ -19,6 +21,7 @@ from surefoot.robot.robot import Robot
 
 T = TypeVar("T")
 _FEWEST_STEPS = 80
+_UNBELIEVABLE = 0.2  # an error, as a share of the distance walked
 
 
 class Result(NamedTuple):
@@ -49,6 +52,7 @@ def calibrate_by_tape(
         for name, found in sightings.items()
         if len(found) >= FEWEST_WALKS - 1
     }
+    _check_believable(choices["measured"], "the ends", "that each row is its bag's, and the signs")
     warnings += typos + _notes(robot, walks, choices, by_tape=True)
     method = f"The mean end error of {len(walks)} walks, each left out of its own fit."
     return Result(as_calibration(robot, choices), choices, method, "walks", [], warnings)
@@ -77,6 +81,7 @@ def calibrate_by_mocap(
             f"Only {counted} steps were tracked. Record at least {_FEWEST_STEPS}; 300 is best."
         )
         raise InputError(" ".join([*warnings, problem]))
+    _check_believable(choices["measured"], "the capture", "that it has no lasting leaps")
     warnings += _notes(robot, walks, choices, by_tape=False)
     method = (
         f"The mean error after {SCORED_STEPS} steps, in spans of the {counted} tracked "
@@ -89,17 +94,32 @@ def calibrate_by_mocap(
 def _whole(walks: Sequence[Walk], truths: Sequence[T]) -> tuple[list[Walk], list[T], list[str]]:
     """Leave out the walks that say nothing about steps."""
     kept, notes = [], [note for walk in walks for note in walk.notes]
+    moves = [
+        walk.trails["measured"].moves.tobytes() if "measured" in walk.trails else b""
+        for walk in walks
+    ]
     for index, walk in enumerate(walks):
         faults = {
             "the robot fell": walk.fell,
             "the robot was reset": walk.restarted,
             "the robot took no steps": "measured" not in walk.trails,
+            "it is a copy of another": moves[index] in moves[:index],
         }
         if any(faults.values()):
             notes.append(f"{walk.name} is left out: {max(faults, key=faults.__getitem__)}.")
         else:
             kept.append(index)
     return [walks[index] for index in kept], [truths[index] for index in kept], notes
+
+
+def _check_believable(choice: Choice, truth: str, remedy: str) -> None:
+    """Refuse a truth that no correction brings the measured odometry near."""
+    evidence, error = choice.evidence, min(choice.errors.values())
+    lengths = np.linalg.norm(evidence.moves[evidence.scored, :, :2], axis=2).sum(axis=1)
+    if error > _UNBELIEVABLE * lengths.mean():
+        raise InputError(
+            f"Even corrected, the odometry misses {truth} by {error:.2f} m. Check {remedy}."
+        )
 
 
 def _notes(

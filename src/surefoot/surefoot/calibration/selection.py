@@ -14,7 +14,8 @@ from surefoot.core.arrays import Array
 from surefoot.odometry.step_model import LocalModels
 from surefoot.robot.calibration_config import BASIC, FEATURES, StepCalibration
 
-_WORTH_IT = 0.98  # a richer model must cut the error to this share
+_LEAST_GAIN = 0.02  # of the error, for a richer model to be taken
+_LUCK = 2.0  # among few walks it must gain more: a quarter among four
 _CURVE_POINTS, _CURVE_SPLITS = 8, 20
 _DIGITS = 6
 
@@ -37,15 +38,17 @@ def choose(evidence: Evidence, leg_length: float, model: str, lwpr: LwprFit | No
     if lwpr is not None:
         held_out["lwpr"] = lwpr.held_out(evidence)
     errors, best = {name: evidence.error(found) for name, found in held_out.items()}, "none"
+    count = float(evidence.weights[evidence.scored].sum())
+    worth_it = 1.0 - min(max(_LEAST_GAIN, _LUCK / count**1.5), 0.5)
     for name, error in errors.items():
-        if model in (name, "auto") and error < _WORTH_IT * errors[best]:
+        if model in (name, "auto") and error < worth_it * errors[best]:
             best = name
     rich = fits[best if best == "extended" else "full"]
     doubt = _doubt(evidence, rich, fits.get(best, rich).terms)
     noise = _noise(evidence, held_out[best], doubt)
     local = lwpr.models if lwpr is not None and best == "lwpr" else []
     terms = fits.get(best, fits["none"]).terms
-    wider = _widening(float(evidence.weights[evidence.scored].sum()))
+    wider = _widening(count)
     noise = Noise(wider * noise.variances)
     calibration = _assemble(best, terms, local, noise, wider * doubt + noise.doubt)
     return Choice(calibration, errors, held_out[best], evidence, fits, lwpr)

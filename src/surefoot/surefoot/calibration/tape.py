@@ -14,7 +14,8 @@ from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
 
 FEWEST_WALKS = 4
-_TAPE = 0.005  # [m], a deviation
+# Only the rounding is known. Any other slip of the tape widens the covariance, which is safe.
+_TAPE = 0.01 / math.sqrt(12.0)  # [m], a deviation
 _CLOCK_FACE = math.radians(30.0) / math.sqrt(12.0)  # the same, of rounding to the hour
 _UNREAD = 100.0  # [rad]
 _FAR_OFF, _NEVER_WRONG = 5.0, 0.1  # times the median miss, and [m]
@@ -62,7 +63,10 @@ def _check_conventions(guesses: Array, ends: Sequence[End]) -> None:
     """Refuse a file whose every row is wrong in the same way."""
     typed, file = np.array([end.pose for end in ends]), ends[0].place.rpartition(",")[0]
     x, y, yaw = typed.T
-    scale = np.median(np.hypot(x, y)) / max(np.median(np.hypot(*guesses[:, :2].T)), 0.05)
+    reach = np.median(np.hypot(*guesses[:, :2].T))
+    scale = np.median(np.hypot(x, y)) / max(reach, 0.05)
+    if scale < 0.35 and reach > 0.3:
+        raise FileError(f"{file}: the ends are far nearer than the robot walked. Fill them in.")
     if scale > 2.8:
         raise FileError(f"{file}: the ends are {scale:.0f} times too far away. Write metres.")
 
@@ -77,7 +81,8 @@ def _check_conventions(guesses: Array, ends: Sequence[End]) -> None:
         return float(np.mean(1.0 - np.cos(yaws - guesses[:, 2])[read]))
 
     if read.sum() >= FEWEST_WALKS and turn(yaw) > 0.2:
-        for other, how in ((-yaw, "clockwise"), (np.degrees(yaw), "in radians")):
+        others = {"clockwise": -yaw, "in radians": np.degrees(yaw), "like hours": -30.0 * yaw}
+        for how, other in others.items():
             if 4.0 * turn(other) < turn(yaw):
                 raise FileError(f"{file}: the headings look {how}. Write degrees, anticlockwise.")
 

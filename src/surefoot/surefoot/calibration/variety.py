@@ -33,7 +33,11 @@ def variety_notes(trails: Sequence[Trail], config: WalkConfig, by_tape: bool) ->
             f"Too little variety: the walks hardly ever {_in_words(missing)}. The calibration "
             "may be wrong for that. Add such walks."
         )
-    elif by_tape and np.linalg.svd(means - means.mean(axis=0))[1][-1] < _ALIKE * len(means) ** 0.5:
+    elif (
+        by_tape
+        and len(means) >= _ADVISED_WALKS
+        and np.linalg.svd(means - means.mean(axis=0))[1][-1] < _ALIKE * len(means) ** 0.5
+    ):
         notes.append("Too little variety: the walks are much alike. Add some that differ.")
     if by_tape and 2 * (loops := sum(map(_is_loop, trails))) >= len(trails):
         notes.append(

@@ -1,6 +1,7 @@
 """`surefoot approach train`, `score` and `trial`."""
 
 import math
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -74,7 +75,11 @@ def train(
         raise InputError(f"--method is '{method}'. {suggest(method, _METHODS)}")
     if not (output / JOURNAL).is_file():
         check_output_folder(output)
+    elif start:
+        print(f"{output} has a policy already. Going on from that, not --from.", file=sys.stderr)
     near, far, side, degrees = kick_zone
+    if not 0.0 < degrees <= 180.0:
+        raise InputError(f"--kick-zone allows {degrees:g} degrees. Give more than 0, up to 180.")
     zone = {"near": near, "far": far, "side": side, "angle": math.radians(degrees), "aim": aim}
     task = changed(_task(robot, gait, calibration, gains), {"kick_zone": zone})
     task = task.restricted() if restricted else task
@@ -86,6 +91,8 @@ def train(
         {"CMA-ES": training.tuned} if training.generations else {}
     )
     _print_scores(rated | {"Written": read_policy(output)}, _EPISODES, seed)
+    if (written := training.best.score(1000, seed)).touched > 0.25 or written.arrived < 0.9:
+        print("Warning: this policy is poor. Train on, or widen --kick-zone.", file=sys.stderr)
     print(f"Wrote {output / NAME}, after {training.iterations} iterations of RFPI.")
 
 
@@ -117,13 +124,11 @@ def _train(
     iterations: int | None,
     goes_on: Callable[[float], bool],
 ) -> None:
-    from surefoot.approach.training import GENERATIONS
-
     start, last = time.monotonic(), 0.0
     while method != "expert":
         now = time.monotonic()
         done = (now + 1.1 * last - start) / max(deadline - start, 1e-3)  # once the next has run
-        tunes = training.generations < GENERATIONS and not training.iterations
+        tunes = training.is_tuning
         if iterations is not None:
             done = 0.0 if tunes else (training.iterations + 1) / (iterations + 1)
         if done >= 1.0 or not goes_on(done) or not (tunes or method == "rfpi"):
@@ -161,6 +166,9 @@ def _print_scores(policies: "dict[str, Policy]", episodes: int, seed: int) -> No
 def trial(
     policy: _Policy,
     trials: Annotated[int, Option(min=1, max=100_000)] = 20,
+    distance: Annotated[
+        tuple[float, float], Option(metavar="LEAST MOST", help="Of the ball, in m.")
+    ] = (0.4, 0.95),
     robot: RobotOption = "sigmaban",
     gait: GaitOption = "",
     calibration: CalibrationOption = "",
@@ -170,20 +178,25 @@ def trial(
 ) -> None:
     """Time a policy on a simulated robot, in full physics."""
     from surefoot.approach.policy_file import read_policy
+    from surefoot.approach.task import warn_of_task
     from surefoot.approach.trial import LONGEST, Trial, try_approach
     from surefoot.robot.robot import load_robot
     from surefoot.sim.simulator import Simulator
 
+    if not 0.35 <= distance[0] <= distance[1] <= 10.0:
+        raise InputError("--distance must be two rising numbers, from 0.35 to 10.")
     loaded = read_policy(policy)
     results: list[Trial] = []
     body = load_robot(robot).with_gait(gait).with_calibration(calibration)
+    warn_of_task(loaded.task, body)
     sim = Simulator(body, seed, wear=wear, engine=engine)
     with progress("Approaching", trials) as goes_on:
         while len(results) < trials and (goes_on(len(results)) or not results):
-            results.append(try_approach(sim, loaded, seed, len(results)))
+            results.append(try_approach(sim, loaded, seed, len(results), distance))
     times = [result.seconds for result in results if result.seconds < LONGEST]
     mean = f", after {sum(times) / len(times):.1f} s on average" if times else ""
     print(
         f"{len(times)} of {len(results)} approaches settled in the kick zone within {LONGEST:g} s"
-        f"{mean}. The robot fell in {sum(result.fell for result in results)}."
+        f"{mean}. The robot touched the ball in {sum(result.touched for result in results)}, "
+        f"and fell in {sum(result.fell for result in results)}."
     )

@@ -59,7 +59,7 @@ def collect(
             falls += not rehearse(sim, collection, Floor(*floor))
             if falls > 2 + collection.count:
                 raise SimulationError("The robot keeps falling. Run `surefoot tune` first.")
-    print(f"{collection.count} walks are in {output}. {collection.next_step}")
+    print(f"{output} has {collection.count} of {walks} walks. {collection.next_step}")
 
 
 def odometry(
@@ -96,6 +96,8 @@ def odometry(
     check_output_file(output)
     report = report or free_name(output.with_name(f"{output.name.removesuffix('.yaml')}.html"))
     check_output_file(report)
+    if report.resolve() == output.resolve():
+        raise InputError("--report and --output are the same file. Give each its own.")
     paths, measured = read_ends(ends, bags or []) if ends else (bags or [], [])
     captures = _captures(paths, mocap, namespace) if mocap else []
     with progress("Reading", len(paths)) as goes_on:

@@ -107,3 +107,4 @@ class Pilot(Controller):
         self._odometers.reset()
         if self._camera is not None:
             self._camera.forget()
+            self.look_at(None)

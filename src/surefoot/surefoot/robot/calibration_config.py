@@ -84,6 +84,13 @@ class StepCalibration(Settings):
     # A square root of the covariance of the basic terms of x, y and yaw, by rows.
     doubt: Annotated[list[_Gain], Field(min_length=144, max_length=144)]
 
+    @model_validator(mode="after")
+    def _check_none(self) -> "StepCalibration":
+        parts = self.x, self.y, self.yaw
+        if self.model == "none" and any(part.add != Terms() or part.fields for part in parts):
+            raise ValueError("the model is none, but there are corrections. Remove each `add`.")
+        return self
+
 
 class OdometryCalibration(Settings):
     """Of all three, and the gait that they were fitted for."""

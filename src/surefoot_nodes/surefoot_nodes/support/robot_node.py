@@ -95,14 +95,15 @@ class RobotNode(SurefootNode):
             self.listen(follower, on_follower(follower.name))
         self.listen(lead, on_lead)
 
-    def on_reset(self, reset: Callable[[], None]) -> None:
-        """Call `reset` just before the first tick after the simulator has been reset."""
+    def on_reset(self, reset: Callable[[], None], *also: Topic) -> None:
+        """Call `reset` just before the first tick after the simulator's reset, or `also` one."""
 
         def schedule(time: Message) -> None:
             self._reset_stamp = nanoseconds(time)
 
         self._reset = reset
-        self.listen(topics.RESETS, schedule)
+        for topic in (topics.RESETS, *also):
+            self.listen(topic, schedule)
 
     def on_lap(self, begin: Callable[[], None]) -> None:
         """Call `begin` when a looping bag starts again."""
