@@ -111,7 +111,7 @@ def test_the_ellipse_holds_its_share_of_new_ends_also_on_longer_walks(robot, cou
 
 def test_the_model_is_as_simple_as_the_robot(robot):
     scaled = FLAWLESS * [[1.3], [0.8], [1]]
-    for model, expected in ((scaled, {"proportional"}), (FLAWED, {"full", "extended"})):
+    for model, expected in ((scaled, {"proportional"}), (FLAWED, {"full", "steered", "extended"})):
         result = calibrate_by_tape(robot, *made_up_walks(40, np.random.default_rng(2), model))
         assert result.calibration.odometry.measured.model in expected
         assert not result.warnings

@@ -15,7 +15,7 @@ from surefoot.core.records import LEFT, RIGHT, Command, Pose2, Step
 from surefoot.files.settings import Settings
 from surefoot.geometry.planar import along_arc, compose
 from surefoot.odometry.step_model import StepModel
-from surefoot.odometry.steps import features_of
+from surefoot.odometry.steps import Describer
 from surefoot.robot.robot import Robot
 from surefoot.robot.walk_config import WalkConfig
 from surefoot.runs.scripts import scaled_command
@@ -159,7 +159,7 @@ def _per_cycle(steps: StepModel, walk: WalkConfig, cycle_time: float) -> tuple[A
 def _steady_speed(steps: StepModel, command: Command, walk: WalkConfig) -> Array:
     seconds = walk.step_time(command.vx)
     raw = along_arc(command, seconds)
-    features = np.array([features_of(Step(foot, raw, seconds), None) for foot in (LEFT, RIGHT)])
+    features = np.array([Describer()(Step(foot, raw, seconds)) for foot in (LEFT, RIGHT)])
     x, y, turn = compose(*(Pose2(*move) for move in steps.corrections(features) + raw))
     chord = compose(Pose2(yaw=-turn / 2), Pose2(x, y))
     return np.array([part / (2.0 * seconds) for part in (chord.x, chord.y, turn)])

@@ -18,9 +18,17 @@ _ITERATIONS = 8
 _BELIEF = 0.5  # the prior's width counts as so many terms
 _OWN_TERMS = np.array([[name == axis for name in FEATURES] for axis in _AXES])
 _UNMET_TERMS = np.array(
-    [[name in (f"unmet_{axis}", f"rise_{axis}") for name in FEATURES] for axis in _AXES]
+    [
+        [name in (f"unmet_{axis}", f"rise_{axis}", f"change_{axis}") for name in FEATURES]
+        for axis in _AXES
+    ]
 )
 _COLUMNS = np.broadcast_to(np.arange(len(FEATURES)), _OWN_TERMS.shape)
+# At 1, the robot turns as commanded. A walk that holds its turn rate makes that so in the long
+# run, which short stretches cannot show.
+_STEERING = np.array(
+    [[(axis, name) == ("yaw", "unmet_yaw") for name in FEATURES] for axis in _AXES]
+)
 
 # The terms that each model may set, from the simplest on.
 MODELS = {
@@ -28,6 +36,7 @@ MODELS = {
     "proportional": _OWN_TERMS,
     "simple": _OWN_TERMS | (_COLUMNS == 0),
     "full": _COLUMNS < BASIC,
+    "steered": (_COLUMNS < BASIC) | _UNMET_TERMS,
     "extended": _COLUMNS >= 0,
 }
 
@@ -79,9 +88,12 @@ class LinearFit(NamedTuple):
         return np.asarray(evidence.features @ terms[evidence.groups].transpose(0, 2, 1))
 
 
-def fit_linear(evidence: Evidence, model: str, leg_length: float) -> LinearFit:
+def fit_linear(
+    evidence: Evidence, model: str, leg_length: float, steers: bool = False
+) -> LinearFit:
     """Fit the terms, the noise that weighs the sightings, and the prior's width, in turns."""
-    free, terms = np.flatnonzero(MODELS[model]), np.zeros(_OWN_TERMS.shape)
+    fixed = _STEERING & (steers or model == "steered")
+    free, terms = np.flatnonzero(MODELS[model] & ~fixed), 1.0 * fixed
     widths, narrowing = prior_deviations(leg_length).ravel()[free], np.ones(len(free))
     is_own = (_OWN_TERMS | _UNMET_TERMS).ravel()[free]
     membership = evidence.weights * (evidence.groups == np.unique(evidence.groups)[:, None])

@@ -49,6 +49,11 @@ class Noise(NamedTuple):
         """The variance of the heading from which a walk sets out."""
         return float(self.variances[-2])
 
+    def askew(self, deviation: float) -> "Noise":
+        """Return it with the start's heading less sure by this much more, in [rad]."""
+        more = deviation**2 * np.eye(len(self.variances))[-2]
+        return Noise(self.variances + more)
+
     @property
     def doubt(self) -> Array:
         """The veer, as a covariance of the basic terms."""

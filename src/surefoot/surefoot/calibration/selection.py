@@ -17,6 +17,7 @@ from surefoot.robot.calibration_config import BASIC, FEATURES, StepCalibration
 _LEAST_GAIN = 0.02  # of the error, for a richer model to be taken
 _LUCK = 2.0  # among few walks it must gain more: a quarter among four
 _CURVE_POINTS, _CURVE_SPLITS = 8, 20
+_AHEAD = 0.01  # [rad], a deviation
 _DIGITS = 6
 
 
@@ -32,9 +33,11 @@ class Choice(NamedTuple):
 
 
 def choose(evidence: Evidence, leg_length: float, model: str, lwpr: LwprFit | None) -> Choice:
-    """Fit every model. Take `model`, or for "auto" the best, unless "none" is better."""
-    fits = {name: fit_linear(evidence, name, leg_length) for name in MODELS}
-    held_out = {name: fit.held_out(evidence) for name, fit in fits.items()}
+    """Fit every model. Take `model`, or for "auto" the best, unless "none" is better.
+
+    `lwpr` comes with motion capture, which leaves in doubt which way is ahead.
+    """
+    fits, held_out = _fit_all(evidence, leg_length)
     if lwpr is not None:
         held_out["lwpr"] = lwpr.held_out(evidence)
     errors, best = {name: evidence.error(found) for name, found in held_out.items()}, "none"
@@ -43,15 +46,29 @@ def choose(evidence: Evidence, leg_length: float, model: str, lwpr: LwprFit | No
     for name, error in errors.items():
         if model in (name, "auto") and error < worth_it * errors[best]:
             best = name
-    rich = fits[best if best == "extended" else "full"]
+    rich = fits[best if best in ("steered", "extended") else "full"]
     doubt = _doubt(evidence, rich, fits.get(best, rich).terms)
     noise = _noise(evidence, held_out[best], doubt)
     local = lwpr.models if lwpr is not None and best == "lwpr" else []
     terms = fits.get(best, fits["none"]).terms
     wider = _widening(count)
     noise = Noise(wider * noise.variances)
+    noise = noise.askew(_AHEAD) if lwpr is not None else noise
     calibration = _assemble(best, terms, local, noise, wider * doubt + noise.doubt)
     return Choice(calibration, errors, held_out[best], evidence, fits, lwpr)
+
+
+def _fit_all(
+    evidence: Evidence, leg_length: float
+) -> tuple[dict[str, LinearFit], dict[str, Array]]:
+    """Return each linear model's fit and held-out corrections."""
+    fits, held_out, steers = {}, {}, False
+    for name in MODELS:
+        fits[name] = fit_linear(evidence, name, leg_length, steers)
+        held_out[name] = fits[name].held_out(evidence)
+        if name == "steered":
+            steers = evidence.error(held_out[name]) < evidence.error(held_out["full"])
+    return fits, held_out
 
 
 def _doubt(evidence: Evidence, rich: LinearFit, terms: Array) -> Array:

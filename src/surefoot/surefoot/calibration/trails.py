@@ -7,7 +7,7 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.core.records import Pose2, Step
 from surefoot.geometry.planar import between, compose
-from surefoot.odometry.steps import features_of
+from surefoot.odometry.steps import Describer
 from surefoot.robot.calibration_config import FEATURES
 
 _NO_STEP = np.zeros(len(FEATURES))
@@ -36,15 +36,15 @@ class TrailMaker:
     def __init__(self) -> None:
         self._rows: list[tuple[float, Pose2, Array]] = []
         self._pose = Pose2()
-        self._last: Step | None = None
+        self._describe = Describer()
 
     def add(self, time: float, pose: Pose2, step: Step) -> None:
         """Take a step that has ended at `pose`."""
         start = compose(pose, between(step.displacement, Pose2()))
         if max(map(abs, gap := between(self._pose, start))) > 1e-9:
             self._rows.append((time - step.duration, gap, _NO_STEP))
-        self._rows.append((time, step.displacement, features_of(step, self._last)))
-        self._pose, self._last = pose, step
+        self._rows.append((time, step.displacement, self._describe(step)))
+        self._pose = pose
 
     def finish(self, start: float, end: float, pose: Pose2) -> Trail:
         """Return the trail between two times [s], of which `pose` is the end."""

@@ -24,7 +24,7 @@ from surefoot.core.errors import InputError, SimulationError, suggest
 if TYPE_CHECKING:
     from surefoot.calibration.walks import Poses
 
-_MODELS = ("auto", "proportional", "simple", "full", "extended", "lwpr")
+_MODELS = ("auto", "proportional", "simple", "full", "steered", "extended", "lwpr")
 _Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A new YAML file.")]
 _Earlier = Annotated[
     str, Option(metavar="FILE", help="One whose other parts are kept. Default: the robot's.")

@@ -7,7 +7,7 @@ from surefoot.core.records import Motion, Pose2, Step
 from surefoot.geometry.planar import between, compose
 from surefoot.geometry.rotations import matrix_from_rpy
 from surefoot.odometry.step_model import StepModel
-from surefoot.odometry.steps import features_of
+from surefoot.odometry.steps import Describer
 from surefoot.robot.calibration_config import BASIC
 
 _BLEND = 0.2  # [s] over which a step's correction comes in, since `odom` must not jump
@@ -22,7 +22,7 @@ class Reckoning:
 
     def __init__(self, model: StepModel) -> None:
         self._model = model
-        self._last: Step | None = None
+        self._describe = Describer()
         self._raw_origin = Pose2()  # seen from the corrected frame
         self._scatter, self._leverage = model.start, np.zeros((3, 3 * BASIC))
         self._position = np.zeros(2)
@@ -34,7 +34,7 @@ class Reckoning:
 
     def add(self, step: Step, raw: Pose2) -> None:
         """Take a step that has ended at `raw`."""
-        features, self._last = features_of(step, self._last), step
+        features = self._describe(step)
         moved = np.add(step.displacement, self._model.corrections(features[None])[0])
         start = compose(self.corrected(raw), between(step.displacement, Pose2()))
         end = compose(start, Pose2(*moved.tolist()))

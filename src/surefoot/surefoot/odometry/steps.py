@@ -31,16 +31,28 @@ class StepCutter:
         return step if is_step else None
 
 
-def features_of(step: Step, last: Step | None) -> Array:
-    """Return the values of a calibration's FEATURES."""
-    last = last or step
-    (x, y, yaw), side = step.displacement, 1.0 if step.support == LEFT else -1.0
-    durations = min(step.duration, _LONGEST), min(last.duration, _LONGEST)
-    bends = abs(x), abs(yaw), side * x, side * y, side * yaw, x * yaw, x * y, y * yaw
-    unmet, rise = _unmet(step), _unmet(step) - _unmet(last)
-    return np.array([1.0, x, y, yaw, side, *last.displacement, *durations, *bends, *unmet, *rise])
+class Describer:
+    """Gives the values of a calibration's FEATURES, for one step after the other."""
+
+    def __init__(self) -> None:
+        self._earlier: list[Step] = []
+
+    def __call__(self, step: Step) -> Array:
+        """Take the next step."""
+        last, before = [*self._earlier, step, step][:2]
+        self._earlier = [step, last]
+        (x, y, yaw), side = step.displacement, 1.0 if step.support == LEFT else -1.0
+        durations = min(step.duration, _LONGEST), min(last.duration, _LONGEST)
+        bends = abs(x), abs(yaw), side * x, side * y, side * yaw, x * yaw, x * y, y * yaw
+        unmet, change = _unmet(step), np.subtract(_asked(step), _asked(last))
+        rise = (unmet - _unmet(before)) / 2  # over two steps, as left and right differ
+        own = 1.0, x, y, yaw, side, *last.displacement, *durations, *bends
+        return np.array([*own, *unmet, *rise, *change])
+
+
+def _asked(step: Step) -> Pose2:
+    return step.commanded or step.displacement
 
 
 def _unmet(step: Step) -> Array:
-    """Return what the command asked for beyond the step."""
-    return np.subtract(step.commanded or step.displacement, step.displacement)
+    return np.subtract(_asked(step), step.displacement)

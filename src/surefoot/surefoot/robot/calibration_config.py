@@ -41,6 +41,9 @@ class Terms(Settings):
     rise_x: _Gain = 0.0
     rise_y: _Gain = 0.0
     rise_yaw: _Gain = 0.0
+    change_x: _Gain = 0.0
+    change_y: _Gain = 0.0
+    change_yaw: _Gain = 0.0
 
 
 FEATURES = tuple(Terms.model_fields)
@@ -76,7 +79,7 @@ class Component(Settings):
 class StepCalibration(Settings):
     """Of one odometry."""
 
-    model: Literal["none", "proportional", "simple", "full", "extended", "lwpr"]
+    model: Literal["none", "proportional", "simple", "full", "steered", "extended", "lwpr"]
     x: Component
     y: Component
     yaw: Component
