@@ -17,7 +17,7 @@ from surefoot import Robot, Simulator, load_robot
 from surefoot.approach.policy import Policy
 from surefoot.approach.task import robot_task
 from surefoot.approach.training import GENERATIONS, Training
-from surefoot.approach.trial import LONGEST, try_approach
+from surefoot.approach.trial import LONGEST, Trial, try_approach
 from surefoot.search.workers import Workers
 
 _TRIALS, _ROBOTS = 30, WEARS[:5]
@@ -62,12 +62,14 @@ def in_physics(robot: Robot) -> Iterator[Figure]:
         calibrated = pool.map(taped_robot, repeat(robot), _ROBOTS)
     own = [_trained(each, shared, _MORE_ITERATIONS) for each in calibrated]
     with Workers() as pool:
-        without = np.ravel(pool.map(_times, repeat(robot), repeat(nominal), _ROBOTS))
-        fitted = np.ravel(pool.map(_times, calibrated, own, _ROBOTS))
-    for label, times in (("uncalibrated", without), ("calibrated", fitted)):
+        without = np.concatenate(pool.map(_trials, repeat(robot), repeat(nominal), _ROBOTS)).T
+        fitted = np.concatenate(pool.map(_trials, calibrated, own, _ROBOTS)).T
+    for label, (times, falls, touches) in (("uncalibrated", without), ("calibrated", fitted)):
         yield Figure(f"{robot.config.walk.gait}, {label}: mean time", times.mean(), "s")
         yield Figure("    never settled", np.sum(times >= LONGEST), f"of {len(times)}")
-    margin = 1.96 * np.std(without - fitted) / np.sqrt(len(fitted))
+        yield Figure("    touched the ball", touches.sum())
+        yield Figure("    fell", falls.sum())
+    margin = 1.96 * np.std(without[0] - fitted[0]) / np.sqrt(len(fitted[0]))
     yield Figure("    the margin of the difference, at 95 %", margin, "s")
 
 
@@ -81,6 +83,6 @@ def _trained(robot: Robot, start: Policy | None, iterations: int) -> Policy:
     return training.best
 
 
-def _times(robot: Robot, policy: Policy, wear: int) -> list[float]:
+def _trials(robot: Robot, policy: Policy, wear: int) -> list[Trial]:
     sim = Simulator(robot, wear, wear=wear)
-    return [try_approach(sim, policy, wear, number).seconds for number in range(_TRIALS)]
+    return [try_approach(sim, policy, wear, number) for number in range(_TRIALS)]

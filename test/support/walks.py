@@ -4,10 +4,11 @@ import numpy as np
 
 from surefoot.calibration.collection import taped
 from surefoot.calibration.ends import End
-from surefoot.calibration.trails import TrailMaker
+from surefoot.calibration.trails import TrailMaker, path_of
 from surefoot.calibration.walks import ODOMETRIES, Poses, Walk
 from surefoot.core.records import Pose2, Step
 from surefoot.geometry.planar import compose
+from surefoot.geometry.rotations import matrix_from_rpy
 
 # The true step, from 1 and the raw one.
 FLAWED = np.array([[0.002, 1.2, 0, 0], [-0.001, 0.06, 0.85, 0], [0.002, 0, 0.1, 0.95]])
@@ -34,8 +35,10 @@ def walk_of(steps):
         pose = compose(pose, step.displacement)
         maker.add(0.25 * number, pose, step)
     trail = maker.finish(0.0, 0.25 * len(steps), pose)
-    upright = Poses(np.zeros(1), np.zeros((1, 3)), np.eye(3)[None])
-    return Walk("walk", dict.fromkeys(ODOMETRIES, trail), upright, np.zeros((1, 20)), False, [])
+    path = path_of(trail.moves)
+    turns = np.array([matrix_from_rpy(0, 0, yaw) for yaw in path[:, 2]])
+    trunk, joints = Poses(trail.times, path * (1, 1, 0), turns), np.zeros((len(path), 20))
+    return Walk("walk", dict.fromkeys(ODOMETRIES, trail), trunk, joints, False, [])
 
 
 def made_up_walks(count, rng, model=FLAWED, **kind):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.calibration.walks import Poses
+from surefoot.calibration.walks import Poses, yaws_of
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
 from surefoot.core.timing import CONTROL_PERIOD
@@ -55,9 +55,9 @@ def align(trunk: Poses, marker: Poses, name: str) -> Alignment:
     rotations = marker.rotations @ R_trunk_marker.T
     R_level_world = _levelling(trunk.rotations, rotations)
     places = (marker.positions - rotations @ lever) @ R_level_world.T
-    own = np.unwrap(_yaws(trunk.rotations))
+    own = np.unwrap(yaws_of(trunk.rotations))
     # The gyro is the quieter of the two over a moment, and the capture over any longer time.
-    drift = np.angle(_smoothed(np.exp(1j * (_yaws(R_level_world @ rotations) - own))))
+    drift = np.angle(_smoothed(np.exp(1j * (yaws_of(R_level_world @ rotations) - own))))
     known = np.isfinite(places[:, 0])
     drift[known], drift[~known] = np.unwrap(drift[known]), np.nan
     return Alignment(offset, R_trunk_marker, lever, np.column_stack([places[:, :2], own + drift]))
@@ -183,10 +183,6 @@ def _levelling(R_odom_trunk: Array, R_world_trunk: Array) -> Array:
     across = np.cross(up, np.eye(3)[np.abs(up).argmin()])
     across /= np.linalg.norm(across)
     return np.array([np.cross(across, up), across, up])
-
-
-def _yaws(R: Array) -> Array:
-    return np.asarray(np.arctan2(R[:, 1, 0] - R[:, 0, 1], R[:, 0, 0] + R[:, 1, 1]))
 
 
 def _smoothed(values: Array) -> Array:

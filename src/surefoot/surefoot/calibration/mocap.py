@@ -28,8 +28,7 @@ def mocap_sightings(
     group = 0
     for walk, alignment in pairs:
         trail = walk.trails[odometry]
-        ticks = np.searchsorted(walk.trunk.times, trail.times - 1e-6)
-        poses = alignment.poses[np.minimum(ticks, len(alignment.poses) - 1)]
+        poses = alignment.poses[walk.ticks_at(trail.times)]
         count = math.ceil(_FOLDS * len(trail.moves) / total - 1e-9)
         bounds = np.linspace(0, len(trail.moves), count + 1).round().astype(int).tolist()
         for first, end in pairwise(bounds):

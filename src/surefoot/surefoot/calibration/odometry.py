@@ -11,10 +11,11 @@ from surefoot.calibration.evidence import Evidence
 from surefoot.calibration.lwpr_steps import LwprFit
 from surefoot.calibration.mocap import SCORED_STEPS, describe_alignment, mocap_sightings
 from surefoot.calibration.selection import Choice, choose
-from surefoot.calibration.tape import FEWEST_WALKS, screen, tape_sightings
+from surefoot.calibration.tape import FEWEST_WALKS, guided_sightings, screen, tape_sightings
 from surefoot.calibration.variety import variety_notes
 from surefoot.calibration.walks import ODOMETRIES, Poses, Walk
 from surefoot.core.errors import InputError
+from surefoot.odometry.step_model import StepModel
 from surefoot.robot.calibration_config import Calibration, OdometryCalibration
 from surefoot.robot.calibration_file import gait_hash
 from surefoot.robot.robot import Robot
@@ -46,13 +47,13 @@ def calibrate_by_tape(
             " ".join([*warnings, problem, f"Give at least {FEWEST_WALKS}; 20 is best."])
         )
     walks, ends, typos = screen(walks, ends, robot.leg_length)
-    sightings = {name: tape_sightings(walks, ends, name) for name in ODOMETRIES}
-    choices = {
-        name: choose(Evidence(found), robot.leg_length, model, None)
-        for name, found in sightings.items()
-        if len(found) >= FEWEST_WALKS - 1
-    }
+    measured = Evidence(tape_sightings(walks, ends, "measured"))
+    choices = {"measured": choose(measured, robot.leg_length, model, None)}
     _check_believable(choices["measured"], "the ends", "that each row is its bag's, and the signs")
+    for name in ODOMETRIES[1:]:
+        if len(sightings := tape_sightings(walks, ends, name)) >= FEWEST_WALKS - 1:
+            sightings += guided_sightings(walks, name, StepModel(choices["measured"].calibration))
+            choices[name] = choose(Evidence(sightings), robot.leg_length, model, None)
     warnings += typos + _notes(robot, walks, choices, by_tape=True)
     method = f"The mean end error of {len(walks)} walks, each left out of its own fit."
     return Result(as_calibration(robot, choices), choices, method, "walks", [], warnings)

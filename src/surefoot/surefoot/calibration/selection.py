@@ -17,6 +17,7 @@ from surefoot.robot.calibration_config import BASIC, FEATURES, StepCalibration
 _LEAST_GAIN = 0.02  # of the error, for a richer model to be taken
 _LUCK = 2.0  # among few walks it must gain more: a quarter among four
 _CURVE_POINTS, _CURVE_SPLITS = 8, 20
+_HEAVY_TAILS = 1.16  # as of Student's t with 5 degrees of freedom, at 95 %: robots stumble
 _AHEAD = 0.01  # [rad], a deviation
 _DIGITS = 6
 
@@ -48,10 +49,11 @@ def choose(evidence: Evidence, leg_length: float, model: str, lwpr: LwprFit | No
             best = name
     rich = fits[best if best in ("steered", "extended") else "full"]
     doubt = _doubt(evidence, rich, fits.get(best, rich).terms)
-    noise = _noise(evidence, held_out[best], doubt)
+    weights = evidence.weights * (evidence.scored | (lwpr is not None))  # only real measurements
+    noise = _noise(evidence, held_out[best], doubt, weights)
     local = lwpr.models if lwpr is not None and best == "lwpr" else []
     terms = fits.get(best, fits["none"]).terms
-    wider = _widening(count)
+    wider = _HEAVY_TAILS * _widening(count)
     noise = Noise(wider * noise.variances)
     noise = noise.askew(_AHEAD) if lwpr is not None else noise
     calibration = _assemble(best, terms, local, noise, wider * doubt + noise.doubt)
@@ -80,11 +82,11 @@ def _doubt(evidence: Evidence, rich: LinearFit, terms: Array) -> Array:
     return np.asarray(mapping @ (rich.covariance + np.outer(left_out, left_out)) @ mapping.T)
 
 
-def _noise(evidence: Evidence, corrections: Array, doubt: Array) -> Noise:
+def _noise(evidence: Evidence, corrections: Array, doubt: Array, weights: Array) -> Noise:
     misses, by_moves = evidence.linearised(corrections)
     J = evidence.jacobians(by_moves, BASIC)
     known = evidence.error_covariances + J @ doubt @ J.transpose(0, 2, 1)
-    return fit_noise(sources_of(evidence, by_moves), misses, known, evidence.weights)
+    return fit_noise(sources_of(evidence, by_moves), misses, known, weights)
 
 
 def _widening(count: float) -> float:

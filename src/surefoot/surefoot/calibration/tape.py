@@ -6,17 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from surefoot.calibration.ends import End
-from surefoot.calibration.evidence import Evidence, Sighting
+from surefoot.calibration.evidence import Evidence, Sighting, windows
 from surefoot.calibration.linear import fit_linear
-from surefoot.calibration.trails import path_of
-from surefoot.calibration.walks import Walk
+from surefoot.calibration.trails import path_of, relative
+from surefoot.calibration.walks import Walk, yaws_of
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
+from surefoot.odometry.step_model import StepModel
 
 FEWEST_WALKS = 4
 # Only the rounding is known. Any other slip of the tape widens the covariance, which is safe.
 _TAPE = 0.01 / math.sqrt(12.0)  # [m], a deviation
 _CLOCK_FACE = math.radians(30.0) / math.sqrt(12.0)  # the same, of rounding to the hour
+_GUIDED_STEPS, _GUIDE = 24, np.array([0.005, 0.005, 0.005])  # deviations, in [m] and [rad]
 _UNREAD = 100.0  # [rad]
 _FAR_OFF, _NEVER_WRONG = 5.0, 0.1  # times the median miss, and [m]
 _WRONG_HEADING = math.radians(60.0)
@@ -32,6 +34,26 @@ def tape_sightings(walks: Sequence[Walk], ends: Sequence[End], odometry: str) ->
             sightings.append(
                 Sighting(walk.trails[odometry], np.nan_to_num(pose), deviations, group)
             )
+    return sightings
+
+
+def guided_sightings(walks: Sequence[Walk], odometry: str, measured: StepModel) -> list[Sighting]:
+    """Return stretches as the calibrated measured odometry saw them.
+
+    It is far the most exact of the three, and shows the others what happens between the ends.
+    """
+    sightings = []
+    for group, walk in enumerate(walks):
+        if odometry in walk.trails:
+            trail, guide = walk.trails[odometry], walk.trails["measured"]
+            raw = np.column_stack(
+                [walk.trunk.positions[:, :2], np.unwrap(yaws_of(walk.trunk.rotations))]
+            )
+            last = np.searchsorted(guide.times, trail.times + 1e-6) - 1
+            since = relative(raw[walk.ticks_at(guide.times[last])], raw[walk.ticks_at(trail.times)])
+            known = path_of(guide.moves + measured.corrections(guide.features))[last]
+            poses = path_of(np.stack([known, since], axis=1))[:, -1]
+            sightings += windows(trail, poses, _GUIDED_STEPS, _GUIDE, group, scored=False)
     return sightings
 
 

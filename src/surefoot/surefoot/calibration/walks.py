@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surefoot.calibration.trails import Trail, TrailMaker
 from surefoot.core.arrays import Array
@@ -37,6 +38,11 @@ class Poses(NamedTuple):
     rotations: Array  # (n, 3, 3)
 
 
+def yaws_of(R: Array) -> Array:
+    """Return the fused yaw of each of (n, 3, 3) rotations."""
+    return np.asarray(np.arctan2(R[:, 1, 0] - R[:, 0, 1], R[:, 0, 0] + R[:, 1, 1]))
+
+
 class Walk(NamedTuple):
     """One bag."""
 
@@ -46,6 +52,10 @@ class Walk(NamedTuple):
     positions: Array  # (ticks, joints) in [rad]
     restarted: bool
     notes: list[str]
+
+    def ticks_at(self, times: Array) -> NDArray[np.intp]:
+        """Return the index of each time's tick."""
+        return np.minimum(np.searchsorted(self.trunk.times, times - 1e-6), len(self.positions) - 1)
 
     @property
     def fell(self) -> bool:

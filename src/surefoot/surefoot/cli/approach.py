@@ -56,7 +56,7 @@ def train(
     start: Annotated[
         Path | None, Option("--from", metavar="POLICY", help="Begin with this one.")
     ] = None,
-    minutes: MinutesOption = 4.0,
+    minutes: MinutesOption = 3.0,
     iterations: Annotated[
         int | None, Option(min=0, help="Stop after so many in all, however long they take.")
     ] = None,
