@@ -17,11 +17,11 @@ from bench.instruments import capture, random_mounting
 from surefoot import Robot, Simulator, load_robot
 from surefoot.calibration.captures import tracked
 from surefoot.calibration.collection import taped
-from surefoot.calibration.ends import End
+from surefoot.calibration.ends import End, read_ends
 from surefoot.calibration.odometry import as_calibration, calibrate_by_mocap, calibrate_by_tape
 from surefoot.calibration.outings import Floor, Outing, plan_outing
 from surefoot.calibration.selection import choose
-from surefoot.calibration.walks import Poses, Walk, WalkMaker
+from surefoot.calibration.walks import Poses, Walk, WalkMaker, read_walks
 from surefoot.core.arrays import Array
 from surefoot.core.records import Pose2
 from surefoot.geometry.planar import between, ground_pose
@@ -53,7 +53,7 @@ def measure() -> Iterator[Figure]:
         tape = np.array(pool.map(by_tape, repeat(robot), _WEARS))
         yield from tape_figures(tape)
         yield from mocap_figures(pool.map(by_mocap, repeat(robot), _WEARS))
-    yield Figure("surefoot calibrate odometry, on 20 bags", _command_time(), "s", at_most=10)
+    yield from timing_figures()
 
 
 def tape_figures(results: Array) -> Iterator[Figure]:
@@ -169,7 +169,9 @@ def _end_errors(robot: Robot, run: Run, first: int, end: int) -> list[tuple[floa
     return results
 
 
-def _command_time() -> float:
+def timing_figures() -> Iterator[Figure]:
+    """Yield the time of the fit alone, and of the command, which first replays the bags."""
+
     def surefoot(*words: object) -> float:
         start, command = time.monotonic(), [sys.executable, "-m", "surefoot", "calibrate", *words]
         subprocess.run(command, check=True, capture_output=True)
@@ -178,4 +180,10 @@ def _command_time() -> float:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         surefoot("collect", "--wear", "1", "-o", folder)
-        return surefoot("odometry", "--ends", folder / "ends.csv", "-o", folder / "out.yaml")
+        whole = surefoot("odometry", "--ends", folder / "ends.csv", "-o", folder / "out.yaml")
+        bags, ends = read_ends(folder / "ends.csv", ())
+        robot, walks = read_walks(bags, "", None)
+    start = time.monotonic()
+    calibrate_by_tape(robot, walks, ends)
+    yield Figure("The fit of all models to 20 walks", time.monotonic() - start, "s", at_most=10)
+    yield Figure("    the whole command, with its replay and report", whole, "s", at_most=10)

@@ -1,5 +1,6 @@
 """Stretches of trails whose true displacement is known. All fits go by these."""
 
+import copy
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -59,6 +60,12 @@ class Evidence:
     def group_count(self) -> int:
         """How many groups there are."""
         return int(self.groups.max()) + 1
+
+    def only_scored(self) -> "Evidence":
+        """Return those rows, in the same groups."""
+        part = copy.copy(self)
+        vars(part).update({name: rows[self.scored] for name, rows in vars(self).items()})
+        return part
 
     def distances(self, corrections: Array) -> Array:
         """Return how far each measured end is from that of the corrected moves, in [m]."""

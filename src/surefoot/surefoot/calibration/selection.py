@@ -120,8 +120,8 @@ def rounded(values: ArrayLike) -> Any:
 
 def learning_curves(choice: Choice) -> dict[str, tuple[Array, Array]]:
     """Return each linear model's counts of groups learnt from, and its errors on the rest."""
-    evidence, fits = choice.evidence, choice.fits
-    count, rng = evidence.group_count, np.random.default_rng(0)
+    scored, fits = choice.evidence.only_scored(), choice.fits
+    count, rng = choice.evidence.group_count, np.random.default_rng(0)
     sizes = np.unique(np.linspace(1, count - 1, _CURVE_POINTS).round()).astype(int)
     # Every turn of an order, so that each group is tested equally often.
     shuffles = [rng.permutation(count) for _ in range(1 + _CURVE_SPLITS // (count + 1))]
@@ -130,9 +130,9 @@ def learning_curves(choice: Choice) -> dict[str, tuple[Array, Array]]:
     def error(fit: LinearFit, size: int) -> float:
         distances = []
         for order in orders:
-            unseen = evidence.scored & np.isin(evidence.groups, order[size:])
-            corrections = evidence.features @ fit.from_groups(order[:size]).T
-            distances += evidence.distances(corrections)[unseen].tolist()
+            unseen = np.isin(scored.groups, order[size:])
+            corrections = scored.features @ fit.from_groups(order[:size]).T
+            distances += scored.distances(corrections)[unseen].tolist()
         return float(np.mean(distances)) if distances else np.nan
 
     return {

@@ -1,29 +1,24 @@
 """Reading anybody's rosbag2, a message at a time, also one that was cut short."""
 
 import heapq
-import io
 import itertools
 import re
-import struct
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from mcap import records
-from mcap.data_stream import ReadDataStream
-from mcap.opcode import Opcode
-from mcap.stream_reader import CRCValidationError, StreamReader, get_chunk_data_stream
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
 
 from surefoot.core.errors import FileError, InputError
 from surefoot.files.settings import read_document
 from surefoot.recording.bag import FORMAT, typestore
+from surefoot.recording.mcap_stream import read_records
 from surefoot.recording.standard_messages import Message
 from surefoot.recording.topics import JOINT_STATES, Topic
 
-_RECORD, _MESSAGE = struct.Struct("<BQ"), struct.Struct("<H4xQ8x")
 _SORTING_WINDOW = 2_000_000_000  # [ns]; a recorder writes topics in batches
 
 
@@ -123,12 +118,10 @@ class BagReader:
         schemas: dict[int, str] = {}
         channels: dict[int, tuple[str, str]] = {}
         with file.open("rb") as stream:
-            for record in _unchunked(StreamReader(stream, emit_chunks=True).records, self.notes):
+            for record in read_records(stream, self.notes):
                 if isinstance(record, tuple):
                     if record[0] in channels:  # else it was declared in a damaged chunk
                         yield Record(record[1], *channels[record[0]], record[2])
-                elif isinstance(record, records.Message):
-                    yield Record(record.log_time, *channels[record.channel_id], record.data)
                 elif isinstance(record, records.Channel):
                     channels[record.id] = record.topic, schemas.get(record.schema_id, "")
                 elif isinstance(record, records.Schema):
@@ -148,28 +141,6 @@ class BagReader:
         if definition and name not in self._types.fielddefs:
             with suppress(TypesysError):
                 self._types.register(get_types_from_msg(definition, name))
-
-
-def _unchunked(outer: Iterable[records.McapRecord], notes: dict[str, None]) -> Iterator[Any]:
-    """Open the chunks. A message in one becomes (channel, time, data), with no object built."""
-    for record in outer:
-        if not isinstance(record, records.Chunk):
-            yield record
-            continue
-        try:
-            stream, size = get_chunk_data_stream(record, validate_crc=True)
-        except CRCValidationError:
-            notes["Parts of the bag fail their checksum, and are left out."] = None
-            continue
-        data, at = stream.read(size), 0
-        while at < size:
-            opcode, length = _RECORD.unpack_from(data, at)
-            start, at = at + _RECORD.size, at + _RECORD.size + length
-            if opcode == Opcode.MESSAGE:
-                yield *_MESSAGE.unpack_from(data, start), data[start + _MESSAGE.size : at]
-            elif opcode in (Opcode.SCHEMA, Opcode.CHANNEL):
-                kind = records.Schema if opcode == Opcode.SCHEMA else records.Channel
-                yield kind.read(ReadDataStream(io.BytesIO(data[start:at])))
 
 
 def by_topic(topics: Iterable[Topic], namespace: str) -> dict[tuple[str, str], Topic]:
