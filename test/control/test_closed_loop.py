@@ -7,7 +7,7 @@ import pytest
 
 from support.loop import FORWARD, Loop
 from support.robots import variant
-from surefoot import Pilot, Readings, SurefootError
+from surefoot import Fitness, Pilot, Readings, Simulator, SurefootError
 from surefoot.core.records import Mode
 from surefoot.geometry.planar import between
 
@@ -163,3 +163,19 @@ def test_readings_may_be_plain_lists_but_not_of_the_wrong_size(robot):
     assert goals == pytest.approx(robot.stand_positions)
     with pytest.raises(SurefootError, match=r"positions must have shape \(20,\)"):
         Pilot(robot).tick(readings([0] * 18), [0, 0, 0])
+
+
+@pytest.mark.parametrize("joint", ["left_hip_pitch", "left_knee"])
+@pytest.mark.parametrize("moment", [3.0, 3.11, 3.22, 3.33])
+def test_it_stays_up_whenever_a_leg_servo_stops_following(robot, joint, moment):
+    sim, pilot, goals = Simulator(robot), Pilot(robot), robot.stand_positions
+    while sim.time < moment:
+        goals = pilot.tick(sim.step(goals), FORWARD)
+    index = robot.joint_names.index(joint)
+    for tick in range(500):
+        goals[index] = np.nan  # the servo keeps its last goal
+        readings = sim.step(goals)
+        readings.positions[index] = np.nan
+        readings.fitness = Fitness.UNFIT if tick >= 5 else Fitness.READY
+        goals = pilot.tick(readings, FORWARD)
+    assert (pilot.mode, sim.fallen) == (Mode.WAITING, False)

@@ -5,7 +5,7 @@ uint8 ACTIVE=1    # the walk has the joints
 uint8 FALLEN=2    # landing softly, then in the stance until it rises or is stood up
 uint8 STOPPED=3   # emergency stop: the goals are frozen
 uint8 RESTING=4   # the walk comes to a stop, until the servos are no longer tired
-uint8 WAITING=5   # in the stance until every leg servo answers and follows
+uint8 WAITING=5   # still, until every leg servo answers and follows
 uint8 PLAYING=6   # the walk comes to a stop, and a motion is played
 uint8 RISING=7    # getting up from the ground
 

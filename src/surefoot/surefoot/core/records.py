@@ -137,7 +137,7 @@ class Mode(IntEnum):
     FALLEN = 2  # landing softly, then in the stance until it rises or is stood up
     STOPPED = 3  # emergency stop: the goals are frozen
     RESTING = 4  # the walk comes to a stop, until the servos are no longer tired
-    WAITING = 5  # in the stance until every leg servo answers and follows
+    WAITING = 5  # still, until every leg servo answers and follows
     PLAYING = 6  # the walk comes to a stop, and a motion is played
     RISING = 7  # getting up from the ground
 

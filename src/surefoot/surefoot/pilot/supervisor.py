@@ -85,7 +85,7 @@ class Supervisor:
             if not within(change, 1e300):
                 change = np.where(np.isfinite(change), change, 0.0)
             goals = goals + np.minimum(np.maximum(change, -most), most)
-        elif self.mode != Mode.STOPPED:
+        elif not self._frozen:
             change, reach = robot.stand_positions - goals, dt * _GENTLE_SPEED
             goals = goals + change * (reach / max(np.abs(change).max(), reach))
         self._goals = np.minimum(np.maximum(goals, robot.lower_limits), robot.upper_limits)
@@ -114,6 +114,8 @@ class Supervisor:
     def _enter(self, mode: Mode) -> None:
         if self._playing is not None:
             self._playing.interrupt(f"The robot is {mode.name.lower()}.")
+        # With a knee stuck in mid-step, both stepping on and going to the stance topple it.
+        self._frozen = mode == Mode.STOPPED or (mode == Mode.WAITING and self.mode.follows_walk)
         self.mode, self._playing, self._landing = mode, None, mode == Mode.FALLEN
         self._waited = self._steady = self._lying = 0.0
 
@@ -121,8 +123,8 @@ class Supervisor:
         if self.mode in (Mode.FALLEN, Mode.STOPPED):
             return
         if fitness == Fitness.UNFIT:
-            # Stepping on with a frozen knee topples it; going to the stance does not.
-            self._enter(Mode.FALLEN if self.mode == Mode.RISING else Mode.WAITING)
+            if self.mode != Mode.WAITING:
+                self._enter(Mode.FALLEN if self.mode == Mode.RISING else Mode.WAITING)
         elif self.mode == Mode.WAITING:
             self._enter(Mode.STARTING)
         elif self.mode == (Mode.ACTIVE if fitness == Fitness.TIRED else Mode.RESTING):
