@@ -157,9 +157,13 @@ def test_the_gait_is_set_live_and_checked(sim, robot):
     assert not refusal.successful
     assert "foot_rise" in refusal.reason
     assert sim.set("limits.forward", 0.05).successful
+    gaits = sim.net.listen(Gait, "/one/gait")
+    sim.net.until(lambda: gaits)
+    gaits.clear()
     sim.drive(2, 0.3)
-    assert sim.next(Gait, "gait").command.linear.x == pytest.approx(0.05)
+    fastest = max(gait.command.linear.x for gait in gaits)
     assert sim.set("limits.forward", robot.config.walk.limits.forward).successful
+    assert fastest == pytest.approx(0.05)
 
 
 def test_it_follows_footsteps(sim):

@@ -16,7 +16,8 @@ from surefoot_nodes.support.node import Health, SurefootNode
 _SHOWN = (topics.GROUND_TRUTH, topics.JOINT_GOALS, topics.ROBOT_STATE, topics.SERVO_FITNESS)
 _AHEAD = 5  # ticks without an answer; fewer than the odometry's patience
 _PATIENCE = 1.0  # [s] for an answer
-_PAUSE = 0.5  # [s] for subscriptions to match, and for the last messages to arrive
+_MATCHING = 2.0  # [s] for the other nodes to find each other, on a busy machine
+_PAUSE = 0.5  # [s] for the last messages to arrive
 _LONGEST_SILENCE = 1.0  # [s]; a longer one in the bag is skipped
 
 
@@ -47,7 +48,7 @@ class PlayerNode(SurefootNode):
         while self._awaited:
             self._awaited = self.absent(self._awaited)
             yield
-        yield from _wait_until(time.monotonic() + _PAUSE)
+        yield from _wait_until(time.monotonic() + _MATCHING)
         while True:
             due, before = time.monotonic(), math.inf
             for record in in_time_order(r for r in self._bag.records() if r[1:3] in self._known):
