@@ -295,6 +295,10 @@
       <geometry><sphere radius="0.016"/></geometry><material name="servo"/>
     </visual>
     <collision>
+      <origin xyz="-0.005 0 -0.06"/>
+      <geometry><box size="0.028 0.026 0.1"/></geometry>
+    </collision>
+    <collision>
       <origin xyz="-0.0108 0 -0.1137"/>
       <geometry><sphere radius="0.016"/></geometry>
     </collision>
@@ -498,6 +502,10 @@
       <origin xyz="-0.0108 0 -0.1137"/>
       <geometry><sphere radius="0.016"/></geometry><material name="servo"/>
     </visual>
+    <collision>
+      <origin xyz="-0.005 0 -0.06"/>
+      <geometry><box size="0.028 0.026 0.1"/></geometry>
+    </collision>
     <collision>
       <origin xyz="-0.0108 0 -0.1137"/>
       <geometry><sphere radius="0.016"/></geometry>

@@ -3,11 +3,11 @@
 import math
 from itertools import pairwise
 
-import numba
 import numpy as np
 import pytest
 from scipy.interpolate import BPoly
 
+from support.kernels import compiled
 from surefoot import SurefootError
 from surefoot.core.records import LEFT, RIGHT, Command, Pose2
 from surefoot.geometry.planar import between, compose
@@ -24,7 +24,7 @@ def tick(walk, robot, time, command):
 
 def test_a_quintic_is_scipys():
     start, end = (0.3, -1.0, 4.0), (-0.2, 2.0, 0.5)
-    ours = numba.njit(lambda time: quintic(start, end, 0.7, time))  # only kernels can call it
+    ours = compiled(lambda time: quintic(start, end, 0.7, time))
     theirs = BPoly.from_derivatives([0, 0.7], [start, end])
     for time in np.linspace(0, 0.7, 8):
         assert ours(time) == pytest.approx([float(theirs(time, n)) for n in range(3)])

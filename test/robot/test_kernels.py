@@ -1,11 +1,11 @@
 """The controllers' compiled kinematics and dynamics, against Pinocchio."""
 
-import numba
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
 from support.disguises import skew_axes, write_disguised
+from support.kernels import compiled
 from support.robots import random_urdf, variant
 from surefoot.robot.compiled import lay_out_links
 from surefoot.robot.kernels.dynamics import find_wrenches, joint_torque
@@ -16,7 +16,7 @@ from surefoot.robot.urdf import parse_urdf
 pin = pytest.importorskip("pinocchio")
 
 
-@numba.njit
+@compiled
 def inverse_dynamics(links, positions, speeds, accelerations, torques):
     centre = place_all(links, positions)
     find_wrenches(links, speeds, accelerations)

@@ -1,5 +1,6 @@
 """Starting and ending the graph, with the standalone runner and with `ros2 launch`."""
 
+import re
 import subprocess
 import sys
 
@@ -74,12 +75,12 @@ def test_ctrl_c_while_the_nodes_load_is_quiet(network):
     assert process.wait() == 0
 
 
-def test_a_node_that_dies_ends_the_rest(network):
-    process = network.start(runner("sim"))
+def test_a_node_that_dies_ends_the_rest(start, network):
+    process = start()
     network.elapse(network.listen(Odometry, "odom"), 0.1)
     process.node("supervisor").kill()
     assert process.wait() == 1
-    assert "supervisor ended with SIGKILL" in process.output
+    assert re.search("supervisor (ended with SIGKILL|failed)", process.output)
 
 
 def test_a_second_simulation_in_the_same_domain_is_refused(start, network):

@@ -1,9 +1,7 @@
 """rviz's file against the running graph, and the browser view in a browser."""
 
 import re
-import shutil
 import sys
-from contextlib import contextmanager
 
 import numpy as np
 import psutil
@@ -14,6 +12,7 @@ from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
+from support.browser import address, page_at
 from support.command import surefoot
 from support.graph import node_command, runner
 from support.robots import ROOT
@@ -51,34 +50,13 @@ def test_everything_in_the_rviz_file_exists_with_its_type_and_qos(network):
     edges = [edge for message in tf for edge in message.transforms]
     frames = {edge.header.frame_id for edge in edges} | {edge.child_frame_id for edge in edges}
     drawn = {m.ns: m for array in markers for m in array.markers if m.points}
-    assert set(drawn) == {"forces", "support", "pressure", "footsteps"}
+    assert set(drawn) == {"forces", "support", "pressure", "footsteps", "contacts", "cones"}
     used = {one.header.frame_id for one in (*drawn.values(), *(path[-1] for path in paths))}
     assert (
         used | {rviz["Global Options"]["Fixed Frame"], rviz["Views"]["Current"]["Target Frame"]}
         <= frames
     )
     assert all(abs(point.z) < 0.02 for point in drawn["pressure"].points)
-
-
-def address(network, process):
-    network.until(lambda: "The view is at" in process.output or process.popen.poll() is not None)
-    return re.search(r"http://127\.0\.0\.1:\d+", process.output)[0]
-
-
-@contextmanager
-def page_at(url):
-    if not shutil.which("chromium"):
-        pytest.skip("needs Chromium")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
-        page = browser.new_page(viewport={"width": 800, "height": 420})
-        page.set_default_timeout(90_000)
-        page.goto(url)
-        yield page
-        browser.close()
 
 
 def test_the_page_drives_the_robot_and_closing_it_stops_the_walk(network):

@@ -133,6 +133,6 @@ def test_only_an_edit_to_a_file_that_a_kernel_imports_changes_its_cache(tmp_path
 def test_the_cache_moves_if_its_folder_cannot_be_made(tmp_path):
     (tmp_path / "file").touch()
     places = {"SUREFOOT_CACHE_DIR": str(tmp_path / "file/cache"), "TMPDIR": str(tmp_path)}
-    code = "import surefoot.sim.kernels.step"
+    code = "import surefoot.sim.kernels.ticks"
     subprocess.run([sys.executable, "-c", code], env=os.environ | places, check=True)
     assert list(tmp_path.glob("surefoot-*/kernels/*"))

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from surefoot.core.records import Fitness, Mode, Readings
     from surefoot.pilot.pilot import Pilot
     from surefoot.robot.robot import Robot, load_robot
+    from surefoot.sim.scenes.scene import Scene, load_scene
+    from surefoot.sim.simulation import Simulation
     from surefoot.sim.simulator import Simulator
 
 __version__ = "0.1.0"
@@ -17,9 +19,12 @@ __all__ = [
     "Pilot",
     "Readings",
     "Robot",
+    "Scene",
+    "Simulation",
     "Simulator",
     "SurefootError",
     "load_robot",
+    "load_scene",
 ]
 
 # Imported on first use, so that `surefoot --help` and the control nodes never pay for numba.
@@ -29,9 +34,12 @@ _HOMES = {
     "Pilot": "surefoot.pilot.pilot",
     "Readings": "surefoot.core.records",
     "Robot": "surefoot.robot.robot",
+    "Scene": "surefoot.sim.scenes.scene",
+    "Simulation": "surefoot.sim.simulation",
     "Simulator": "surefoot.sim.simulator",
     "SurefootError": "surefoot.core.errors",
     "load_robot": "surefoot.robot.robot",
+    "load_scene": "surefoot.sim.scenes.scene",
 }
 
 

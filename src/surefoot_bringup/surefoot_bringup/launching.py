@@ -1,6 +1,7 @@
 """A Graph as a description for `ros2 launch`."""
 
 import os
+import signal
 from typing import Any
 
 from launch import Action, LaunchContext, LaunchDescription
@@ -11,6 +12,8 @@ from launch_ros.parameter_descriptions import ParameterValue
 from surefoot.core.errors import SurefootError
 from surefoot_bringup.graph import Graph, NodeSpec, Plan
 from surefoot_bringup.stand_ins import as_installed
+
+_CRASHES = (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGKILL)
 
 
 def describe(graph: Graph) -> LaunchDescription:
@@ -32,9 +35,9 @@ def _node(spec: NodeSpec, plan: Plan) -> Action:
     def on_exit(event: Any, context: LaunchContext) -> list[Action]:
         if not (spec.essential or context.is_shutdown):
             return [LogInfo(msg=f"{spec.executable} has ended. The rest goes on.")]
-        if (
-            event.returncode > 0 and spec.package
-        ):  # an exception is the only way to make launch itself fail
+        crashed = -event.returncode in _CRASHES and not context.is_shutdown
+        if (event.returncode > 0 or crashed) and spec.package:
+            # An exception is the only way to make launch itself fail.
             raise SurefootError(f"{spec.executable} failed. Its message is above.")
         return [] if context.is_shutdown else [Shutdown(reason=f"{spec.executable} has ended")]
 

@@ -2,14 +2,17 @@
 
 from typing import Any
 
-from surefoot.robot.robot import load_robot
+from surefoot.robot.robot import Robot, load_robot
 from surefoot.sim.choices import check_effects, check_engine
+from surefoot.sim.scenes.scene import Scene, check_bare, load_scene
 from surefoot_bringup import controller, watching
 from surefoot_bringup.domain import simulation_environment
 from surefoot_bringup.graph import Argument, Graph, NodeSpec, Plan
 from surefoot_bringup.params_file import checked_params_file
 
+_ROBOT = Argument("robot", "", "A robot.yaml or a bundled name. Default: the scene's, or sigmaban.")
 _SIMULATOR_ARGUMENTS = (
+    Argument("scene", "", "A scene's file or bundled name. Default: bare ground."),
     Argument("wear", 0, "0 is the nominal robot; any other number is a repeatable worn one."),
     Argument("seed", 0, "Of the sensors' noise."),
     Argument("engine", "surefoot", "The physics: surefoot or mujoco."),
@@ -20,10 +23,22 @@ _SIMULATOR_ARGUMENTS = (
 _DEMO = Argument("demo", False, "Walk a scripted tour, and print the travel at the end.")
 
 
+def _cast(values: dict[str, Any]) -> tuple[Robot, dict[str, Any]]:
+    """Return the robot, and the arguments with what the scene says of it."""
+    scene = load_scene(values["scene"]) if values["scene"] else Scene()
+    if values["robot"] or not scene.actors:
+        scene = scene.led_by(load_robot(values["robot"] or "sigmaban"))
+    if values["engine"] == "mujoco":
+        check_bare(scene)
+    path = str(scene.document.path.absolute()) if scene.document else ""
+    wear = values["wear"] or scene.actors[0].config.wear
+    return scene.actors[0].robot, values | {"scene": path, "wear": wear}
+
+
 def _build(values: dict[str, Any]) -> Plan:
     check_engine(values["engine"])
     check_effects(values["without"])
-    robot = load_robot(values["robot"])
+    robot, values = _cast(values)
     knows_robot = {"robot": str(robot.yaml_path)}
     nodes = controller.controller_nodes(robot, values, simulated=True)
     if values["demo"]:
@@ -46,4 +61,5 @@ def _build(values: dict[str, Any]) -> Plan:
     )
 
 
-SIM = Graph((*controller.ARGUMENTS, *_SIMULATOR_ARGUMENTS, _DEMO, *watching.ARGUMENTS), _build)
+_SHARED = [argument for argument in controller.ARGUMENTS if argument.name != _ROBOT.name]
+SIM = Graph((_ROBOT, *_SHARED, *_SIMULATOR_ARGUMENTS, _DEMO, *watching.ARGUMENTS), _build)

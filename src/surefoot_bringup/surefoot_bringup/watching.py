@@ -29,7 +29,7 @@ ARGUMENTS = (
 
 def watching_nodes(robot: Robot, values: dict[str, Any], body: str) -> list[NodeSpec]:
     """`body` is "real", "virtual", "simulated" or "recorded"."""
-    knows_robot = {"robot": str(robot.yaml_path)}
+    knows_robot = {"robot": str(robot.yaml_path), "scene": values.get("scene", "")}
     nodes = [_recorder(values)] if values["record"] or values["bag"] else []
     if values["rviz"] or values["overlays"]:
         nodes.append(NodeSpec("overlays", knows_robot, essential=False))

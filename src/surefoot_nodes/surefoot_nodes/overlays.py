@@ -7,11 +7,14 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from surefoot.core.arrays import Array
 from surefoot.recording import topics
+from surefoot.viewer.cones import THICKNESS, contact_lines, scale_of
 from surefoot.viewer.scene import COLOURS, outlines, segments
+from surefoot_nodes.support.scene_markers import SceneMarkers
 from surefoot_nodes.support.watching_node import WatchingNode
 
 _PERIOD = 0.05  # [s]
 _TRAILS_EVERY = 10  # frames; they are long, and change slowly
+_SCENE_EVERY = 2
 
 
 class OverlaysNode(WatchingNode):
@@ -23,6 +26,7 @@ class OverlaysNode(WatchingNode):
         self._publish_paths = {name: self.offer(topic) for name, topic in topics.PATHS.items()}
         self._publish_markers = self.offer(topics.MARKERS)
         self._frames = 0
+        self._shapes = SceneMarkers(self.surroundings, self.encode)
 
     def draw(self) -> None:
         """Publish the contacts, and now and then the trails."""
@@ -33,6 +37,8 @@ class OverlaysNode(WatchingNode):
             self._marker("pressure", Marker.SPHERE_LIST, contacts.pressure, 0.07),
         ]
         self._frames += 1
+        if self._frames % _SCENE_EVERY == 0:
+            markers += self._simulated()
         if self._frames % _TRAILS_EVERY == 0:
             steps = outlines(self.scene.footsteps)
             markers.append(self._marker("footsteps", Marker.LINE_LIST, steps, 0.008))
@@ -43,6 +49,15 @@ class OverlaysNode(WatchingNode):
                 poses = [PoseStamped(header=self._header, pose=Pose(position=p)) for p in places]
                 self._publish_paths[name](Path(header=self._header, poses=poses))
         self._publish_markers(MarkerArray(markers=markers))
+
+    def _simulated(self) -> list[Marker]:
+        if (snapshot := self.surroundings.snapshot) is None:
+            return []
+        markers = self._shapes.placed(snapshot.poses, terrain=self._frames % _TRAILS_EVERY == 0)
+        for name, points in contact_lines(snapshot, scale_of(self.surroundings.setting)).items():
+            markers.append(self._marker(name, Marker.LINE_LIST, points, THICKNESS[name]))
+            markers[-1].pose = self.encode.pose(self.surroundings.T_odom_world)
+        return markers
 
     def _marker(self, name: str, kind: int, points: Array, size: float) -> Marker:
         red, green, blue = (value / 255 for value in COLOURS[name])

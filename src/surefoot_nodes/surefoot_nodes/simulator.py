@@ -11,10 +11,12 @@ from surefoot.recording import topics
 from surefoot.recording.decoder import read_joints, read_vector, stamp_of
 from surefoot.recording.standard_messages import Message
 from surefoot.runs.lockstep import Lockstep
+from surefoot.runs.performance import Performance
 from surefoot.sim.simulator import Simulator
 from surefoot_msgs.srv import Lift, Push
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.robot_node import RobotNode
+from surefoot_nodes.support.scene_port import ScenePort
 
 _DELIVERY = 0.3  # [s] for a message to arrive, or for a new subscription to be matched
 
@@ -30,13 +32,23 @@ class SimulatorNode(RobotNode):
             self.setting("real_time_factor", 1.0, "The top speed of the clock.", (0.001, 10)),
             self.setting("lockstep", True, "Hold each tick until joint_goals has answered it."),
         )
+        engine = self.setting("engine", "surefoot", "The physics: surefoot or mujoco.")
         self._sim = Simulator(
             self.robot,
             self.setting("seed", 0, "Of the sensors' noise."),
             wear=self.setting("wear", 0, "0 is the nominal robot; other numbers are worn ones."),
-            engine=self.setting("engine", "surefoot", "The physics: surefoot or mujoco."),
+            engine=engine,
             without=self.setting("without", "", "Effects to switch off, with commas between."),
+            scene=self.setting(
+                "scene", "", "A scene's file or bundled name. Default: bare ground."
+            ),
         )
+        self._performance = Performance(self._sim.simulation, first_is_led=True)
+        self._port = ScenePort(self, self._performance) if engine == "surefoot" else None
+        self._publish_wrenches = [
+            (self.offer(topics.wrench_topic(name)), sensor.frame)
+            for name, sensor in self.robot.config.force_sensors.items()
+        ]
         self._goals = self.robot.stand_positions
         self._ends_at = math.inf
         self._voltages: list[float] = []
@@ -61,7 +73,7 @@ class SimulatorNode(RobotNode):
         self._poll()
 
     def _stand_up(self) -> None:
-        self._sim.reset()
+        self._performance.reset()
         self._goals = self.robot.stand_positions
         self._publish_reset(self.encode.time(to_stamp(self._sim.time + CONTROL_PERIOD)))
         self._lockstep.hold(time.monotonic() + _DELIVERY)
@@ -84,9 +96,14 @@ class SimulatorNode(RobotNode):
         self._lockstep.hold(now + _DELIVERY)
 
     def _tick(self, now: float) -> None:
-        readings = self._sim.step(self._goals)
+        if self._port is not None:
+            self._port.before_tick()
+        readings = self._performance.step(self._goals)[0]
         stamp, encode = to_stamp(readings.time), self.encode
         self._voltages = [] if readings.voltages is None else readings.voltages.tolist()
+        wrenches = () if readings.wrenches is None else readings.wrenches
+        for (publish, frame), wrench in zip(self._publish_wrenches, wrenches, strict=True):
+            publish(encode.wrench(stamp, frame, wrench))
         self._sent = [
             (self._publish_feet, encode.raw_feet(stamp, readings.foot_forces)),
             (self._publish_imu, encode.raw_imu(stamp, readings.gyro, readings.accel)),
@@ -96,10 +113,17 @@ class SimulatorNode(RobotNode):
             publish(message)
         self._publish_clock(encode.clock(stamp))
         self._publish_truth(encode.odometry(stamp, self._sim.trunk, exact=True))
+        if self._port is not None:
+            self._port.after_tick(stamp)
         self._lockstep.ticked(stamp, now)
         self.count(stamp)
         if 0 < to_stamp(self._duration) <= stamp:
             self._ends_at = now + 2 * _DELIVERY
+
+    def close(self) -> None:
+        """Release the pointer."""
+        if self._port is not None:
+            self._port.close()
 
     def health(self) -> Health:
         """Say what the clock is waiting for."""

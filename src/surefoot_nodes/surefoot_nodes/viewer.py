@@ -11,6 +11,7 @@ from surefoot.viewer import stage
 from surefoot.viewer.controls import FREEZE, Controls
 from surefoot.viewer.panel import Panel
 from surefoot_msgs.srv import Push
+from surefoot_nodes.support.scene_view import SceneView
 from surefoot_nodes.support.watching_node import WatchingNode
 
 _PERIOD = 0.05  # [s]
@@ -37,6 +38,8 @@ class ViewerNode(WatchingNode):
         self._actions = self._connect(body) if control else {}
         limits = self.robot.config.walk.gait_limits
         self._controls = Controls(self._server, limits, self._actions) if control else None
+        simulated = control and body == "simulated"
+        self._view = SceneView(self, self._server, self._stage) if simulated else None
         if self._stage.trouble:
             self.get_logger().warning(self._stage.trouble)
         self.get_logger().info(stage.announce(self._server, opens))
@@ -59,8 +62,12 @@ class ViewerNode(WatchingNode):
         """Act on the controls, and draw if anybody is looking."""
         if self._controls is not None:
             self._obey(self._controls)
+        if self._view is not None:
+            self._view.point()
         if self._server.get_clients():
-            self._stage.draw(self._panel.follows.value)
+            self._stage.draw(self._panel.follows.value and not (self._view and self._view.held))
+            if self._view is not None:
+                self._view.draw()
             self._panel.draw()
 
     def _obey(self, controls: Controls) -> None:

@@ -16,6 +16,7 @@ from surefoot_msgs.srv import FollowFootsteps
 from surefoot_nodes.support.live_settings import offer_settings
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.robot_node import RobotNode
+from surefoot_nodes.support.wrench_inputs import WrenchInputs
 
 
 class WalkGeneratorNode(RobotNode):
@@ -36,6 +37,7 @@ class WalkGeneratorNode(RobotNode):
         self.listen(self.cmd_vel_topic(), lambda twist: self._hold.renew(read_command(twist)))
         self.listen(topics.ROBOT_STATE, lambda state: self._walker.heed(read_mode(state)))
         self.listen(topics.HEAD_GOALS, self._on_head)
+        self._wrenches = WrenchInputs(self)
         self.tick_on(topics.JOINT_STATES, self._tick, topics.IMU, topics.FEET_STATE, patience=1)
 
     def _on_head(self, goals: Message) -> None:
@@ -52,6 +54,7 @@ class WalkGeneratorNode(RobotNode):
             read_joints(joints, self.robot.joint_names),
             imu and read_attitude(imu),
             feet and read_feet(feet, self.robot),
+            self._wrenches.read(),
         )
         self._publish_gait(self.encode.gait(stamp, self._walker.walk.gait))
         self._publish_goals(self.encode.joints(stamp, goals))

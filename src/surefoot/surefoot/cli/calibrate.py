@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from surefoot.cli.options import (
     EngineOption,
+    FolderOption,
     GaitOption,
     NamespaceOption,
     RecordedRobotOption,
@@ -162,6 +163,31 @@ def camera(
     _warn(result.warnings)
     write_calibration(output, result.calibration)
     print(f"Wrote {output}")
+
+
+def wrench(
+    log: Annotated[
+        Path, Argument(metavar="LOG.csv", help="fx,fy,fz,tx,ty,tz, ax,ay,az, mass,x,y,z.")
+    ],
+    sensor: Annotated[str, Option(help="Its name under force_sensors.")],
+    output: FolderOption,
+    robot: RobotOption = "sigmaban",
+) -> None:
+    """Fit a six-axis force sensor to known weights."""
+    from surefoot.calibration.wrench import calibrate_wrench
+    from surefoot.robot.editing import save_changes
+    from surefoot.robot.robot import load_robot
+    from surefoot.sensing.wrench import payload_of
+
+    loaded = load_robot(robot)
+    if sensor not in (known := loaded.force_sensors):
+        hint = suggest(sensor, known) if known else "Add it under force_sensors."
+        raise InputError(f"{loaded.yaml_path} has no force sensor '{sensor}'. {hint}")
+    fit = calibrate_wrench(log)
+    path = save_changes(loaded.yaml_path, {"force_sensors": {sensor: fit.settings()}}, output)
+    print(f"It carries {fit.mass:.3f} kg. A row that is left out of the fit errs by ", end="")
+    print(f"{fit.errors[0]:.3f} N and {fit.errors[1]:.4f} N m (RMS).\nWrote {path}")
+    _warn(fit.doubts(payload_of(loaded, sensor).mass))
 
 
 def _warn(warnings: Iterable[str]) -> None:

@@ -14,6 +14,7 @@ from surefoot.cli.bus_virtual import virtual
 from surefoot.cli.imu import imu
 from surefoot.cli.init import init
 from surefoot.cli.play import play
+from surefoot.cli.simulate import simulate, soles
 from surefoot.cli.tune import tune
 from surefoot.cli.view import view
 from surefoot.cli.walk import walk
@@ -25,7 +26,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for job in (init, tune, walk, play, view, bags.replay, bags.report, bags.export, imu):
+for job in (
+    init,
+    tune,
+    walk,
+    simulate,
+    soles,
+    play,
+    view,
+    bags.replay,
+    bags.report,
+    bags.export,
+    imu,
+):
     app.command()(job)
 
 
@@ -48,10 +61,11 @@ _add_group(
 )
 _add_group(
     "calibrate",
-    "Learn the flaws of the odometry and the camera.",
+    "Learn the flaws of the odometry, the camera and force sensors.",
     calibrate.collect,
     calibrate.odometry,
     calibrate.camera,
+    calibrate.wrench,
 )
 _add_group("approach", "Walk to a ball.", approach.train, approach.score, approach.trial)
 

@@ -8,6 +8,7 @@ from typer import Option
 from surefoot.core.errors import InputError
 
 _LONGEST = 100_000.0  # [min]
+_DAY = 86_400.0  # [s]
 
 RobotOption = Annotated[str, Option(help="A robot.yaml, or the name of a bundled robot.")]
 PortsOption = Annotated[
@@ -41,6 +42,13 @@ def check_minutes(minutes: float) -> float:
     if not 0.0 < minutes <= _LONGEST:
         raise InputError(f"--minutes is {minutes:g}. Give more than 0, up to {_LONGEST:.0f}.")
     return minutes
+
+
+def check_seconds(seconds: float) -> float:
+    """Return the value of --seconds, if it can be one."""
+    if not 0.01 <= seconds <= _DAY:
+        raise InputError(f"--seconds is {seconds:g}. Give from 0.01 to {_DAY:.0f}.")
+    return seconds
 
 
 def split(text: str) -> list[str]:

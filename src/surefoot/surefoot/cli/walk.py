@@ -15,6 +15,7 @@ from surefoot.cli.options import (
     RobotOption,
     SeedOption,
     WearOption,
+    check_seconds,
 )
 from surefoot.cli.progress import progress
 from surefoot.core.errors import InputError, SimulationError
@@ -22,8 +23,6 @@ from surefoot.core.errors import InputError, SimulationError
 if TYPE_CHECKING:
     from surefoot.robot.walk_config import LimitsConfig
     from surefoot.runs.scripts import Script
-
-_LONGEST = 86_400.0  # [s]
 
 
 def walk(
@@ -54,8 +53,7 @@ def walk(
     from surefoot.runs import walking
     from surefoot.sim.simulator import Simulator
 
-    if not 0.01 <= seconds <= _LONGEST:
-        raise InputError(f"--seconds is {seconds:g}. Give from 0.01 to {_LONGEST:.0f}.")
+    check_seconds(seconds)
     if output is not None:
         check_output_folder(output)
     loaded = load_robot(robot).with_gait(gait).with_calibration(calibration)

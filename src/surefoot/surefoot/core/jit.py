@@ -17,6 +17,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from surefoot.core.linking import PartPipeline, WholePipeline
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -28,16 +32,19 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "arcp", "reassoc", "nsz"},  # NaN and infinity keep their meaning
     "no_cfunc_wrapper": True,
 }
+_PART = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": PartPipeline}
+_WHOLE = _OPTIONS | {"nogil": True, "pipeline_class": WholePipeline}
 
 
 def inline(function: F) -> F:
     """Compile a small function into each kernel that calls it."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(forceinline=True, **_PART)(function))
 
 
 def kernel(function: F) -> F:
-    """Compile a function that only other kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    """Compile a function that only other kernels and entries call, never plain `numba.njit`."""
+    # Unless told otherwise, it would inherit `forceinline` from its first caller.
+    return cast(F, numba.njit(forceinline=False, **_PART)(function))
 
 
 def entry(function: F) -> F:
@@ -46,9 +53,27 @@ def entry(function: F) -> F:
     config: Any = numba.config
     users_choice, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
-        return cast(F, numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
+        return cast(F, numba.njit(cache=folder is not None, **_WHOLE)(function))
     finally:
         config.CACHE_DIR = users_choice
+
+
+def specialised(function: F, *examples: Any) -> F:
+    """Return an entry's code for arguments just like these. It skips the look at their types."""
+    dispatcher: Any = function
+    return cast(F, dispatcher.compile(tuple(map(numba.typeof, examples))))
+
+
+def _copy_record(_: Any, source: Any, target: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, pointers: Any) -> None:
+        size = context.get_constant(numba.intp, source.size)
+        cgutils.raw_memcpy(builder, pointers[1], pointers[0], size, 1)
+
+    return (numba.void(source, target), generate) if source == target else None
+
+
+# An assignment copies byte by byte, which takes a minute to compile.
+copy_record: Callable[[Any, Any], None] = intrinsic(_copy_record)
 
 
 def fingerprint(module: str, root: Path) -> str:

@@ -52,6 +52,7 @@ class Readings:
         foot_forces: (feet, gauges) in [N]: left foot first, cleats clockwise from front-left
             seen from above. Empty for a robot without gauges.
         voltages: Supply at each servo in [V], if known.
+        wrenches: (force sensors, 6) in [N] and [N m], uncalibrated, if there are any.
         fitness: What the driver knows against walking.
     """
 
@@ -61,6 +62,7 @@ class Readings:
     accel: Array
     foot_forces: Array
     voltages: Array | None
+    wrenches: Array | None
     fitness: Fitness
 
     def __init__(
@@ -72,6 +74,7 @@ class Readings:
         foot_forces: ArrayLike | None = None,
         *,
         voltages: ArrayLike | None = None,
+        wrenches: ArrayLike | None = None,
         fitness: Fitness = Fitness.READY,
     ) -> None:
         self.time = float(as_floats(time, "time", ()))
@@ -82,7 +85,25 @@ class Readings:
             np.empty((0, 0)) if foot_forces is None else as_floats(foot_forces, "foot_forces")
         )
         self.voltages = None if voltages is None else as_floats(voltages, "voltages")
+        self.wrenches = None if wrenches is None else as_floats(wrenches, "wrenches")
         self.fitness = fitness
+
+    @classmethod
+    def unchecked(
+        cls,
+        time: float,
+        positions: Array,
+        imu: tuple[Array, Array],
+        foot_forces: Array,
+        voltages: Array,
+        wrenches: Array | None,
+    ) -> "Readings":
+        """Return readings that keep these very arrays. Checks would slow a simulator by a tenth."""
+        self = cls.__new__(cls)
+        self.time, self.positions, (self.gyro, self.accel) = time, positions, imu
+        self.foot_forces, self.voltages, self.wrenches = foot_forces, voltages, wrenches
+        self.fitness = Fitness.READY
+        return self
 
 
 class Attitude(NamedTuple):
@@ -118,6 +139,26 @@ class Motion(NamedTuple):
     R_odom_trunk: Array
     linear_velocity: Array  # [m/s]
     angular_velocity: Array  # [rad/s]
+
+
+class Contacts(NamedTuple):
+    """A simulation's loaded contacts, in the world's frame. Each field has a row for each."""
+
+    bodies: list[str]
+    others: list[str]
+    points: Array  # [m]
+    normals: Array  # toward the body
+    forces: Array  # on the body, in [N]
+    frictions: Array
+    gaps: Array  # [m]; negative if they overlap
+
+
+class Snapshot(NamedTuple):
+    """What there is to see of a simulation, in the world's frame."""
+
+    poses: dict[str, Array]  # T_world_body, by name
+    contacts: Contacts
+    spring: Array  # the pointer and the point that it pulls, or no rows
 
 
 class Step(NamedTuple):

@@ -126,10 +126,15 @@ def check_settings(documents: Sequence[Document], schema: type[SettingsT]) -> Se
         return schema.model_validate(reduce(_overlay, [one.data for one in documents[::-1]]))
     except ValidationError as error:
         keys, problem = _explain(error.errors()[0])
-        places = [(*_locate(one.text, keys), one.path) for one in documents]
-        _, line, path = max(places, key=lambda place: place[0])
-        place = f"{path}, line {line}" if documents[0].text else path
-        raise FileError(f"{place}: {'.'.join(map(str, keys))}: {problem}") from None
+        raise FileError(f"{place_of(documents, keys)}: {problem}") from None
+
+
+def place_of(documents: Sequence[Document], keys: Sequence[int | str]) -> str:
+    """Return the file, the line and the nested keys, as an error names them."""
+    places = [(*_locate(one.text, keys), one.path) for one in documents]
+    _, line, path = max(places, key=lambda place: place[0])
+    place = f"{path}, line {line}" if documents[0].text else path
+    return f"{place}: {'.'.join(map(str, keys))}"
 
 
 def changed(settings: SettingsT, changes: dict[str, Any]) -> SettingsT:

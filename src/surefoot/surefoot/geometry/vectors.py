@@ -165,3 +165,26 @@ def mix(a: Vec, b: Vec, share_of_b: float) -> Vec:
 @inline
 def flat(v: Vec) -> Vec:
     return v[0], v[1], 0.0
+
+
+@inline
+def vec_at(a: Buffer, row: int) -> Vec:
+    return a[row, 0], a[row, 1], a[row, 2]
+
+
+@inline
+def unit(v: Vec) -> Vec:
+    return scale(1.0 / norm(v), v)
+
+
+@inline
+def absolute(v: Vec) -> Vec:
+    return abs(v[0]), abs(v[1]), abs(v[2])
+
+
+@inline
+def rotvec_of(q: Quat) -> Vec:
+    """Return a unit quaternion's rotation vector, of at most half a turn."""
+    v = scale(math.copysign(1.0, q[3]), (q[0], q[1], q[2]))
+    sine = norm(v)
+    return scale(2.0 * math.atan2(sine, abs(q[3])) / sine, v) if sine > 0.0 else ZERO

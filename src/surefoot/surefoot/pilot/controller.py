@@ -49,7 +49,9 @@ class Controller:
         self.feet = self._foot_sensors.update(time, readings.foot_forces.copy())
         self.attitude = self._orientation.update(time, readings.gyro.copy(), readings.accel)
         self._walker.heed(self.mode)
-        walk_goals = self._walker.update(time, wanted, positions, self.attitude, self.feet)
+        walk_goals = self._walker.update(
+            time, wanted, positions, self.attitude, self.feet, readings.wrenches
+        )
         return self._supervisor.update(time, positions, self.attitude, walk_goals, readings.fitness)
 
     @property

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from surefoot.core.arrays import Array
 from surefoot.core.errors import InputError
 from surefoot.core.records import LEFT, Attitude, Command, Feet, Mode
+from surefoot.pilot.leading import Leading
 from surefoot.robot.robot import Robot
 from surefoot.walk.head import Head
 from surefoot.walk.limits import STILL
@@ -27,6 +28,7 @@ class Walker:
     def __init__(self, robot: Robot) -> None:
         self._robot, self.config = robot, robot.config.walk
         self.walk, self.head, self.mode = make_walk(robot), Head(robot), Mode.STARTING
+        self._leading = Leading(robot)
 
     def heed(self, mode: Mode) -> None:
         """Take the supervisor's mode."""
@@ -44,11 +46,13 @@ class Walker:
         positions: Array,
         attitude: Attitude | None,
         feet: Feet | None,
+        wrenches: Array | None = None,
     ) -> Array:
         """Return the walk's goals [rad] at `time` [s]."""
         allowed = command if self.mode == Mode.ACTIVE else STILL
         goals = self.walk.update(time, allowed, positions, attitude, feet)
         self.head.turn(time, goals, self.mode == Mode.ACTIVE)
+        self._leading.update(time, goals, positions, attitude, wrenches, self.mode)
         return goals
 
     def configure(self, changes: dict[str, Any]) -> None:

@@ -28,6 +28,11 @@ def read_vector(vector: Message) -> Array:
     return np.array([vector.x, vector.y, vector.z])
 
 
+def read_wrench(message: Message) -> Array:
+    """Read a WrenchStamped's force and torque."""
+    return np.concatenate([read_vector(message.wrench.force), read_vector(message.wrench.torque)])
+
+
 def read_command(twist: Message) -> Command:
     """Read a Twist or a TwistStamped."""
     twist = getattr(twist, "twist", twist)

@@ -51,6 +51,19 @@ class StandardEncoder:
         x, y, z, w = xyzw_from_matrix(R)
         return self._class("geometry_msgs/msg/Quaternion")(x=x, y=y, z=z, w=w)
 
+    def pose(self, T: Array) -> Message:
+        """Return the Pose of a transform."""
+        position, orientation = self.vector(T[:3, 3], "Point"), self.quaternion(T[:3, :3])
+        return self._class("geometry_msgs/msg/Pose")(position=position, orientation=orientation)
+
+    def wrench(self, stamp: int, frame: str, wrench: Array) -> Message:
+        """Return the WrenchStamped of a force and a torque."""
+        force, torque = self.vector(wrench[:3]), self.vector(wrench[3:])
+        return self._class("geometry_msgs/msg/WrenchStamped")(
+            header=self.header(stamp, frame),
+            wrench=self._class("geometry_msgs/msg/Wrench")(force=force, torque=torque),
+        )
+
     def twist(self, linear: Iterable[float], angular: Iterable[float]) -> Message:
         """Return a Twist."""
         twist = self._class("geometry_msgs/msg/Twist")

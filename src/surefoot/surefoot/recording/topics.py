@@ -37,10 +37,14 @@ LOOK_AT = Topic("look_at", "geometry_msgs/msg/PointStamped", stamped=False)
 ODOM = Topic("odom", "nav_msgs/msg/Odometry")
 ODOM_PREDICTED = Topic("odom/predicted", "nav_msgs/msg/Odometry")
 ODOM_RESETS = Topic("odom/resets", "builtin_interfaces/msg/Time")
+POINTER_MODE = Topic("pointer/mode", "std_msgs/msg/String", stamped=False)
+POINTER_POSE = Topic("pointer/pose", "geometry_msgs/msg/PoseStamped", stamped=False)
+POINTER_WRENCH = Topic("pointer/wrench", "geometry_msgs/msg/WrenchStamped")
 RESETS = Topic("resets", "builtin_interfaces/msg/Time")
 ROBOT_CONFIG = Topic("robot_config", "std_msgs/msg/String", stamped=False, latched=True)
 ROBOT_DESCRIPTION = Topic("robot_description", "std_msgs/msg/String", stamped=False, latched=True)
 ROBOT_STATE = Topic("robot_state", "surefoot_msgs/msg/RobotState", latched=True)
+SCENE = Topic("scene", "surefoot_msgs/msg/SceneState")
 SERVO_FITNESS = Topic("servo_fitness", "surefoot_msgs/msg/ServoFitness", latched=True)
 STEPS = Topic("steps", "surefoot_msgs/msg/Step")
 TF = Topic("tf", "tf2_msgs/msg/TFMessage", stamped=False)
@@ -81,3 +85,9 @@ RECORDED = (
 
 ODOM_FRAME = "odom"
 FOOTPRINT_FRAME = "base_footprint"
+WORLD_FRAME = "world"
+
+
+def wrench_topic(sensor: str) -> Topic:
+    """Return the topic of a force sensor's uncalibrated readings."""
+    return Topic(f"{sensor}/wrench_raw", "geometry_msgs/msg/WrenchStamped")

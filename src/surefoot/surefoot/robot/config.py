@@ -7,6 +7,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 from surefoot.files.settings import Settings
 from surefoot.robot.bus_config import BusConfig, DeviceId
 from surefoot.robot.calibration_config import Calibration
+from surefoot.robot.compliance_config import FeetConfig, ForceSensorConfig
 from surefoot.robot.quantities import Angle, Lean, Length, Offset
 from surefoot.robot.servos import ServoModel
 from surefoot.robot.walk_config import WalkConfig
@@ -112,6 +113,8 @@ class RobotConfig(Settings):
     head: str | None = None  # a link
     imu: ImuConfig
     camera: CameraConfig | None = None
+    force_sensors: dict[str, ForceSensorConfig] = Field(default_factory=dict)
+    feet: FeetConfig = FeetConfig()
     stance: StanceConfig = StanceConfig()
     walk: WalkConfig = WalkConfig()
     falls: FallsConfig = FallsConfig()

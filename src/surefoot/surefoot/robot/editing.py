@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
-from ruamel.yaml.comments import CommentedMap
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
 from surefoot.core.errors import FileError
 from surefoot.files.outputs import check_output_folder
@@ -59,7 +59,10 @@ def _bundled_name(source: Path) -> str:
 
 def _merged(old: Any, new: Any) -> Any:
     if isinstance(new, list):
-        return [_merged(None, item) for item in new]
+        items = CommentedSeq(_merged(None, item) for item in new)
+        if not any(isinstance(item, dict | list) for item in new):
+            items.fa.set_flow_style()
+        return items
     if not isinstance(new, dict):
         return new
     if not isinstance(old, CommentedMap):

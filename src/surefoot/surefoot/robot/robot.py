@@ -1,6 +1,7 @@
 """A robot: a URDF and a robot.yaml, checked against each other."""
 
 import os
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -90,6 +91,7 @@ class Robot:
         )
         self.gauge_shape = (len(self.legs), len(self.legs[0].cleats))
         self.T_trunk_imu = self._imu_mounting()
+        self.force_sensors = {name: self._force_sensor(name) for name in config.force_sensors}
         self.stance = Stance(self.legs, config.stance)
         self.stand_positions = frozen(self._stand_positions())
         if config.calibration is not None:
@@ -214,6 +216,16 @@ class Robot:
         if np.isin(chain.indices, [i for leg in self.legs for i in leg.chain.indices]).any():
             raise self._error(key, f"'{link}' is on a leg. Name another link.")
         return chain
+
+    def _force_sensor(self, name: str) -> Chain:
+        sensor, key = self.config.force_sensors[name], f"force_sensors.{name}"
+        if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+            raise self._error(key, "this names a topic. Use letters, digits and _.")
+        if self._frame(f"{key}.frame", sensor.frame).body == 0:
+            raise self._error(f"{key}.frame", "it is on the trunk. Name a link beyond a joint.")
+        if sensor.admittance is not None:
+            return self._limb(f"{key}.frame", sensor.frame)
+        return Chain(self.tree, sensor.frame)
 
     def _imu_mounting(self) -> Array:
         imu = self.config.imu

@@ -38,12 +38,35 @@ def no_inertia() -> Inertia:
     return Inertia(0.0, np.zeros(3), np.zeros((3, 3)))
 
 
-class Shape(NamedTuple):
-    """A collision primitive. `size` [m] is (x, y, z), (radius,) or (radius, length)."""
+class Material(NamedTuple):
+    """What a surface is like. Without a friction, whatever it touches decides."""
 
-    kind: Literal["box", "sphere", "cylinder"]
+    friction: float | None = None
+    restitution: float = 0.0
+    rolling_friction: float = 0.0
+
+
+class Shape(NamedTuple):
+    """A convex solid.
+
+    `size` [m] is a box's (x, y, z), a sphere's (radius,), or the (radius, length) along z of a
+    cylinder or a capsule. A hull has `vertices` instead.
+    """
+
+    kind: Literal["box", "sphere", "cylinder", "capsule", "hull"]
     size: tuple[float, ...]
     T_body_shape: Array
+    vertices: Array | None = None
+    material: Material = Material()
+    cleats: int | None = None  # on a foot: how many of the first vertices alone meet level ground
+
+
+class Passive(NamedTuple):
+    """What acts in a joint without a servo: a spring toward zero, a damper and dry friction."""
+
+    stiffness: float = 0.0
+    damping: float = 0.0
+    friction: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +80,8 @@ class Joint:
     lower: float = -math.inf
     upper: float = math.inf
     max_speed: float = math.inf
+    passive: Passive = field(default_factory=Passive)
+    ball: int = 0  # 1, 2 or 3 for the x, y and z of a spherical joint
 
 
 @dataclass(eq=False)

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -10,9 +10,13 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.geometry.rotations import matrix_from_rpy, transform
+from surefoot.robot.soles import slabs_of
 from surefoot.robot.urdf import Urdf
 
-_GREY = (0.7, 0.7, 0.72)
+if TYPE_CHECKING:
+    from surefoot.robot.robot import Robot
+
+_GREY, _RUBBER = (0.7, 0.7, 0.72), (0.2, 0.45, 0.35)
 
 
 class Visual(NamedTuple):
@@ -25,6 +29,17 @@ class Visual(NamedTuple):
     colour: tuple[float, ...]
     filename: str = ""
     mesh: Path | None = None  # None also if the file cannot be found
+
+
+def visuals_of(robot: "Robot") -> list[Visual]:
+    """Return those of a robot's URDF, and its soft soles."""
+    visuals, sole = read_visuals(robot.urdf, robot.urdf_path.parent), robot.config.feet.sole
+    for leg in robot.legs:
+        body, T_body_sole = robot.tree.frames[leg.sole]
+        for low, high, _ in slabs_of(sole, leg.cleats) if sole else ():
+            T_body_slab = T_body_sole @ transform(np.eye(3), (low + high) / 2)
+            visuals.append(Visual(body, T_body_slab, "box", tuple(high - low), _RUBBER))
+    return visuals
 
 
 def read_visuals(urdf: Urdf, folder: Path, tag: str = "visual") -> list[Visual]:

@@ -1,5 +1,6 @@
-"""What the simulator needs from a physics engine."""
+"""What the simulation needs from a physics engine."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from surefoot.core.arrays import Array
@@ -8,28 +9,38 @@ from surefoot.core.records import Motion
 
 
 class Sensed(NamedTuple):
-    """What flawless sensors read. IMU and gauges give their means over the tick."""
+    """What one robot's flawless sensors read. All but the encoders give means over the tick."""
 
     positions: Array  # [rad], by the encoders
     gyro: Array  # [rad/s], in the trunk's axes
     accel: Array  # [m/s^2], at the IMU, in the trunk's axes
     foot_forces: Array  # (feet, gauges) in [N]
     voltages: Array  # [V]
+    wrenches: Array  # (force sensors, 6), each in its own frame
+
+
+class Placement(NamedTuple):
+    """Where a robot starts, at rest."""
+
+    T_world_trunk: Array
+    angles: Array  # the joints' true ones
 
 
 class Engine(Protocol):
-    """Moves one Specimen over flat ground."""
+    """Moves robots. Each list has an item for each."""
 
-    servos: Records  # its own copy of the specimen's
+    servos: list[Records]  # its own copies of the specimens'
+    sensed: list[Sensed]  # valid until the next tick
+    wrenches: Array  # set by the caller: force [N] and torque [N m] on each trunk, in world axes
 
-    def place(self, position: Array, R_world_trunk: Array, angles: Array) -> None:
-        """Put the robot at rest here, with these true joint angles, and forget the past."""
+    def place(self, placements: Sequence[Placement]) -> None:
+        """Put the robots here, and forget the past. All else is held until `release`."""
 
-    def tick(self, goals: Array, wrench: Array) -> Sensed:
-        """Take one physics step for each row of `goals`. The result is valid until the next.
+    def release(self) -> None:
+        """Let the objects go."""
 
-        `wrench` is a force [N] and a torque [N m] on the trunk's origin, in world axes.
-        """
+    def tick(self, goals: Array) -> str:
+        """Take a physics step for each row of all robots' goals. Return what went wrong, or ""."""
 
-    def trunk(self) -> Motion:
-        """Return the trunk's true motion."""
+    def trunk(self, robot: int) -> Motion:
+        """Return a trunk's true motion in the world."""

@@ -34,14 +34,14 @@ class Push:
 class Hand:
     """Carries the robot upright, by a handle above its trunk, and puts it down again."""
 
-    def __init__(self, specimen: Specimen, trunk: Motion) -> None:
+    def __init__(self, specimen: Specimen, trunk: Motion, floor: float) -> None:
         stance, inertia = specimen.robot.stance, specimen.tree.bodies[0].inertia
         self._mass = specimen.tree.mass
         self._least_moment = float(np.linalg.eigvalsh(inertia.tensor)[0])
         self._R_wanted = matrix_from_rpy(0, 0, yaw_of(trunk.R_odom_trunk)) @ stance.R_level_trunk
         # Above the feet, so that the robot hangs as it stands.
         self._handle = (0.0, 0.0, stance.height / 3) @ stance.R_level_trunk
-        self._standing_height = 4 * stance.height / 3
+        self._standing_height = floor + specimen.height + stance.height / 3
         self._wanted = trunk.position + trunk.R_odom_trunk @ self._handle
         self.height = 0.0  # [m] of the feet above the ground; at 0 the hand lets go
         self.done = False

@@ -7,7 +7,7 @@ import numpy as np
 
 from surefoot.core.layout import Buffer
 from surefoot.core.records import GRAVITY
-from surefoot.geometry.rotations import xyzw_from_matrix
+from surefoot.geometry.rotations import transform, xyzw_from_matrix
 from surefoot.robot.tree import Body, Joint, Shape
 from surefoot.sim.specimen import Specimen
 from surefoot.sim.world import PHYSICS_STEP
@@ -54,9 +54,8 @@ def _add_sensors(sensors: Element, bodies: list[Element], specimen: Specimen) ->
     SubElement(bodies[0], "site", name="imu", pos=_words(specimen.robot.T_trunk_imu[:3, 3]))
     SubElement(sensors, "gyro", site="imu")
     SubElement(sensors, "accelerometer", site="imu")
-    for leg in specimen.robot.legs:
-        foot = specimen.tree.frames[leg.sole].body
-        for number, cleat in enumerate(specimen.tree.bodies[foot].shapes):
+    for foot, *_ in specimen.feet:
+        for number, cleat in enumerate(_on_level_ground(specimen.tree.bodies[foot])):
             name = f"cleat_{foot}_{number}"
             SubElement(bodies[foot], "site", _pose(cleat.T_body_shape), name=name, size="0.005")
             SubElement(sensors, "touch", site=name)
@@ -93,8 +92,17 @@ def _add_matter(element: Element, body: Body) -> None:
         mass=_words([max(mass, 1e-6)]),
         diaginertia=_words(np.maximum(moments, 0.0)),
     )
-    for shape in body.shapes:
+    for shape in _on_level_ground(body):
         SubElement(element, "geom", _pose(shape.T_body_shape), type=shape.kind, size=_size(shape))
+
+
+def _on_level_ground(body: Body) -> list[Shape]:
+    """Return a body's shapes. Of a foot, they are a point at each cleat."""
+    shapes = [shape for shape in body.shapes if shape.cleats is None]
+    for shape in body.shapes:
+        for cleat in [] if shape.vertices is None else shape.vertices[: shape.cleats]:
+            shapes.append(Shape("sphere", (0.0,), shape.T_body_shape @ transform(np.eye(3), cleat)))
+    return shapes
 
 
 def _size(shape: Shape) -> str:

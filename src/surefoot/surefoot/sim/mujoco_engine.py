@@ -1,13 +1,14 @@
 """A second opinion: MuJoCo's bodies and contacts, under the same servos."""
 
+from collections.abc import Sequence
+
 import mujoco
 import numpy as np
 
 from surefoot.core.arrays import Array
-from surefoot.core.errors import SimulationError
 from surefoot.core.records import Motion
 from surefoot.geometry.rotations import matrix_from_xyzw, xyzw_from_matrix
-from surefoot.sim.engine import Sensed
+from surefoot.sim.engine import Placement, Sensed
 from surefoot.sim.kernels import layout
 from surefoot.sim.kernels.guest import drive_joints, read_joints
 from surefoot.sim.mjcf import write_mjcf
@@ -19,16 +20,19 @@ class MujocoEngine:
     """MuJoCo's soft contacts and dry friction, with backlash as a second, limited joint."""
 
     def __init__(self, specimen: Specimen) -> None:
-        self._specimen = specimen
         self.model = model = mujoco.MjModel.from_xml_string(write_mjcf(specimen))
         self.data = mujoco.MjData(model)
         rotors = np.array([model.joint(name).dofadr[0] for name in specimen.robot.joint_names])
         self._positions = rotors + 1  # the base has one more position than velocity
-        self.servos = specimen.servos.copy()
+        self.servos, self.wrenches = [servos := specimen.servos.copy()], np.zeros((1, 6))
+        self._sensors = sensors = np.zeros(model.nsensordata)
+        forces = sensors[6:].reshape(specimen.robot.gauge_shape)
+        imu, no_wrenches = (sensors[:3], sensors[3:6]), np.empty((0, 6))
+        self.sensed = [Sensed(servos["encoder"], *imu, forces, servos["voltage"], no_wrenches)]
         self._gears = np.zeros(len(specimen.tree.bodies), layout.GEAR)
         self._gears["armature"][1:] = specimen.armatures
         self._gears["half_backlash"][1:] = specimen.half_backlash
-        self._ours = (self.servos, np.zeros(len(self._gears), layout.BODY), self._gears)
+        self._ours = (servos, np.zeros(len(self._gears), layout.BODY), self._gears)
         state = (self.data.qpos, self.data.qvel)
         self._theirs = (
             rotors,
@@ -38,34 +42,34 @@ class MujocoEngine:
             model.dof_frictionloss,
         )
 
-    def place(self, position: Array, R_world_trunk: Array, angles: Array) -> None:
+    def place(self, placements: Sequence[Placement]) -> None:
         """See `Engine.place`."""
+        [(T_world_trunk, angles)] = placements
         mujoco.mj_resetData(self.model, self.data)
-        x, y, z, w = xyzw_from_matrix(R_world_trunk)
-        self.data.qpos[:7] = (*position, w, x, y, z)
+        x, y, z, w = xyzw_from_matrix(T_world_trunk[:3, :3])
+        self.data.qpos[:7] = (*T_world_trunk[:3, 3], w, x, y, z)
         self.data.qpos[self._positions] = angles
         self._gears["load"] = 0.0
 
-    def tick(self, goals: Array, wrench: Array) -> Sensed:
+    def release(self) -> None:
+        """See `Engine.release`. There are no objects."""
+
+    def tick(self, goals: Array) -> str:
         """See `Engine.tick`."""
-        model, data, supply = self.model, self.data, self._specimen.flaws.supply
-        data.qfrc_applied[:6] = (*wrench[:3], *(wrench[3:] @ self.trunk().R_odom_trunk))
-        sensors = np.zeros(model.nsensordata)
+        model, data, sensors, [wrench] = self.model, self.data, self._sensors, self.wrenches
+        data.qfrc_applied[:6] = (*wrench[:3], *(wrench[3:] @ self.trunk(0).R_odom_trunk))
+        sensors[:] = 0.0
         for row in goals:
-            drive_joints(self._ours, self._theirs, row, supply)
+            drive_joints(self._ours, self._theirs, row)
             mujoco.mj_step(model, data)
             rubbing = data.efc_id[: data.nf], data.efc_force[: data.nf]
             read_joints(self._ours, self._theirs, *rubbing, PHYSICS_STEP)
             sensors += data.sensordata
-        if data.warning[mujoco.mjtWarning.mjWARN_BADQACC].number:
-            raise SimulationError("MuJoCo became unstable. Check the URDF's masses and inertias.")
         sensors /= len(goals)
-        forces = sensors[6:].reshape(self._specimen.robot.gauge_shape)
-        return Sensed(
-            self.servos["encoder"], sensors[:3], sensors[3:6], forces, self.servos["voltage"]
-        )
+        unstable = data.warning[mujoco.mjtWarning.mjWARN_BADQACC].number
+        return "MuJoCo became unstable. Check the URDF's masses and inertias." if unstable else ""
 
-    def trunk(self) -> Motion:
+    def trunk(self, robot: int) -> Motion:
         """See `Engine.trunk`."""
         qpos, qvel = self.data.qpos, self.data.qvel
         w, x, y, z = qpos[3:7].tolist()

@@ -1,77 +1,181 @@
 """Surefoot's own engine."""
 
+import hashlib
+from collections.abc import Sequence
+from functools import cached_property
+
 import numpy as np
 
 from surefoot.core.arrays import Array
-from surefoot.core.layout import Records
+from surefoot.core.errors import FileError
+from surefoot.core.jit import specialised
+from surefoot.core.layout import NOTHING, Buffer
 from surefoot.core.records import Motion
 from surefoot.geometry.rotations import matrix_from_xyzw, xyzw_from_matrix
-from surefoot.sim.engine import Sensed
-from surefoot.sim.kernels import layout
-from surefoot.sim.kernels.step import run_tick
+from surefoot.sim.engine import Placement
+from surefoot.sim.kernels.ticks import run
+from surefoot.sim.pointer import POINTER_NAME, pointer_tree
+from surefoot.sim.rigging import rig_up
+from surefoot.sim.scenes.scene import Actor, Scene, full_name
+from surefoot.sim.scenes.things import Thing
 from surefoot.sim.specimen import Specimen
+from surefoot.sim.troubles import explain_crowding, explain_runaway
 from surefoot.sim.world import World
+
+_OVERLAP = 0.002  # [m] by which things may start inside each other
+_BARE_FRICTION = 0.8  # as the nominal robot's floor
+_ONE_TICK = np.empty((1, 0))
 
 
 class NativeEngine:
-    """The compiled step, with hard contacts and hard gears."""
+    """The compiled step, with hard contacts and hard gears.
 
-    def __init__(self, specimen: Specimen) -> None:
-        robot = specimen.robot
-        self.world = world = World([specimen.tree], specimen.flaws.floor_friction)
-        world.settings["supply"] = specimen.flaws.supply
-        world.gears["armature"][1:] = specimen.armatures
-        world.gears["half_backlash"][1:] = specimen.half_backlash
-        self._untouched = [array.copy() for array in world.arrays]
+    Its trees are the scene's robots, then its objects, and last the pointer's ball.
 
-        servos, sensors = specimen.servos.copy(), np.zeros(1, layout.SENSORS)
-        self.servos = servos
-        sensors["imu_in_trunk"] = robot.T_trunk_imu[:3, 3]
-        gauges = self._gauges(specimen)
-        twisting = np.array([_twisting_patterns(leg.cleats) for leg in robot.legs])
-        self._rig = (servos, sensors, gauges, twisting)
-        self._wrench = world.bases["external_wrench"][0]
-        self._sensed = Sensed(
-            servos["encoder"],
-            sensors["gyro"][0],
-            sensors["accel"][0],
-            gauges.reshape(robot.gauge_shape)["force"],
-            servos["voltage"],
+    Attributes:
+        names: Of the bodies. Those that are only a piece of a joint have "".
+    """
+
+    def __init__(self, scene: Scene, specimens: Sequence[Specimen]) -> None:
+        self._scene, self._robots, self.specimens = scene, len(specimens), specimens
+        owners = [(a.name, s.tree) for a, s in zip(scene.actors, specimens, strict=True)]
+        owners += [*((t.name, t.tree) for t in scene.things), (POINTER_NAME, pointer_tree())]
+        self.names = [
+            full_name(owner, body.name) if body.name or body.joint is None else ""
+            for owner, tree in owners
+            for body in tree.bodies
+        ]
+        soles = {s.tree.bodies[f.body]: f.sole for s in specimens for f in s.feet if f.sole}
+        friction = specimens[0].flaws.floor_friction if specimens else _BARE_FRICTION
+        self.world = world = World([tree for _, tree in owners], friction, scene.scenery, soles)
+        world.settings["gravity"], world.settings["no_slip"] = scene.gravity, scene.config.no_slip
+        world.settings["among_bodies"] = len(owners) > 2
+        world.bases["held"][self._robots :] = True
+        world.bases["weight"][-1], world.shapes["absent"][world.moving_shapes - 1] = 0.0, True
+        self.rig, self.servos, self.sensed = rig_up(world, specimens)
+        self.wrenches = world.bases["external_wrench"][: self._robots]
+        self._runaway, self._overflowed = (
+            world.settings["runaway"],
+            world.arrays.surfaces.finders["overflowed"],
         )
+        self._run = specialised(run, world.arrays, self.rig, _ONE_TICK, _ONE_TICK)
+        self._place_things()
+        self._untouched: list[Buffer] = []
 
-    def _gauges(self, specimen: Specimen) -> Records:
-        gauges = np.zeros(specimen.robot.gauge_shape, layout.GAUGE)
-        for leg, row in zip(specimen.robot.legs, gauges, strict=True):
-            foot, T_body_sole = specimen.tree.frames[leg.sole]
-            row["body"], row["axis"] = foot, T_body_sole[:3, 2]
-            row["probe"] = self.world.bodies["first_probe"][foot] + np.arange(len(row))
-        return gauges.ravel()
+    def place(self, placements: Sequence[Placement]) -> None:
+        """See `Engine.place`. The servos keep their gains."""
+        if self._untouched:
+            servos = self.rig.servos.copy()
+            self.restore(self._untouched)
+            self.rig.servos[:] = servos
+            return
+        for tree, (T_world_trunk, angles) in enumerate(placements):
+            self._put(tree, T_world_trunk, angles)
+        self._check_start()
+        self._untouched = self.save()
 
-    def place(self, position: Array, R_world_trunk: Array, angles: Array) -> None:
-        """See `Engine.place`."""
-        for array, untouched in zip(self.world.arrays, self._untouched, strict=True):
-            array[...] = untouched
-        self.world.bases["position"] = position
-        self.world.bases["xyzw"] = xyzw_from_matrix(R_world_trunk)
-        self.world.bodies["position"][1:] = angles
+    def release(self) -> None:
+        """See `Engine.release`."""
+        self.world.bases["held"][self._robots : -1] = False
 
-    def tick(self, goals: Array, wrench: Array) -> Sensed:
+    def tick(self, goals: Array) -> str:
         """See `Engine.tick`."""
-        self._wrench[:] = wrench
-        run_tick(self.world.settings, self.world.arrays, self._rig, goals)
-        return self._sensed
+        return self.run(goals, _ONE_TICK)
 
-    def trunk(self) -> Motion:
+    def run(self, goals: Array, states: Array) -> str:
+        """The same for as many ticks as `states` has rows. Both arrays must be contiguous."""
+        self._run(self.world.arrays, self.rig, goals, states)
+        if self._overflowed[0] != NOTHING:
+            return explain_crowding(self.world, self.shape_name(self._overflowed[0]))
+        if self._runaway[0] != NOTHING:
+            return explain_runaway(self.world, self.names)
+        return ""
+
+    def trunk(self, robot: int) -> Motion:
         """See `Engine.trunk`."""
-        base = self.world.bases[0]
+        base = self.world.bases[robot]
         R = matrix_from_xyzw(base["xyzw"])
         return Motion(
             base["position"].copy(), R, base["linear_velocity"] @ R, base["angular_velocity"] @ R
         )
 
+    def pull_springs(self, time: float) -> None:
+        """Set the goals of the objects' joints, for a time [s] since the start."""
+        for base, thing in zip(self.world.bases[self._robots :], self._scene.things, strict=False):
+            if thing.config.moves:
+                joints = slice(base["first_body"] + 1, base["end_body"])
+                self.world.gears["target"][joints] = thing.moves.at(time)
 
-def _twisting_patterns(cleats: Array) -> Array:
-    """Return the projector on the cleat forces that have no sum and no moment."""
-    resultant = np.vstack([np.ones(len(cleats)), cleats[:, :2].T])
-    projector: Array = np.eye(len(cleats)) - np.linalg.pinv(resultant) @ resultant
-    return projector
+    def shape_name(self, shape: int) -> str:
+        """Return the name of the body or the terrain that has a shape."""
+        if shape < self.world.moving_shapes:
+            return self.names[int(self.world.shapes["body"][shape])]
+        names = [*self._scene.scenery_names, "ground"]
+        return names[shape - self.world.moving_shapes]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of what stays the same, and tells this simulation from another."""
+        world, surfaces = self.world, self.world.arrays.surfaces
+        shapes = np.delete(world.shapes, world.moving_shapes - 1)  # but the pointer's
+        constants = [
+            *(world.settings[key] for key in ("gravity", "friction", "no_slip")),
+            *(world.bodies[key] for key in ("mass", "centre", "tensor", "joint_in_parent", "axis")),
+            *(world.gears[key] for key in ("armature", "half_backlash", "stiffness", "lower")),
+            *(shapes[key] for key in ("half_extents", "friction", "restitution")),
+            *(surfaces.boxes, world.arrays.mechanics.compliances, world.bases["fixed"]),
+        ]
+        digest = hashlib.sha256(repr([self.names, *(s.flaws.key for s in self.specimens)]).encode())
+        for array in constants:
+            digest.update(array.tobytes())
+        return digest.hexdigest()
+
+    def save(self) -> list[Buffer]:
+        """Return a copy of all that later steps depend on."""
+        return [array.copy() for array in self._state()]
+
+    def restore(self, saved: Sequence[Buffer]) -> None:
+        """Take back what `save` returned."""
+        self.world.settings[:] = saved[0]  # this says how many contacts there are
+        for array, copy in zip(self._state(), saved, strict=True):
+            array[...] = copy
+
+    def _state(self) -> list[Buffer]:
+        world, arrays, rig = self.world, self.world.arrays, self.rig
+        pointer_shape = world.shapes[world.moving_shapes - 1 : world.moving_shapes]
+        return [
+            *(world.settings, world.bases, world.bodies, world.gears, world.contacts),
+            *(arrays.surfaces.soles, arrays.surfaces.order, arrays.pointers, pointer_shape),
+            *(self._overflowed, rig.servos, rig.sensors, rig.gauges, rig.force_sensors),
+        ]
+
+    def _put(self, tree: int, T_world_root: Array, positions: Array) -> None:
+        base = self.world.bases[tree]
+        base["position"], base["xyzw"] = T_world_root[:3, 3], xyzw_from_matrix(T_world_root[:3, :3])
+        self.world.bodies["position"][base["first_body"] + 1 :][: len(positions)] = positions
+
+    def _place_things(self) -> None:
+        for tree, thing in enumerate(self._scene.things, self._robots):
+            self._put(tree, thing.T_world_root, thing.start)
+            base, config = self.world.bases[tree], thing.config
+            base["fixed"] = config.fixed
+            if not config.fixed:
+                base["linear_velocity"], base["angular_velocity"] = config.velocity, config.spin
+
+    def _check_start(self) -> None:
+        """Find which bodies may meet, and refuse those that start inside something else."""
+        world = self.world
+        entries: list[Actor | Thing] = [*self._scene.actors, *self._scene.things]
+        self.release()
+        world.let_touch_themselves(
+            [k for k, one in enumerate(entries) if one.config.self_collision]
+        )
+        found = world.survey()
+        world.bases["held"][self._robots :] = True
+        if len(found) and (deepest := found[found["gap"].argmin()])["gap"] < -_OVERLAP:
+            pair = sorted([deepest["shape"], deepest["other_shape"]])
+            one, two = map(self.shape_name, pair)
+            raise FileError(
+                f"{self._scene.place(entries[world.shapes['base'][pair].max()].keys)}: '{one}' and "
+                f"'{two}' start {-1e3 * deepest['gap']:.0f} mm inside each other. Move one of them."
+            )

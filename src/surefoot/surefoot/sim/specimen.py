@@ -7,9 +7,9 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.layout import Records
-from surefoot.geometry.rotations import transform
 from surefoot.robot.robot import Robot
-from surefoot.robot.tree import Inertia, Shape, Tree
+from surefoot.robot.tree import Inertia, Tree
+from surefoot.sim.feet import fit_foot
 from surefoot.sim.kernels import layout
 from surefoot.sim.wear import Flaws
 
@@ -18,14 +18,17 @@ class Specimen:
     """One physical robot. Both engines are built from this, so they cannot disagree on it.
 
     Attributes:
-        tree: Its bodies, with their true masses.
+        tree: Its bodies, with their true masses. Those of flexible ankles follow the robot's own.
+        feet: One for each leg.
         servos: A SERVO record for each joint.
         armatures, half_backlash: For each joint, in [kg m^2] and [rad].
     """
 
     def __init__(self, robot: Robot, flaws: Flaws) -> None:
         self.robot, self.flaws = robot, flaws
-        self.tree = _standing_on_cleats(robot)
+        bodies = [replace(body) for body in robot.tree.bodies]
+        self.feet = [fit_foot(robot, leg, bodies) for leg in robot.legs]
+        self.tree = Tree(bodies, robot.tree.frames)
         mass, centre, tensor = self.tree.bodies[0].inertia
         gain = flaws.trunk_mass_gain
         self.tree.bodies[0].inertia = Inertia(
@@ -34,6 +37,14 @@ class Specimen:
         self.armatures = self._constant("armature") * flaws.has("armature")
         self.half_backlash = 0.5 * flaws.backlash * flaws.has("backlash")
         self.servos = self._servos()
+
+    @property
+    def height(self) -> float:
+        """The trunk's origin above the ground as it stands, in [m]."""
+        sole = self.robot.config.feet.sole
+        return self.robot.stance.height + sum(
+            layer.thickness for layer in (sole.layers if sole else ())
+        )
 
     def tune(self, servos: Records, p_gains: Array) -> None:
         """Give a copy of `servos` these gains. Without torque, a winding does not even brake."""
@@ -48,7 +59,8 @@ class Specimen:
         servos = np.zeros(len(self.robot.servos), layout.SERVO)
         servos["body"] = 1 + np.arange(len(servos))
         # Power follows the limbs. Every cable is like those of the legs.
-        servos["upstream"] = [body.parent - 1 for body in self.tree.bodies[1:]]
+        servos["upstream"] = [body.parent - 1 for body in self.robot.tree.bodies[1:]]
+        servos["supply"] = flaws.supply
         cables = len(self.robot.legs[0].chain.joints)
         servos["wire_resistance"] = flaws.leg_wiring / cables * flaws.has("voltage_sag")
         servos["zero_offset"] = flaws.zero_offsets
@@ -62,18 +74,3 @@ class Specimen:
         for name in ("dry_friction", "viscous_friction", "stribeck_friction", "load_friction"):
             servos[name] = constant(name) * flaws.friction_gains * flaws.has(name)
         return servos
-
-
-def _standing_on_cleats(robot: Robot) -> Tree:
-    """Return a copy of the robot's tree whose feet have one point at each cleat, and no more.
-
-    All of a foot's load then passes through its gauges.
-    """
-    bodies = [replace(body) for body in robot.tree.bodies]
-    for leg in robot.legs:
-        foot, T_body_sole = robot.tree.frames[leg.sole]
-        bodies[foot].shapes = [
-            Shape("sphere", (0.0,), T_body_sole @ transform(np.eye(3), cleat))
-            for cleat in leg.cleats
-        ]
-    return Tree(bodies, robot.tree.frames)

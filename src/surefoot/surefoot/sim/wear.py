@@ -13,6 +13,7 @@ from surefoot.sim.choices import check_effects, whole_number
 
 _DEGREE = math.pi / 180
 _NEW_BACKLASH = 0.1 * _DEGREE
+_LEVER = np.repeat([1.0, 0.02], 3)  # a force sensor's gauges are 2 cm from its centre
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,14 @@ class Flaws:
     R_imu_chip: Array  # the error in the IMU's mounting
     gyro_bias: Array  # (3,) in [rad/s]
     gauge_gains: Array  # (feet, gauges)
+    force_matrices: Array  # (force sensors, 6, 6): reading per wrench
+    force_offsets: Array  # (force sensors, 6), in [N] and [N m]
     without: frozenset[str]  # the effects that are switched off
+
+    @property
+    def key(self) -> tuple[float, float, list[str]]:
+        """What tells these flaws from those of another robot."""
+        return self.lag, self.supply, sorted(self.without)
 
     def has(self, effect: str) -> bool:
         """Tell whether one of EFFECTS is simulated."""
@@ -48,7 +56,7 @@ def draw_flaws(robot: Robot, wear: int, without: Iterable[str] = ()) -> Flaws:
     def spread(half_width: float, *shape: int) -> Array:
         return np.asarray(rng.uniform(-half_width, half_width, shape) * (wear != 0))
 
-    joints = len(robot.joint_names)
+    joints, sensors = len(robot.joint_names), len(robot.force_sensors)
     # Users name a worn robot by its number, so new draws go at the end.
     return Flaws(
         zero_offsets=spread(_DEGREE, joints),
@@ -65,5 +73,7 @@ def draw_flaws(robot: Robot, wear: int, without: Iterable[str] = ()) -> Flaws:
         R_imu_chip=matrix_from_rpy(*spread(_DEGREE, 3)),
         gyro_bias=spread(0.005, 3),
         gauge_gains=1.0 + spread(0.1, *robot.gauge_shape),
+        force_matrices=np.eye(6) + spread(0.05, sensors, 6, 6) * np.outer(_LEVER, 1 / _LEVER),
+        force_offsets=spread(1.0, sensors, 6) * _LEVER,
         without=switched_off,
     )

@@ -1,77 +1,183 @@
-"""A world of floating trees on a plane, laid out as the records that the kernels step."""
+"""Trees of bodies in a scenery, laid out as the records that the kernels step."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from surefoot.core.layout import NOTHING, Record, Records
+from surefoot.core.arrays import Array
+from surefoot.core.layout import NOTHING, Buffer, Record, Records
 from surefoot.core.records import GRAVITY
-from surefoot.robot.hull import probes_of
+from surefoot.geometry.rotations import skew
 from surefoot.robot.tree import Body, Tree
+from surefoot.sim.collision.layout import FINDER, SHAPE
+from surefoot.sim.collision.scenery import Scenery
+from surefoot.sim.collision.search import Surfaces
+from surefoot.sim.collision.solids import describe_shape
 from surefoot.sim.kernels import layout
-from surefoot.sim.kernels.step import run_steps
+from surefoot.sim.kernels.solver import Mechanics
+from surefoot.sim.kernels.step import Arrays
+from surefoot.sim.kernels.ticks import Rig, run
+from surefoot.sim.soft_sole import SoftSole
 
 PHYSICS_STEP = 0.001  # [s]
+_CONTACTS, _CONTACTS_PER_SHAPE, _CONTACTS_ON_MESHES = 2000, 24, 8000
+_NO_ROWS = np.empty((0, 0))
 
 
 class World:
     """The state and the working memory of a simulation. Every tree starts at the origin.
 
+    Args:
+        trees: Whatever can move.
+        friction: Between two surfaces that state none.
+        scenery: Default: level ground.
+        soles: The soft sole under each of these bodies, whose last shape is its outline.
+
     Attributes:
-        settings: One WORLD record: the step, gravity and the ground.
+        settings: One WORLD record.
         bases: A BASE record for each tree.
         bodies, gears: A BODY and a GEAR record for each body, tree after tree.
-        probes: A PROBE record for each place that can touch the ground.
+        shapes: A SHAPE record for each shape of those, and then the scenery's.
+        moving_shapes: How many come before the scenery's.
     """
 
-    def __init__(self, trees: Sequence[Tree], ground_friction: float = 1.0) -> None:
+    def __init__(
+        self,
+        trees: Sequence[Tree],
+        friction: float = 1.0,
+        scenery: Scenery | None = None,
+        soles: Mapping[Body, SoftSole] | None = None,
+    ) -> None:
         self.settings: Records = np.zeros(1, layout.WORLD)
-        self.settings["dt"] = PHYSICS_STEP
-        self.settings["gravity"] = (0.0, 0.0, -GRAVITY)
-        self.settings["ground_normal"] = (0.0, 0.0, 1.0)
-        self.settings["ground_friction"] = ground_friction
-
-        sizes = [len(tree.bodies) for tree in trees]
-        self.bases: Records = np.zeros(len(trees), layout.BASE)
-        self.bases["end_body"] = np.cumsum(sizes)
-        self.bases["first_body"] = self.bases["end_body"] - sizes
-        self.bases["xyzw"] = (0.0, 0.0, 0.0, 1.0)
-
-        bodies = [body for tree in trees for body in tree.bodies]
-        self.bodies: Records = np.zeros(len(bodies), layout.BODY)
-        self.gears: Records = np.zeros(len(bodies), layout.GEAR)
-        self.bodies["base"] = np.repeat(np.arange(len(trees)), sizes)
-        for body, record, gear in zip(bodies, self.bodies, self.gears, strict=True):
-            _describe(body, self.bases["first_body"][record["base"]], record, gear)
-        self.probes = self._lay_out_probes(bodies)
-
-        per_tree = (len(bodies), max(sizes), 6)
-        self.arrays = (
-            self.bases,
-            self.bodies,
-            self.gears,
-            self.probes,
-            np.zeros(len(self.probes), layout.CONTACT),
-            np.zeros(len(bodies), layout.SLOT),
-            np.zeros(per_tree),
-            np.zeros((*per_tree, 6)),
+        self.settings["dt"], self.settings["friction"] = PHYSICS_STEP, friction
+        self.settings["gravity"], self.settings["runaway"] = (0.0, 0.0, -GRAVITY), NOTHING
+        self.settings["among_bodies"] = len(trees) > 1
+        self.bases = _lay_out_bases(trees)
+        self.bodies, self.gears = _lay_out_bodies(trees, self.bases)
+        bodies, scenery = [body for tree in trees for body in tree.bodies], scenery or Scenery()
+        moving = self._lay_out_shapes(bodies)
+        self.moving_shapes = len(moving)
+        self.shapes: Records = np.concatenate([moving, scenery.shapes], dtype=SHAPE)
+        self.shapes["number"] = np.arange(len(self.shapes))
+        sole_records, compliances = self._lay_out_soles(bodies, soles or {})
+        finders = np.zeros(1, FINDER)
+        finders["overflowed"] = NOTHING
+        order, ignored = np.arange(len(moving)), moving["base"][:, None] == moving["base"]
+        per_tree = (len(bodies), max(len(tree.bodies) for tree in trees), 6)
+        working = np.zeros(len(bodies), layout.SLOT), np.zeros(per_tree), np.zeros((*per_tree, 6))
+        room = _CONTACTS + _CONTACTS_PER_SHAPE * len(moving) + 2 * sole_records["node_count"].sum()
+        room += _CONTACTS_ON_MESHES * bool(scenery.meshes)
+        self.arrays = Arrays(
+            self.settings,
+            Mechanics(self.bases, self.bodies, self.gears, *working, compliances),
+            Surfaces(self.shapes, order, ignored, *scenery.tree, sole_records, finders),
+            np.zeros(room, layout.CONTACT),
+            np.zeros(room, layout.CONTACT),
+            np.zeros(len(trees), np.int64),
+            np.zeros(1, layout.POINTER),
         )
+        self.arrays.pointers["shape"] = NOTHING
 
-    def _lay_out_probes(self, bodies: list[Body]) -> Records:
-        spheres = [probes_of(body.shapes) for body in bodies]
-        counts = [len(own) for own in spheres]
-        self.bodies["end_probe"] = np.cumsum(counts)
-        self.bodies["first_probe"] = self.bodies["end_probe"] - counts
-        self.bodies["reach"] = [
-            (np.linalg.norm(own[:, :3], axis=1) + own[:, 3]).max(initial=0.0) for own in spheres
-        ]
-        probes = np.zeros(sum(counts), layout.PROBE)
-        probes["centre"], probes["radius"] = np.vstack(spheres)[:, :3], np.vstack(spheres)[:, 3]
-        return probes
+    @property
+    def contacts(self) -> Records:
+        """The CONTACT records of the last step."""
+        return self.arrays.contacts[: self.settings["contact_count"][0]]
 
     def advance(self, steps: int) -> None:
         """Take this many steps, with the torques that the gears hold."""
-        run_steps(self.settings, self.arrays, steps)
+        run(self.arrays, empty_rig(), np.empty((steps, 0)), np.empty((1, 0)))
+
+    def survey(self) -> Records:
+        """Bring every pose up to date, and return what touches or nearly does."""
+        run(self.arrays, empty_rig(), _NO_ROWS, _NO_ROWS)
+        return self.arrays.found[: self.arrays.surfaces.finders["count"][0]]
+
+    def poses(self) -> Array:
+        """Return T_world_body for each body."""
+        self.survey()
+        poses = np.tile(np.eye(4), (len(self.bodies), 1, 1))
+        poses[:, :3, :3] = self.bodies["R"]
+        poses[:, :3, 3] = self.bodies["origin"] + self.bases["position"][self.bodies["base"]]
+        return poses
+
+    def let_touch_themselves(self, trees: Collection[int]) -> None:
+        """Let these trees' shapes meet, but for neighbours and those that overlap now."""
+        ignored = self.arrays.surfaces.ignored
+        bodies = self.shapes["body"][: len(ignored)]
+        chosen = np.isin(self.bodies["base"][bodies], list(trees))
+        above = np.array([self._solid_ancestor(body, bodies) for body in bodies])
+        neighbours = (above[:, None] == bodies) | (bodies[:, None] == bodies)
+        ignored &= ~chosen | neighbours | neighbours.T
+        self.settings["among_bodies"] |= bool(trees)
+        for contact in self.survey():
+            pair = contact["shape"], contact["other_shape"]
+            if contact["gap"] < 0.0 and len(set(self.shapes["base"][list(pair)])) == 1:
+                ignored[pair] = ignored[pair[::-1]] = True
+
+    def _solid_ancestor(self, body: int, solid: Buffer) -> int:
+        parent: int = self.bodies["parent"][body]
+        return (
+            parent if parent == NOTHING or parent in solid else self._solid_ancestor(parent, solid)
+        )
+
+    def _lay_out_shapes(self, bodies: list[Body]) -> Records:
+        owned = [(index, shape) for index, body in enumerate(bodies) for shape in body.shapes]
+        records = np.zeros(len(owned), SHAPE)
+        for (index, shape), record in zip(owned, records, strict=True):
+            describe_shape(shape, record)
+            record["body"], record["base"] = index, self.bodies["base"][index]
+        return records
+
+    def _lay_out_soles(
+        self, bodies: list[Body], soles: Mapping[Body, SoftSole]
+    ) -> tuple[Records, Array]:
+        records = np.zeros(len(soles), layout.SOLE)
+        size = max((len(sole.compliance) for sole in soles.values()), default=0)
+        compliances = np.zeros((len(soles), size, size))
+        for number, (body, sole) in enumerate(soles.items()):
+            record, count = records[number], len(sole.nodes)
+            record["shape"] = np.flatnonzero(self.shapes["body"] == bodies.index(body))[-1]
+            self.shapes["sole"][record["shape"]] = number
+            record["node_count"], record["triangle_count"] = count, len(sole.triangles)
+            record["rest"][:count] = sole.nodes - sole.middle
+            record["triangles"][: len(sole.triangles)] = sole.triangles
+            corners = sole.nodes[sole.triangles]
+            record["spacing"] = np.median(np.linalg.norm(corners[:, 0] - corners[:, 1], axis=1)) / 2
+            record["bead"] = -0.5 * sole.nodes[0, 2]
+            record["retained"] = retained = sole.relaxation / (sole.relaxation + PHYSICS_STEP)
+            give = (1.0 - retained) / PHYSICS_STEP**2
+            compliances[number, : 3 * count, : 3 * count] = give * sole.compliance
+        return records, compliances
+
+
+def empty_rig() -> Rig:
+    """Return the rig of a world without robots."""
+    servos, sensors, gauges, force_sensors = (
+        np.zeros(0, kind)
+        for kind in (layout.SERVO, layout.SENSORS, layout.GAUGE, layout.FORCE_SENSOR)
+    )
+    return Rig(servos, sensors, gauges, _NO_ROWS, force_sensors)
+
+
+def _lay_out_bases(trees: Sequence[Tree]) -> Records:
+    sizes = [len(tree.bodies) for tree in trees]
+    bases = np.zeros(len(trees), layout.BASE)
+    bases["end_body"] = np.cumsum(sizes)
+    bases["first_body"] = bases["end_body"] - sizes
+    bases["xyzw"], bases["weight"] = (0.0, 0.0, 0.0, 1.0), 1.0
+    return bases
+
+
+def _lay_out_bodies(trees: Sequence[Tree], bases: Records) -> tuple[Records, Records]:
+    count = bases["end_body"][-1]
+    bodies, gears = np.zeros(count, layout.BODY), np.zeros(count, layout.GEAR)
+    for number, (tree, first) in enumerate(zip(trees, bases["first_body"], strict=True)):
+        for index, body in enumerate(tree.bodies, first):
+            bodies["base"][index] = number
+            _describe(body, first, bodies[index], gears[index])
+        depths = [len(tree.joints_to(index)) for index in range(len(tree.bodies))]
+        bodies["visit"][first : first + len(depths)] = first + np.argsort(depths, kind="stable")
+    return bodies, gears
 
 
 def _describe(body: Body, first_of_tree: int, record: Record, gear: Record) -> None:
@@ -80,9 +186,12 @@ def _describe(body: Body, first_of_tree: int, record: Record, gear: Record) -> N
     if body.joint is None:
         return
     record["parent"] = first_of_tree + body.parent
-    record["slides"] = body.joint.slides
+    record["slides"], record["ball"] = body.joint.slides, body.joint.ball
     record["axis"] = body.joint.axis
     record["R_parent_joint"] = body.joint.T_parent_joint[:3, :3]
+    record["per_sine"] = record["R_parent_joint"] @ skew(body.joint.axis)
+    record["per_versine"] = record["per_sine"] @ skew(body.joint.axis)
     record["joint_in_parent"] = body.joint.T_parent_joint[:3, 3]
     gear["lower"], gear["upper"] = body.joint.lower, body.joint.upper
+    gear["stiffness"], gear["damping"], gear["friction"] = body.joint.passive
     gear["flank"] = gear["slip"] = 1  # in mesh and turning: right for a joint with no servo

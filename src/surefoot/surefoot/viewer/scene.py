@@ -26,6 +26,9 @@ COLOURS = {
     "forces": (214, 40, 57),
     "support": (240, 180, 20),
     "pressure": (20, 20, 20),
+    "contacts": (156, 30, 90),
+    "cones": (232, 101, 15),
+    "pointer": (16, 152, 173),
 }
 
 _PATH_SPACING, _PATH_POINTS, _FOOTSTEPS, _HISTORY = 0.1, 2000, 24, 120  # [m], then counts
@@ -50,6 +53,7 @@ class Scene:
         footsteps: The outline of each foot where it took the weight.
         history: Time [s], tilt [deg], and each foot's load [N].
         health: What /diagnostics says of each servo: its trouble, and its figures.
+        follows_odometry: False while somebody else sets `T_odom_trunk`.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -57,7 +61,7 @@ class Scene:
         self._transforms = JointTransforms(robot.tree.joints)
         self.positions = robot.stand_positions.copy()
         self.T_odom_trunk = transform(robot.stance.R_level_trunk, (0, 0, robot.stance.height))
-        self.stamp = 0
+        self.stamp, self.follows_odometry = 0, True
         self.mode = self.trouble = ""
         self.paths = {name: deque[Array](maxlen=_PATH_POINTS) for name in PATHS.values()}
         self._swaying = {name: deque[Array](maxlen=_SWAY_POINTS) for name in self.paths}
@@ -135,7 +139,9 @@ class Scene:
 
     def _on_odom(self, odometry: Message) -> None:
         motion = decoder.read_motion(odometry)
-        if within(motion.position, 1e6):
+        if not self.follows_odometry:
+            self._add_point("estimated", motion.position)
+        elif within(motion.position, 1e6):
             self.move(transform(motion.R_odom_trunk, motion.position))
 
     def _on_joints(self, message: Message) -> None:

@@ -21,7 +21,7 @@ _RELIABLE = QoSProfile(depth=50)
 # Best effort matches publishers of either kind. The queue rides out four seconds without the CPU.
 _ANY_PUBLISHER = QoSProfile(depth=400, reliability=ReliabilityPolicy.BEST_EFFORT)
 _LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-_DISCOVERY = 30.0  # [s]; the simulator may be compiling
+_DISCOVERY = 120.0  # [s]; the simulator may be compiling
 
 Health: TypeAlias = tuple[str, dict[str, object]]  # a warning, or "" if all is well, and figures
 

@@ -4,6 +4,7 @@ import os
 
 from surefoot.recording import topics
 from surefoot.viewer.scene import Scene
+from surefoot.viewer.surroundings import Surroundings
 from surefoot_nodes.support.robot_node import RobotNode
 
 _NICENESS = 5
@@ -19,6 +20,9 @@ class WatchingNode(RobotNode):
         self.scene = Scene(self.robot)
         for topic, read in self.scene.readers.items():
             self.listen(topic, read, latest_only=topic is not topics.DIAGNOSTICS)
+        scene = self.setting("scene", "", "The simulator's scene, if it has one.")
+        self.surroundings = Surroundings(self.scene, scene)
+        self.listen(topics.SCENE, self.surroundings.read, latest_only=True)
         self.spinner.every(period, self._frame)
 
     def draw(self) -> None:

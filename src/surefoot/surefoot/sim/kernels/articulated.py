@@ -1,31 +1,22 @@
 """Featherstone's articulated-body algorithm, on impulses and changes of velocity."""
 
 from surefoot.core.jit import inline, kernel
+from surefoot.core.lanes import add6, put_row, row
 from surefoot.core.layout import Record, Records
-from surefoot.sim.kernels.spatial import (
-    add6,
-    add_scaled,
-    apply6,
-    dot6,
-    invert6,
-    put6,
-    put_row,
-    row,
-    scale6,
-    six,
-)
+from surefoot.sim.kernels.spatial import add_scaled, apply6, dot6, invert6, put6, scale6, six
 
 
 @kernel
-def factorise(bases: Records, bodies: Records) -> None:
-    """Find the articulated inertias, under each joint's present law."""
-    for body in bodies:
+def factorise(base: Record, bodies: Records) -> None:
+    """Find a tree's articulated inertias, under each joint's present law."""
+    for index in range(base.first_body, base.end_body):
+        body = bodies[index]
         for i in range(6):
             put_row(body.inertia, i, row(body.rigid_inertia, i))
-    for base in bases:
-        for index in range(base.end_body - 1, base.first_body, -1):
-            body = bodies[index]
-            _pass_inertia_inward(body, bodies[body.parent])
+    for index in range(base.end_body - 1, base.first_body, -1):
+        body = bodies[bodies[index].visit]
+        _pass_inertia_inward(body, bodies[body.parent])
+    if not base.fixed:
         invert6(bodies[base.first_body].inertia, base.inverse_inertia)
 
 
@@ -42,24 +33,24 @@ def _pass_inertia_inward(body: Record, parent: Record) -> None:
 
 
 @kernel
-def clear_impulses(bodies: Records) -> None:
+def clear_impulses(base: Record, bodies: Records) -> None:
     """Leave on each body only what gravity, motion and external wrenches give it."""
-    for body in bodies:
+    for index in range(base.first_body, base.end_body):
+        body = bodies[index]
         put6(body.impulse, scale6(-1.0, six(body.bias_impulse)))
 
 
 @kernel
-def respond(bases: Records, bodies: Records) -> None:
+def respond(base: Record, bodies: Records) -> None:
     """Find every change of velocity that the bodies' impulses cause. This uses them up."""
-    for base in bases:
-        for index in range(base.end_body - 1, base.first_body, -1):
-            body = bodies[index]
-            _pass_impulse_inward(body, bodies[body.parent])
-        root = bodies[base.first_body]
-        put6(root.twist_change, apply6(base.inverse_inertia, six(root.impulse)))
-        for index in range(base.first_body + 1, base.end_body):
-            body = bodies[index]
-            _pass_change_outward(bodies[body.parent], body)
+    for index in range(base.end_body - 1, base.first_body, -1):
+        body = bodies[bodies[index].visit]
+        _pass_impulse_inward(body, bodies[body.parent])
+    root = bodies[base.first_body]
+    put6(root.twist_change, apply6(base.inverse_inertia, six(root.impulse)))
+    for index in range(base.first_body + 1, base.end_body):
+        body = bodies[bodies[index].visit]
+        _pass_change_outward(bodies[body.parent], body)
 
 
 @inline

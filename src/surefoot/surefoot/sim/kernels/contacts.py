@@ -1,6 +1,7 @@
 """Block Gauss-Seidel over contact points, each between two bodies or a body and the world."""
 
 from surefoot.core.jit import inline, kernel
+from surefoot.core.lanes import add6
 from surefoot.core.layout import NOTHING, Buffer, Record, Records
 from surefoot.geometry.vectors import (
     ZERO,
@@ -18,16 +19,16 @@ from surefoot.geometry.vectors import (
     vec,
 )
 from surefoot.sim.kernels.coulomb import solve_point
-from surefoot.sim.kernels.spatial import add6, apply6, put6, six, velocity_at, wrench_at
+from surefoot.sim.kernels.soles import add_compliance, press, yielding
+from surefoot.sim.kernels.spatial import apply6, put6, six, velocity_at, wrench_at
 
-_RECOVERY = 0.2  # share of a penetration that is undone in each step
-_FASTEST_RECOVERY = 0.1  # [m/s]
-# Legs whose joints stick cannot close every last gap, and trying would wind up forces between them.
-_TOUCHING = 1e-6  # [m]
+# A link on a fixed base may be unable to move some way. This keeps its W invertible; the
+# solution stays the same, since W only sets the size of each correction.
+_LEAST_GIVE = 1e-6
 
 
 @kernel
-def prepare_contacts(bases: Records, bodies: Records, contacts: Records, dt: float) -> None:
+def prepare_contacts(bases: Records, bodies: Records, contacts: Records) -> None:
     """Find what stays the same during the step. Slots must have been assigned."""
     for contact in contacts:
         point, body = vec(contact.point), bodies[contact.body]
@@ -37,9 +38,6 @@ def prepare_contacts(bases: Records, bodies: Records, contacts: Records, dt: flo
             other = bodies[contact.other]
             contact.other_slot = other.slot
             put(contact.other_arm, sub(point, vec(bases[other.base].position)))
-        gap = contact.gap if abs(contact.gap) > _TOUCHING else 0.0
-        closing = -gap / dt  # lands exactly on the surface at the end of the step
-        contact.least_speed = min(closing, _RECOVERY * closing, _FASTEST_RECOVERY)
         contact.slip_ratio = 0.0
 
 
@@ -57,7 +55,12 @@ def load_bodies(bodies: Records, contacts: Records) -> None:
 
 @kernel
 def begin_sweeps(
-    bases: Records, bodies: Records, contacts: Records, slots: Records, blocks: Buffer
+    bases: Records,
+    bodies: Records,
+    contacts: Records,
+    slots: Records,
+    blocks: Buffer,
+    compliances: Buffer,
 ) -> None:
     """Take each slot's twist from the last response, and each point's W from the blocks."""
     for slot in slots:
@@ -68,6 +71,13 @@ def begin_sweeps(
         axes = mat(contact.axes)
         for k in range(3):
             put(contact.W[k], apply(axes, _own_response(contact, slots, blocks, axes[k])))
+        give = contact.softness + _LEAST_GIVE * (
+            contact.W[0, 0] + contact.W[1, 1] + contact.W[2, 2]
+        )
+        for k in range(3):
+            contact.W[k, k] += give + 1e-12
+        if contact.sole != NOTHING:
+            add_compliance(compliances, contact)
         put_mat(contact.inverse_W, symmetric_inverse(mat(contact.W)))
 
 
@@ -95,13 +105,18 @@ def _response(
 
 
 @kernel
-def sweep(contacts: Records, slots: Records, blocks: Buffer) -> float:
-    """Solve each point in turn. Return the largest squared correction of velocity, in [m/s]^2."""
-    largest = 0.0
+def sweep(
+    contacts: Records, slots: Records, blocks: Buffer, soles: Records, compliances: Buffer
+) -> tuple[float, float]:
+    """Solve each point in turn. Return the largest squared change of velocity, and the work."""
+    largest = work = 0.0
     for contact in contacts:
         axes, W, old = mat(contact.axes), mat(contact.W), vec(contact.impulse)
         velocity = apply(axes, _relative_velocity(contact, slots))
-        free = sub(sub(velocity, apply(W, old)), (contact.least_speed, 0.0, 0.0))
+        if contact.sole != NOTHING:
+            velocity = add(velocity, yielding(soles[contact.sole], contact))
+        velocity = add(velocity, scale(contact.softness, old))
+        free = sub(sub(velocity, apply(W, old)), vec(contact.target))
         new = solve_point(contact, free)
         change = sub(new, old)
         if dot(change, change) == 0.0:
@@ -111,9 +126,12 @@ def sweep(contacts: Records, slots: Records, blocks: Buffer) -> float:
         _push(slots, blocks, contact.slot, vec(contact.arm), impulse)
         if contact.other_slot != NOTHING:
             _push(slots, blocks, contact.other_slot, vec(contact.other_arm), scale(-1.0, impulse))
+        if contact.sole != NOTHING:
+            press(soles[contact.sole], compliances, contact, change)
         correction = apply(W, change)
         largest = max(largest, dot(correction, correction))
-    return largest
+        work += dot(correction, change)
+    return largest, work
 
 
 @inline

@@ -1,10 +1,12 @@
-"""One hard contact with the exact Coulomb cone. Components are (normal, tangent, tangent)."""
+"""One contact, with the exact Coulomb cone or no slip. Vectors are (normal, tangent, tangent)."""
 
 import math
 
 from surefoot.core.jit import inline, kernel
 from surefoot.core.layout import Record
 from surefoot.geometry.vectors import ZERO, Vec, apply, mat, scale
+from surefoot.sim.kernels.laws import TOUCHING
+from surefoot.sim.kernels.layout import COULOMB, SPRING
 
 _NEWTON_STEPS = 30
 _CONE_TOLERANCE = 1e-7  # relative
@@ -13,12 +15,28 @@ _CONE_TOLERANCE = 1e-7  # relative
 @inline
 def solve_point(contact: Record, free: Vec) -> Vec:
     """Return the impulse p for which the velocity free + W p opens, sticks or slides."""
+    if contact.law != COULOMB:
+        return _hold(contact, free)
     if free[0] >= 0.0:
         return ZERO
     p = scale(-1.0, apply(mat(contact.inverse_W), free))
     if p[0] > 0.0 and p[1] * p[1] + p[2] * p[2] <= (contact.friction * p[0]) ** 2:
         return p
     return _slide(contact, free)
+
+
+@kernel
+def _hold(contact: Record, free: Vec) -> Vec:
+    """Return a spring's impulse, or that of a contact which cannot slip but can lift off."""
+    p, W = scale(-1.0, apply(mat(contact.inverse_W), free)), mat(contact.W)
+    if contact.law == SPRING:
+        return p
+    if free[0] >= 0.0 and contact.gap > TOUCHING:
+        return ZERO
+    if p[0] >= 0.0:
+        return p
+    x, y = _solve_2x2(W[1][1], W[1][2], W[2][2], -free[1], -free[2])
+    return 0.0, x, y
 
 
 @kernel

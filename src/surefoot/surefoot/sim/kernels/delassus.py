@@ -1,35 +1,32 @@
 """The Delassus operator, kept as 6x6 blocks between the bodies in contact.
 
-`blocks[a, k]` is the twist of the k-th slot of a's tree per unit wrench on slot a. Separate trees
-do not feel each other, so they have no block, and the cost grows linearly with their number.
+Row i of `blocks[a, k]` is the twist of the k-th slot of a's tree under unit wrench i on slot a.
+Separate trees do not feel each other, so they have no block, and the cost grows linearly with
+their number.
 """
 
 from surefoot.core.jit import inline, kernel
+from surefoot.core.lanes import put_row, row
 from surefoot.core.layout import NOTHING, Buffer, Record, Records
-from surefoot.sim.kernels.spatial import (
-    ZERO6,
-    add_scaled,
-    apply6,
-    dot6,
-    put_row,
-    row,
-    six,
-)
+from surefoot.sim.kernels.spatial import add_scaled, apply6, six, unit6
 
 
 @kernel
-def assign_slots(bases: Records, bodies: Records, contacts: Records, slots: Records) -> int:
+def assign_slots(
+    bases: Records, trees: Buffer, bodies: Records, contacts: Records, slots: Records
+) -> int:
     """Give each body in contact a slot, tree by tree; return how many."""
-    for body in bodies:
-        body.slot = NOTHING
+    for tree in trees:
+        for index in range(bases[tree].first_body, bases[tree].end_body):
+            bodies[index].slot = NOTHING
     for contact in contacts:
         bodies[contact.body].slot = 0
         if contact.other != NOTHING:
             bodies[contact.other].slot = 0
     count = 0
-    for base in bases:
+    for tree in trees:
         first = count
-        for index in range(base.first_body, base.end_body):
+        for index in range(bases[tree].first_body, bases[tree].end_body):
             if bodies[index].slot != NOTHING:
                 bodies[index].slot, slots[count].body = count, index
                 count += 1
@@ -64,28 +61,29 @@ def build_blocks(
 def _pass_unit_wrenches_inward(
     bodies: Records, base: Record, slot: Record, torques: Buffer
 ) -> None:
+    """Column k of `root_wrenches` is what is left of unit wrench k, so all six go at once."""
     wrenches = slot.root_wrenches
     for k in range(6):
-        put_row(wrenches, k, ZERO6)
-        wrenches[k, k] = 1.0
+        put_row(wrenches, k, unit6(k))
     index = slot.body
     while index != base.first_body:
         body = bodies[index]
         if not body.locked:
-            S, H = six(body.S), six(body.H)
-            for k in range(6):
-                wrench = row(wrenches, k)
-                torque = dot6(S, wrench)
-                torques[index - base.first_body, k] = torque
-                put_row(wrenches, k, add_scaled(wrench, -body.mobility * torque, H))
+            given = apply6(wrenches, six(body.S))
+            put_row(torques, index - base.first_body, given)
+            for i in range(6):
+                put_row(
+                    wrenches, i, add_scaled(row(wrenches, i), -body.mobility * body.H[i], given)
+                )
         index = body.parent
 
 
 @inline
 def _meet_at_root(base: Record, moved: Record, pushed: Record, block: Buffer) -> None:
+    m = pushed.root_wrenches
     for k in range(6):
-        root_twist = apply6(base.inverse_inertia, row(moved.root_wrenches, k))
-        put_row(block, k, apply6(pushed.root_wrenches, root_twist))
+        wrench = (m[0, k], m[1, k], m[2, k]), (m[3, k], m[4, k], m[5, k])
+        put_row(block, k, apply6(moved.root_wrenches, apply6(base.inverse_inertia, wrench)))
 
 
 @inline
@@ -102,9 +100,9 @@ def _meet_at_joints(
     while index != base.first_body:
         body, joint = bodies[index], index - base.first_body
         if not body.locked:
-            torques = row(pushed, joint)
+            torques = row(moved, joint)
             for k in range(6):
-                weight = body.mobility * moved[joint, k]
+                weight = body.mobility * pushed[joint, k]
                 put_row(block, k, add_scaled(row(block, k), weight, torques))
         index = body.parent
 

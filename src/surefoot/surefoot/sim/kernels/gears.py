@@ -6,7 +6,7 @@ articulated-body algorithm solves exactly; the step looks for modes that agree w
 """
 
 from surefoot.core.jit import inline, kernel
-from surefoot.core.layout import NOTHING, Record, Records
+from surefoot.core.layout import Record, Records
 from surefoot.geometry.vectors import clip
 
 _LEAST_INERTIA = 1e-9  # [kg m^2]; lets a joint without a rotor take the same path
@@ -15,14 +15,16 @@ _TOLERANCE = 1e-6  # [rad/s]; closer than this to a corner, either mode will do
 
 
 @kernel
-def begin_step(bodies: Records, gears: Records, dt: float) -> None:
+def begin_step(base: Record, bodies: Records, gears: Records, dt: float) -> None:
     """Fix each staircase for this step, and guess the modes."""
-    for index in range(len(bodies)):
+    for index in range(base.first_body + 1, base.end_body):
         body, gear = bodies[index], gears[index]
-        if body.parent == NOTHING:
-            continue
-        gear.inertia = max(gear.armature + dt * gear.damping, _LEAST_INERTIA)
-        gear.momentum = gear.armature * gear.rotor_velocity + dt * gear.torque
+        # Springs and dampers act at the end of the step, so no stiffness makes them unstable.
+        gear.inertia = max(
+            gear.armature + dt * (gear.damping + dt * gear.stiffness), _LEAST_INERTIA
+        )
+        torque = gear.torque + gear.stiffness * (gear.target - body.position)
+        gear.momentum = gear.armature * gear.rotor_velocity + dt * torque
         gear.friction_impulse = dt * gear.friction
         gear.slack_low = (-gear.half_backlash - gear.play) / dt
         gear.slack_high = (gear.half_backlash - gear.play) / dt
@@ -36,24 +38,22 @@ def begin_step(bodies: Records, gears: Records, dt: float) -> None:
 
 
 @kernel
-def revise_modes(bodies: Records, gears: Records) -> bool:
+def revise_modes(base: Record, bodies: Records, gears: Records) -> bool:
     """Move each joint whose solution has left its stair. Tell whether there was one."""
     changed = False
-    for index in range(len(bodies)):
+    for index in range(base.first_body + 1, base.end_body):
         body, gear = bodies[index], gears[index]
-        if body.parent != NOTHING and _revise_mode(body, gear):
+        if _revise_mode(body, gear):
             _write_law(body, gear)
             changed = True
     return changed
 
 
 @kernel
-def end_step(bodies: Records, gears: Records, dt: float) -> None:
+def end_step(base: Record, bodies: Records, gears: Records, dt: float) -> None:
     """Move each rotor, given its joint's new velocity."""
-    for index in range(len(bodies)):
+    for index in range(base.first_body + 1, base.end_body):
         body, gear = bodies[index], gears[index]
-        if body.parent == NOTHING:
-            continue
         coasting = _past_friction(gear.momentum, gear) / gear.inertia
         lead = clip(body.velocity - coasting, gear.slack_low, gear.slack_high)
         gear.rotor_velocity = body.velocity - lead

@@ -10,12 +10,12 @@ Theirs = tuple[Buffer, Buffer, Buffer, Buffer, Buffer, Buffer]
 
 
 @entry
-def drive_joints(ours: Ours, theirs: Theirs, goals: Buffer, supply: float) -> None:
+def drive_joints(ours: Ours, theirs: Theirs, goals: Buffer) -> None:
     """Before a step: set each rotor's torque, damping and friction."""
     servos, bodies, gears = ours
     rotors, _, _, torques, dampings, frictions = theirs
     _copy_state(ours, theirs)
-    drive(servos, bodies, gears, goals, supply)
+    drive(servos, bodies, gears, goals)
     for joint in range(len(rotors)):
         gear, rotor = gears[joint + 1], rotors[joint]
         torques[rotor], dampings[rotor], frictions[rotor] = gear.torque, gear.damping, gear.friction

@@ -1,27 +1,34 @@
 """Poses, twists and inertias of the bodies, and their advance by one step."""
 
+import math
+
 from surefoot.core.jit import inline, kernel
-from surefoot.core.layout import NOTHING, Record, Records
+from surefoot.core.lanes import Six, add6
+from surefoot.core.layout import Record, Records
 from surefoot.geometry.vectors import (
     ZERO,
+    Mat,
+    Vec,
     add,
     apply,
     cross,
     mat,
+    norm,
     product,
     put,
     put_mat,
     quat,
-    quat_about,
     rotated_tensor,
     rotation,
+    rotation_by,
+    rotvec_of,
     scale,
+    sub,
+    symmetric_inverse,
     turned,
     vec,
 )
 from surefoot.sim.kernels.spatial import (
-    ZERO6,
-    add6,
     add_scaled,
     apply6,
     cross_twist,
@@ -34,21 +41,28 @@ from surefoot.sim.kernels.spatial import (
 
 
 @kernel
-def update_bodies(world: Record, bases: Records, bodies: Records) -> None:
-    """Find everything about each body that follows from positions and velocities.
+def update_bodies(world: Record, base: Record, bodies: Records) -> None:
+    """Find everything about a tree's bodies that follows from positions and velocities.
 
     Twists leave out the base's linear velocity. Dynamics are the same in a frame that moves at
     that velocity, and there the root's spatial acceleration is that of its origin.
     """
-    for body in bodies:
-        if body.parent == NOTHING:
-            _place_root(world, bases[body.base], body)
+    root = bodies[base.first_body]
+    _place_root(world, base, root)
+    for turn in range(base.first_body + 1, base.end_body):
+        index = bodies[turn].visit
+        body = bodies[index]
+        if body.ball:
+            _place_on_ball(bodies, index)
         else:
             _place_child(bodies[body.parent], body)
-        _update_inertia(body, world.dt)
-    for base in bases:
-        needed = bodies[base.first_body].bias_impulse
-        put6(needed, add_scaled(six(needed), -world.dt, six(base.external_wrench)))
+    for index in range(base.first_body, base.end_body):
+        _update_inertia(bodies[index], world.dt)
+    if base.end_body - base.first_body == 1:
+        _tumble(root, world.dt)
+    put6(
+        root.bias_impulse, add_scaled(six(root.bias_impulse), -world.dt, six(base.external_wrench))
+    )
 
 
 @inline
@@ -57,29 +71,61 @@ def _place_root(world: Record, base: Record, body: Record) -> None:
     put(body.origin, ZERO)
     put6(body.twist, (ZERO, vec(base.angular_velocity)))
     # Gravity enters as an upward acceleration of the root, which every body inherits.
-    put6(body.bias_acceleration, add_scaled(ZERO6, -1.0, (vec(world.gravity), ZERO)))
+    put6(body.bias_acceleration, (scale(-base.weight, vec(world.gravity)), ZERO))
 
 
 @inline
 def _place_child(parent: Record, body: Record) -> None:
     R_parent = mat(parent.R)
-    R = product(R_parent, mat(body.R_parent_joint))
+    R = product(R_parent, _turned_by(body, 0.0 if body.slides else body.position))
     origin = add(vec(parent.origin), apply(R_parent, vec(body.joint_in_parent)))
     axis = apply(R, vec(body.axis))
     if body.slides:
         origin = add(origin, scale(body.position, axis))
         S = axis, ZERO
     else:
-        R = product(R, rotation(quat_about(vec(body.axis), body.position)))
         S = cross(origin, axis), axis
+    _move_with(parent, parent, body, R, origin, S)
+
+
+@inline
+def _turned_by(body: Record, angle: float) -> Mat:
+    """Return R_parent_body, by Rodrigues' formula."""
+    sine, versine = math.sin(angle), 1.0 - math.cos(angle)
+    fixed, first, second = mat(body.R_parent_joint), mat(body.per_sine), mat(body.per_versine)
+    return (
+        add(fixed[0], add(scale(sine, first[0]), scale(versine, second[0]))),
+        add(fixed[1], add(scale(sine, first[1]), scale(versine, second[1]))),
+        add(fixed[2], add(scale(sine, first[2]), scale(versine, second[2]))),
+    )
+
+
+@kernel
+def _place_on_ball(bodies: Records, index: int) -> None:
+    body, first = bodies[index], index + 1 - bodies[index].ball
+    joint, carrier = bodies[first], bodies[bodies[first].parent]
+    R = product(mat(carrier.R), mat(joint.R_parent_joint))
+    R = product(R, rotation_by(_ball_rotvec(bodies, first)))
+    origin = add(vec(carrier.origin), apply(mat(carrier.R), vec(joint.joint_in_parent)))
+    axis = apply(R, vec(body.axis))
+    _move_with(bodies[body.parent], carrier, body, R, origin, (cross(origin, axis), axis))
+
+
+@inline
+def _ball_rotvec(bodies: Records, first: int) -> Vec:
+    return bodies[first].position, bodies[first + 1].position, bodies[first + 2].position
+
+
+@inline
+def _move_with(parent: Record, carrier: Record, body: Record, R: Mat, origin: Vec, S: Six) -> None:
+    """Set a body's pose and twist. `carrier` is the body before its whole joint."""
     across_joint = scale6(body.velocity, S)
-    twist = add6(six(parent.twist), across_joint)
+    bias = add6(six(parent.bias_acceleration), cross_twist(six(carrier.twist), across_joint))
+    put6(body.twist, add6(six(parent.twist), across_joint))
+    put6(body.bias_acceleration, bias)
     put_mat(body.R, R)
     put(body.origin, origin)
     put6(body.S, S)
-    put6(body.twist, twist)
-    bias = add6(six(parent.bias_acceleration), cross_twist(twist, across_joint))
-    put6(body.bias_acceleration, bias)
 
 
 @inline
@@ -93,17 +139,43 @@ def _update_inertia(body: Record, dt: float) -> None:
 
 
 @kernel
-def integrate(bases: Records, bodies: Records, dt: float) -> None:
+def _tumble(body: Record, dt: float) -> None:
+    """Take a lone body's gyroscopic torque at the middle of the step, or its spin would grow."""
+    tensor, spin = rotated_tensor(mat(body.R), mat(body.tensor)), six(body.twist)[1]
+    at_start, inverse = cross(spin, apply(tensor, spin)), symmetric_inverse(tensor)
+    torque = at_start
+    for _ in range(3):
+        midway = sub(spin, scale(0.5 * dt, apply(inverse, torque)))
+        torque = cross(midway, apply(tensor, midway))
+    if norm(torque) > 0.0:  # not so for the NaN of a fixed body without inertia
+        put6(
+            body.bias_impulse, add_scaled(six(body.bias_impulse), dt, (ZERO, sub(torque, at_start)))
+        )
+
+
+@kernel
+def integrate(base: Record, bodies: Records, dt: float) -> None:
     """Apply the solved changes of velocity, then move at the new velocities."""
-    for base in bases:
-        linear_change, angular_change = six(bodies[base.first_body].twist_change)
-        linear = add(vec(base.linear_velocity), linear_change)
-        angular = add(vec(base.angular_velocity), angular_change)
-        put(base.linear_velocity, linear)
-        put(base.angular_velocity, angular)
-        put(base.position, add(vec(base.position), scale(dt, linear)))
-        xyzw = base.xyzw
-        xyzw[0], xyzw[1], xyzw[2], xyzw[3] = turned(quat(xyzw), scale(dt, angular))
-    for body in bodies:
+    linear_change, angular_change = six(bodies[base.first_body].twist_change)
+    linear = add(vec(base.linear_velocity), linear_change)
+    angular = add(vec(base.angular_velocity), angular_change)
+    put(base.linear_velocity, linear)
+    put(base.angular_velocity, angular)
+    put(base.position, add(vec(base.position), scale(dt, linear)))
+    xyzw = base.xyzw
+    xyzw[0], xyzw[1], xyzw[2], xyzw[3] = turned(quat(xyzw), scale(dt, angular))
+    for index in range(base.first_body + 1, base.end_body):
+        body = bodies[index]
         body.velocity += body.change
-        body.position += dt * body.velocity
+        if not body.ball:
+            body.position += dt * body.velocity
+        elif body.ball == 3:
+            _turn_ball(bodies, index - 2, dt)
+
+
+@kernel
+def _turn_ball(bodies: Records, first: int, dt: float) -> None:
+    x, y, z = bodies[first], bodies[first + 1], bodies[first + 2]
+    before = turned((0.0, 0.0, 0.0, 1.0), _ball_rotvec(bodies, first))
+    turn = apply(rotation(before), scale(dt, (x.velocity, y.velocity, z.velocity)))
+    x.position, y.position, z.position = rotvec_of(turned(before, turn))

@@ -23,20 +23,20 @@ def _in_steps(servo: Record, angle: float) -> float:
 
 
 @kernel
-def drive(servos: Records, bodies: Records, gears: Records, goals: Buffer, supply: float) -> None:
+def drive(servos: Records, bodies: Records, gears: Records, goals: Buffer) -> None:
     """Set each gear's torque, damping and friction for the coming step."""
     read_encoders(servos, bodies)
     for index in range(len(servos)):
         servo = servos[index]
         error = _in_steps(servo, goals[index]) - servo.encoder
         servo.duty = clip(servo.gain * error, -servo.max_duty, servo.max_duty)
-    _solve_wiring(servos, gears, supply)
+    _solve_wiring(servos, gears)
     for servo in servos:
         _drive_gear(servo, gears[servo.body])
 
 
 @inline
-def _solve_wiring(servos: Records, gears: Records, supply: float) -> None:
+def _solve_wiring(servos: Records, gears: Records) -> None:
     """Find each servo's voltage. The chains are a linear circuit, so two passes are exact."""
     for servo in servos:
         generated = servo.back_emf * gears[servo.body].rotor_velocity
@@ -51,7 +51,7 @@ def _solve_wiring(servos: Records, gears: Records, supply: float) -> None:
             servos[servo.upstream].chain_conductance += servo.chain_conductance
             servos[servo.upstream].chain_current += servo.chain_current
     for servo in servos:
-        upstream = supply if servo.upstream == NOTHING else servos[servo.upstream].voltage
+        upstream = servo.supply if servo.upstream == NOTHING else servos[servo.upstream].voltage
         current = servo.chain_conductance * upstream - servo.chain_current
         servo.voltage = upstream - servo.wire_resistance * current
 

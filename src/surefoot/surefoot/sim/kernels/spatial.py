@@ -1,46 +1,33 @@
 """Twists, wrenches and 6x6 matrices, with the linear part first."""
 
-from typing import TypeAlias
-
 from surefoot.core.jit import inline, kernel
+from surefoot.core.lanes import Six, add6, put_row, row, times6
 from surefoot.core.layout import Buffer
 from surefoot.geometry.vectors import Mat, Vec, add, cross, dot, scale
 
-Six: TypeAlias = tuple[Vec, Vec]
-
 ZERO6 = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+_ONES = ((1.0, 1.0, 1.0), (1.0, 1.0, 1.0))
 
 
 @inline
 def six(a: Buffer) -> Six:
-    return (a[0], a[1], a[2]), (a[3], a[4], a[5])
+    return row(a, 0)
 
 
 @inline
 def put6(a: Buffer, v: Six) -> None:
-    a[0], a[1], a[2] = v[0]
-    a[3], a[4], a[5] = v[1]
+    put_row(a, 0, v)
 
 
 @inline
-def row(m: Buffer, i: int) -> Six:
-    return (m[i, 0], m[i, 1], m[i, 2]), (m[i, 3], m[i, 4], m[i, 5])
-
-
-@inline
-def put_row(m: Buffer, i: int, v: Six) -> None:
-    m[i, 0], m[i, 1], m[i, 2] = v[0]
-    m[i, 3], m[i, 4], m[i, 5] = v[1]
-
-
-@inline
-def add6(a: Six, b: Six) -> Six:
-    return add(a[0], b[0]), add(a[1], b[1])
+def unit6(k: int) -> Six:
+    linear = 1.0 * (k == 0), 1.0 * (k == 1), 1.0 * (k == 2)
+    return linear, (1.0 * (k == 3), 1.0 * (k == 4), 1.0 * (k == 5))
 
 
 @inline
 def scale6(k: float, a: Six) -> Six:
-    return scale(k, a[0]), scale(k, a[1])
+    return times6(((k, k, k), (k, k, k)), a)
 
 
 @inline
@@ -51,16 +38,17 @@ def add_scaled(a: Six, k: float, b: Six) -> Six:
 
 @inline
 def dot6(a: Six, b: Six) -> float:
-    return dot(a[0], b[0]) + dot(a[1], b[1])
+    (p, q, r), (s, t, u) = times6(a, b)
+    return ((p + r) + t) + ((q + s) + u)
 
 
 @inline
 def apply6(m: Buffer, v: Six) -> Six:
-    """Return m v."""
-    return (
-        (dot6(row(m, 0), v), dot6(row(m, 1), v), dot6(row(m, 2), v)),
-        (dot6(row(m, 3), v), dot6(row(m, 4), v), dot6(row(m, 5), v)),
-    )
+    """Return v m, which for a symmetric matrix is m v."""
+    (a, b, c), (d, e, f) = v
+    first = add_scaled(add_scaled(scale6(a, row(m, 0)), b, row(m, 1)), c, row(m, 2))
+    second = add_scaled(add_scaled(scale6(d, row(m, 3)), e, row(m, 4)), f, row(m, 5))
+    return add6(first, second)
 
 
 @inline
@@ -107,10 +95,9 @@ def invert6(source: Buffer, m: Buffer) -> None:
         put_row(m, i, row(source, i))
     for k in range(6):
         inverse_pivot = 1.0 / m[k, k]
-        m[k, k] = 1.0
-        pivot_row = scale6(inverse_pivot, row(m, k))
+        own = unit6(k)
+        others = add_scaled(_ONES, -1.0, own)  # the inverse's column takes the pivot's place
+        pivot_row = scale6(inverse_pivot, add6(times6(others, row(m, k)), own))
         for i in range(6):
-            factor = m[i, k]
-            m[i, k] = 0.0
-            put_row(m, i, add_scaled(row(m, i), -factor, pivot_row))
+            put_row(m, i, add_scaled(times6(others, row(m, i)), -m[i, k], pivot_row))
         put_row(m, k, pivot_row)

@@ -1,55 +1,95 @@
-"""The entry points: whole runs of steps, in one call from Python."""
+"""One physics step."""
 
-from surefoot.core.jit import entry, kernel
-from surefoot.core.layout import Buffer, Record, Records
-from surefoot.sim.kernels.collision import find_ground_contacts, remember_impulses
+import math
+from typing import NamedTuple
+
+from surefoot.core.jit import inline, kernel
+from surefoot.core.layout import NOTHING, Buffer, Record, Records
+from surefoot.geometry.vectors import dot, vec
+from surefoot.sim.collision.search import Surfaces, find_contacts
+from surefoot.sim.collision.shapes import place_shapes
 from surefoot.sim.kernels.gears import end_step
+from surefoot.sim.kernels.groups import sort_into_groups
 from surefoot.sim.kernels.kinematics import integrate, update_bodies
-from surefoot.sim.kernels.sensors import begin_tick, sample_gauges, sample_imu, share_load
-from surefoot.sim.kernels.servos import drive, read_encoders
-from surefoot.sim.kernels.solver import solve
+from surefoot.sim.kernels.laws import give_laws, inherit, resist_rolling
+from surefoot.sim.kernels.pointer import add_springs
+from surefoot.sim.kernels.soles import begin_yielding, end_yielding
+from surefoot.sim.kernels.solver import Mechanics, solve
 
-# In the order of `World.arrays`: bases, bodies, gears, probes, contacts, slots, torques, blocks.
-Arrays = tuple[Records, Records, Records, Records, Records, Records, Buffer, Buffer]
-# What makes a tree a robot: servos, sensors, gauges, and each foot's twisting patterns.
-Rig = tuple[Records, Records, Records, Buffer]
+FASTEST = 2000.0  # [m/s] or [rad/s]; a step is far too long for more
+
+
+class Arrays(NamedTuple):
+    """A whole world."""
+
+    settings: Records
+    mechanics: Mechanics
+    surfaces: Surfaces
+    found: Records  # the contacts as they are found
+    contacts: Records  # the same, group by group
+    members: Buffer
+    pointers: Records
 
 
 @kernel
-def step(world: Record, arrays: Arrays) -> None:
-    """Advance by `world.dt`, with the torques that the gears hold."""
-    bases, bodies, gears, probes, contacts, slots, torques, blocks = arrays
-    update_bodies(world, bases, bodies)
-    contacts = contacts[: find_ground_contacts(world, bases, bodies, probes, contacts)]
-    solve(world, bases, bodies, gears, contacts, slots, torques, blocks)
-    remember_impulses(contacts, probes)
-    integrate(bases, bodies, world.dt)
-    end_step(bodies, gears, world.dt)
+def survey(arrays: Arrays, everything: bool) -> int:
+    """Place the bodies that move, or all, and list what may touch; return how many contacts."""
+    world, surfaces = arrays.settings[0], arrays.surfaces
+    bases, bodies = arrays.mechanics.bases, arrays.mechanics.bodies
+    for base in bases:
+        if everything or not base.held:
+            update_bodies(world, base, bodies)
+    all_of_them = everything or world.among_bodies or len(surfaces.pieces) > 2
+    place_shapes(bases, bodies, surfaces.shapes[: len(surfaces.order)], world.dt, all_of_them)
+    surfaces.finders[0].dt = world.dt
+    return find_contacts(surfaces, arrays.found, world.among_bodies)
+
+
+@kernel
+def step(arrays: Arrays) -> None:
+    """Advance by `dt`, with the torques that the gears hold."""
+    world, mechanics, found = arrays.settings[0], arrays.mechanics, arrays.found
+    bases, bodies = mechanics.bases, mechanics.bodies
+    shapes, soles = arrays.surfaces.shapes, arrays.surfaces.soles
+    count = survey(arrays, False)
+    give_laws(world, shapes, found[:count])
+    count = add_springs(arrays.pointers[0], shapes, found, count, world.dt)
+    inherit(shapes, arrays.contacts[: world.contact_count], found[:count])
+    world.contact_count, contacts = count, arrays.contacts[:count]
+    sort_into_groups(bases, bodies, found[:count], arrays.members, contacts)
+    begin_yielding(soles, mechanics.compliances, shapes, contacts, world.dt)
+    _solve_groups(world, mechanics, soles, arrays.members, contacts)
+    end_yielding(soles, world.dt)
+    for base in bases:
+        if not base.held:
+            integrate(base, bodies, world.dt)
+            end_step(base, bodies, mechanics.gears, world.dt)
+            _watch_for_runaway(world, base, bodies)
+    resist_rolling(bases, bodies, shapes, contacts)
     world.steps += 1
 
 
-@entry
-def run_steps(worlds: Records, arrays: Arrays, count: int) -> None:
-    """Advance a world that has no servos."""
-    for _ in range(count):
-        step(worlds[0], arrays)
+@inline
+def _solve_groups(
+    world: Record, mechanics: Mechanics, soles: Records, members: Buffer, contacts: Records
+) -> None:
+    first_member = first_contact = 0
+    for tree in range(len(members)):
+        base = mechanics.bases[tree]
+        if base.leader == tree:
+            trees = members[first_member : base.member_end]
+            if not base.held:
+                solve(world, mechanics, soles, trees, contacts[first_contact : base.contact_end])
+            first_member, first_contact = base.member_end, base.contact_end
 
 
-@entry
-def run_tick(worlds: Records, arrays: Arrays, rig: Rig, goals: Buffer) -> None:
-    """Advance the robot, which is the first tree, by one step for each row of `goals`."""
-    world, base, bodies, gears, probes = worlds[0], arrays[0][0], arrays[1], arrays[2], arrays[3]
-    servos, sensors, gauges, twisting = rig
-    weight = 1.0 / len(goals)
-    begin_tick(sensors[0], base)
-    for gauge in gauges:
-        gauge.force = 0.0
-    for index in range(len(goals)):
-        drive(servos, bodies, gears, goals[index], world.supply)
-        step(world, arrays)
-        sample_imu(world, sensors[0], base, weight)
-        sample_gauges(bodies, probes, gauges, weight / world.dt)
-    read_encoders(servos, bodies)
-    cleats = twisting.shape[1]
-    for foot in range(len(twisting)):
-        share_load(gauges[foot * cleats : (foot + 1) * cleats], twisting[foot])
+@inline
+def _watch_for_runaway(world: Record, base: Record, bodies: Records) -> None:
+    """Note the tree's fastest body, if it is too fast."""
+    linear, angular = vec(base.linear_velocity), vec(base.angular_velocity)
+    culprit, speed = base.first_body, math.sqrt(dot(linear, linear) + dot(angular, angular))
+    for index in range(base.first_body + 1, base.end_body):
+        if abs(bodies[index].velocity) > speed:
+            culprit, speed = index, abs(bodies[index].velocity)
+    if not speed <= FASTEST and world.runaway == NOTHING:
+        world.runaway = culprit

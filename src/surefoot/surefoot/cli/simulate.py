@@ -1,0 +1,127 @@
+"""`surefoot simulate` and `surefoot soles`."""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from surefoot.cli.options import RobotOption, SeedOption, check_seconds
+from surefoot.cli.progress import progress
+from surefoot.cli.tables import print_table
+from surefoot.cli.view import BrowserOption, HostOption, PortOption, served
+from surefoot.core.errors import InputError, SimulationError
+from surefoot.core.timing import CONTROL_PERIOD
+
+if TYPE_CHECKING:
+    from surefoot.runs.performance import Performance
+    from surefoot.sim.simulation import Simulation
+
+_LISTED = 30
+
+
+def simulate(
+    scene: Annotated[str, Argument(metavar="SCENE", help="A file, or a bundled name: stack, ...")],
+    seconds: Annotated[float | None, Option(help="Simulated time. Default: the scene's.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="Write poses and contacts here.")
+    ] = None,
+    robot: Annotated[str, Option(help="A robot, in the place of the scene's first.")] = "",
+    wear: Annotated[int | None, Option(min=0, help="Of the first robot.")] = None,
+    seed: SeedOption = 0,
+    view: Annotated[
+        bool, Option("--view", help="Show it in the browser, in real time, until Ctrl-C.")
+    ] = False,
+    host: HostOption = "127.0.0.1",
+    port: PortOption = 8080,
+    browser: BrowserOption = True,
+) -> None:
+    """Run a scene of robots, objects and terrain, without ROS, and print where all ends up."""
+    from surefoot.files.outputs import check_output_folder
+    from surefoot.robot.robot import load_robot
+    from surefoot.sim.scenes.scene import load_scene
+
+    if view and (output is not None or seconds is not None):
+        raise InputError("--view runs until Ctrl-C, and writes nothing. Drop --seconds and -o.")
+    if output is not None:
+        check_output_folder(output)
+    loaded = load_scene(scene).led_by(load_robot(robot)) if robot else load_scene(scene)
+    seconds = check_seconds(loaded.config.seconds if seconds is None else seconds)
+
+    from surefoot.runs.performance import Performance
+    from surefoot.sim.simulation import Simulation
+
+    performance = Performance(Simulation(loaded, seed, wear=wear))
+    if view:
+        _show(performance, host, port, browser)
+    else:
+        _run(performance, seconds, output)
+
+
+def _show(performance: "Performance", host: str, port: int, browser: bool) -> None:
+    from surefoot.viewer.theatre import Theatre
+
+    with served(host, port) as (server, frames):
+        theatre = Theatre(server, performance)
+        for elapsed in frames(browser):
+            theatre.advance(elapsed)
+
+
+def _run(performance: "Performance", seconds: float, output: Path | None) -> None:
+    from surefoot.runs.scene_log import scene_log
+
+    simulation, began, failure = performance.simulation, time.monotonic(), None
+    with (
+        progress("Simulating", seconds) as goes_on,
+        scene_log(simulation, output) as log,
+    ):
+        try:
+            while simulation.time < seconds - CONTROL_PERIOD / 2 and goes_on(simulation.time):
+                performance.step()
+                log()
+        except SimulationError as error:
+            failure = error  # the log up to here is kept
+    if output is not None:
+        print(f"Wrote poses.csv and contacts.csv in {output}")
+    if failure is not None:
+        raise failure
+    print(f"Simulated {simulation.time:.2f} s in {time.monotonic() - began:.2f} s.")
+    _print_ends(simulation)
+
+
+def _print_ends(simulation: "Simulation") -> None:
+    from surefoot.geometry.rotations import tilt_of
+
+    scene, rows = simulation.scene, []
+    roots = [f"{actor.name}/{actor.robot.trunk_frame}" for actor in scene.actors]
+    roots += [thing.name for thing in scene.things]
+    for name in roots[:_LISTED]:
+        position, R, velocity, _ = simulation.body(name)
+        rows.append((name, *position.tolist(), tilt_of(R), float(velocity @ velocity) ** 0.5))
+    print_table(("body", "x [m]", "y [m]", "z [m]", "tilt [rad]", "speed [m/s]"), rows)
+    if len(roots) > _LISTED:
+        print(f"... and {len(roots) - _LISTED} more. -o DIR writes them all.")
+    for robot in simulation.robots:
+        if robot.fallen:
+            print(f"{robot.name} has fallen.")
+
+
+def soles(
+    output: Annotated[Path, Option("--output", "-o", metavar="REPORT.html", help="The plots.")],
+    robot: RobotOption = "sigmaban",
+) -> None:
+    """Compare the shocks of a drop and a walk on rigid feet, flexible ankles and soft soles."""
+    from surefoot.files.outputs import check_output_file, writing
+    from surefoot.reports.soles import COLUMNS, rows_of, sole_page
+    from surefoot.robot.robot import load_robot
+    from surefoot.synthesis.sole_study import TRIALS, study_soles
+
+    check_output_file(output)
+    with progress("Dropping and walking", TRIALS) as goes_on:
+        study = study_soles(load_robot(robot), goes_on)
+    if study is None:
+        raise SimulationError("The study was interrupted, and nothing is written.")
+    with writing(output) as file:
+        file.write(sole_page(study))
+    print_table(COLUMNS, rows_of(study))
+    print(f"Wrote {output}")

@@ -1,0 +1,32 @@
+"""A scene's run as two CSV files."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from surefoot.files.outputs import writing
+from surefoot.files.tables import TableWriter
+from surefoot.geometry.rotations import xyzw_from_matrix
+from surefoot.sim.simulation import Simulation
+
+_POSES = ("t", "body", "x", "y", "z", "qx", "qy", "qz", "qw")
+_CONTACTS = ("t", "body", "other", "x", "y", "z", "nx", "ny", "nz", "fx", "fy", "fz")
+
+
+@contextmanager
+def scene_log(simulation: Simulation, folder: Path | None) -> Iterator[Callable[[], None]]:
+    """Yield the function that adds the present to poses.csv and contacts.csv, if in a folder."""
+    if folder is None:
+        yield lambda: None
+        return
+    with writing(folder / "poses.csv") as poses, writing(folder / "contacts.csv") as contacts:
+        add_pose, add_contact = TableWriter(poses, _POSES).add, TableWriter(contacts, _CONTACTS).add
+
+        def add() -> None:
+            time = round(simulation.time, 2)
+            for name, T in simulation.poses().items():
+                add_pose((time, name, *T[:3, 3].tolist(), *xyzw_from_matrix(T[:3, :3])))
+            for body, other, point, normal, force, *_ in zip(*simulation.contacts(), strict=True):
+                add_contact((time, body, other, *point.tolist(), *normal.tolist(), *force.tolist()))
+
+        yield add

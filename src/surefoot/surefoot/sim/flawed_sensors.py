@@ -1,0 +1,68 @@
+"""What a worn robot's sensors make of the truth."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.records import Readings
+from surefoot.core.timing import CONTROL_PERIOD
+from surefoot.robot.robot import Robot
+from surefoot.sim.engine import Sensed
+from surefoot.sim.wear import Flaws
+
+_GYRO_NOISE, _ACCEL_NOISE, _GAUGE_NOISE = 0.005, 0.05, 0.05  # [rad/s], [m/s^2], [N]
+_WRENCH_NOISE = np.repeat([0.02, 0.0005], 3)  # [N], [N m]
+_TICKS_PER_DRAW = 64
+
+
+@dataclass
+class Noise:
+    """The state of one robot's sensors."""
+
+    rng: np.random.Generator
+    drawn: list[Array]  # the errors of the coming ticks, the next one last
+    imu_queue: "deque[Array]"
+
+
+class FlawedSensors:
+    """Gyro, accelerometer, gauges and force sensors, as one linear map and one noise."""
+
+    def __init__(self, robot: Robot, flaws: Flaws) -> None:
+        from scipy.linalg import block_diag
+
+        R_chip_trunk = (robot.T_trunk_imu[:3, :3] @ flaws.R_imu_chip).T
+        gauges, sensors = math.prod(robot.gauge_shape), len(robot.force_sensors)
+        gains = np.diag(flaws.gauge_gains.ravel())
+        self._mixing = block_diag(R_chip_trunk, R_chip_trunk, gains, *flaws.force_matrices)
+        self._bias = np.r_[flaws.gyro_bias, np.zeros(3 + gauges), flaws.force_offsets.ravel()]
+        deviations = np.repeat([_GYRO_NOISE, _ACCEL_NOISE, _GAUGE_NOISE], [3, 3, gauges])
+        self._deviations = flaws.has("noise") * np.r_[deviations, np.tile(_WRENCH_NOISE, sensors)]
+        self._late_ticks = round(robot.config.imu.delay / CONTROL_PERIOD * flaws.has("lag"))
+
+    def noise(self, rng: np.random.Generator) -> Noise:
+        """Return a new state."""
+        return Noise(rng, [], deque(maxlen=1 + self._late_ticks))
+
+    def read(self, time: float, sensed: Sensed, noise: Noise) -> Readings:
+        """Return one tick's readings."""
+        positions, gyro, accel, forces, voltages, wrenches = sensed
+        values = self._mixing.dot(np.concatenate((gyro, accel, forces, wrenches), axis=None))
+        if self._late_ticks:
+            noise.imu_queue.append(values[:6].copy())
+            values[:6] = noise.imu_queue[0]
+        if not noise.drawn:
+            normal = noise.rng.standard_normal((_TICKS_PER_DRAW, len(values)))
+            noise.drawn = list(self._bias + self._deviations * normal)[::-1]
+        values += noise.drawn.pop()
+        end = 6 + forces.size
+        return Readings.unchecked(
+            time,
+            positions.copy(),
+            (values[:3], values[3:6]),
+            values[6:end].reshape(forces.shape),
+            voltages.copy(),
+            values[end:].reshape(-1, 6) if len(wrenches) else None,
+        )

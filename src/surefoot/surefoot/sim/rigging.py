@@ -1,0 +1,92 @@
+"""The robots' servos and sensors, laid out for the kernels."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.layout import NOTHING, Records
+from surefoot.sim.engine import Sensed
+from surefoot.sim.kernels import layout
+from surefoot.sim.kernels.ticks import Rig
+from surefoot.sim.specimen import Specimen
+from surefoot.sim.world import World, empty_rig
+
+
+def rig_up(world: World, specimens: Sequence[Specimen]) -> tuple[Rig, list[Records], list[Sensed]]:
+    """Make robots of a world's first trees. Return the rig, and each robot's views into it."""
+    rig = empty_rig()
+    for tree, specimen in enumerate(specimens):
+        rig = _add_robot(rig, world, tree, specimen)
+    robots = [specimen.robot for specimen in specimens]
+    servos = _shares(rig.servos, [len(robot.servos) for robot in robots])
+    gauges = _shares(rig.gauges, [int(np.prod(robot.gauge_shape)) for robot in robots])
+    wrists = _shares(rig.force_sensors, [len(robot.force_sensors) for robot in robots])
+    sensed = [
+        Sensed(
+            servos[k]["encoder"],
+            rig.sensors["gyro"][k],
+            rig.sensors["accel"][k],
+            gauges[k].reshape(robot.gauge_shape)["force"],
+            servos[k]["voltage"],
+            wrists[k]["wrench"],
+        )
+        for k, robot in enumerate(robots)
+    ]
+    return rig, servos, sensed
+
+
+def _shares(records: Records, counts: list[int]) -> list[Records]:
+    ends = itertools.accumulate(counts, initial=0)
+    return [records[first:end] for first, end in itertools.pairwise(ends)]
+
+
+def _add_robot(rig: Rig, world: World, tree: int, specimen: Specimen) -> Rig:
+    from scipy.linalg import block_diag
+
+    robot, first = specimen.robot, world.bases["first_body"][tree]
+    servos = specimen.servos.copy()
+    servos["body"] += first
+    servos["upstream"] += len(rig.servos) * (servos["upstream"] != NOTHING)
+    world.gears["armature"][servos["body"]] = specimen.armatures
+    world.gears["half_backlash"][servos["body"]] = specimen.half_backlash
+    sensors = np.zeros(1, layout.SENSORS)
+    sensors["base"], sensors["imu_in_trunk"] = tree, robot.T_trunk_imu[:3, 3]
+    gauges, twisting = rig.gauges, rig.twisting
+    for leg, foot in zip(robot.legs, specimen.feet, strict=True):
+        body = world.bodies[first + foot.body]
+        body["first_gauge"], body["end_gauge"] = len(gauges), len(gauges) + len(leg.cleats)
+        own, idle = _gauges(leg.cleats, foot.T_body_sole)
+        gauges, twisting = _joined(gauges, own), block_diag(twisting, idle)
+    return Rig(
+        _joined(rig.servos, servos),
+        _joined(rig.sensors, sensors),
+        gauges,
+        np.ascontiguousarray(twisting),
+        _joined(rig.force_sensors, _force_sensors(specimen, first)),
+    )
+
+
+def _joined(records: Records, more: Records) -> Records:
+    return np.concatenate([records, more], dtype=records.dtype)
+
+
+def _gauges(cleats: Array, T_body_sole: Array) -> tuple[Records, Array]:
+    """Return a foot's gauges, and the projector on their forces that have no sum and no moment."""
+    R, gauges = T_body_sole[:3, :3], np.zeros(len(cleats), layout.GAUGE)
+    resultant = np.vstack([np.ones(len(cleats)), (cleats - cleats.mean(axis=0))[:, :2].T])
+    shares = np.linalg.pinv(resultant)
+    gauges["place"], gauges["axis"] = cleats @ R.T + T_body_sole[:3, 3], R[:, 2]
+    gauges["spread"] = shares[:, 1:] @ R[:, :2].T
+    return gauges, np.eye(len(cleats)) - shares @ resultant
+
+
+def _force_sensors(specimen: Specimen, first_body: int) -> Records:
+    configs = specimen.robot.config.force_sensors.values()
+    records = np.zeros(len(configs), layout.FORCE_SENSOR)
+    for config, record in zip(configs, records, strict=True):
+        body, T = specimen.tree.frames[config.frame]
+        record["body"], record["R_body_sensor"] = first_body + body, T[:3, :3]
+        record["place"] = T[:3, 3]
+    return records

@@ -1,0 +1,53 @@
+"""Many futures of one simulation, side by side in threads. Kernels release Python's lock."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surefoot.core.arrays import Array, as_floats
+from surefoot.core.errors import InputError
+from surefoot.sim.native import NativeEngine
+
+# Runs one plan, fills in the state after each tick, and returns what went wrong, or "".
+Roller = Callable[[Array, Array], str]
+_POSE = 7  # numbers for each tree in such a state, before those of the joints
+
+
+class Rollouts(NamedTuple):
+    """The truth after each tick of each rollout. A root is a robot's trunk, or an object."""
+
+    roots: list[str]
+    positions: Array  # (rollouts, ticks, roots, 3), in the world
+    xyzw: Array  # (rollouts, ticks, roots, 4)
+    joints: Array  # (rollouts, ticks, joints), of all robots
+    errors: list[str]  # why each rollout ended early, or "". The rest of it is NaN
+
+
+def checked_plans(goals: ArrayLike, engine: NativeEngine) -> Array:
+    """Return a caller's goals, if they are (rollouts, ticks, joints)."""
+    plans, joints = as_floats(goals, "goals"), len(engine.rig.servos)
+    if plans.ndim != 3 or plans.shape[2] != joints:
+        wanted = f"(rollouts, ticks, {joints})"
+        raise InputError(f"goals must have shape {wanted}, but has shape {plans.shape}.")
+    return plans
+
+
+def roll_out(engine: NativeEngine, plans: Array, rollers: Sequence[Roller]) -> Rollouts:
+    """Share the plans among the rollers, each of which has a copy of the engine."""
+    world, errors = engine.world, [""] * len(plans)
+    trees = len(world.bases)
+    states = np.full((*plans.shape[:2], _POSE * trees + len(world.bodies)), np.nan)
+
+    def work(worker: int) -> None:
+        for index in range(worker, len(plans), len(rollers)):
+            errors[index] = rollers[worker](plans[index], states[index])
+
+    with ThreadPoolExecutor(max(len(rollers), 1)) as pool:
+        list(pool.map(work, range(len(rollers))))
+    roots = [engine.names[body] for body in world.bases["first_body"][:-1]]  # but the pointer
+    poses = states[..., : _POSE * len(roots)].reshape(*plans.shape[:2], len(roots), _POSE)
+    angles = states[..., _POSE * trees + engine.rig.servos["body"]]
+    return Rollouts(roots, poses[..., :3], poses[..., 3:], angles, errors)

@@ -1,0 +1,218 @@
+"""A scene: robots, objects and terrain, read from a file and checked."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.errors import FileError, InputError, SurefootError, suggest
+from surefoot.core.records import GRAVITY
+from surefoot.files.bundled import bundled
+from surefoot.files.settings import Document, check_settings, place_of, read_document
+from surefoot.files.text import user_path
+from surefoot.geometry.rotations import matrix_from_rpy, transform
+from surefoot.robot.robot import Robot, load_robot
+from surefoot.robot.robot_file import find_robot
+from surefoot.robot.visuals import Visual, visuals_of
+from surefoot.sim.collision.scenery import Mesh, Scenery
+from surefoot.sim.scenes.config import FORMAT, MOST_SHAPES, Repeat, RobotEntry, SceneConfig
+from surefoot.sim.scenes.moves import Moves, read_moves
+from surefoot.sim.scenes.shapes import MOST_TRIANGLES, Keys, Workshop, pose_of
+from surefoot.sim.scenes.things import Thing, build_thing
+
+_TERRAIN_COLOUR = (0.76, 0.72, 0.64)
+
+
+@dataclass(frozen=True, eq=False)
+class Actor:
+    """A robot in a scene."""
+
+    name: str
+    keys: Keys
+    config: RobotEntry
+    robot: Robot
+    moves: Moves
+
+    @property
+    def T_world_start(self) -> Array:
+        """The frame on the floor where it is put."""
+        return transform(matrix_from_rpy(0.0, 0.0, self.config.yaw), self.config.position)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Get one from `load_scene`. Nothing changes it, so simulations can share it."""
+
+    config: SceneConfig = field(default_factory=lambda: SceneConfig(format=FORMAT))
+    document: Document | None = None
+    actors: list[Actor] = field(default_factory=list)
+    things: list[Thing] = field(default_factory=list)
+    scenery: Scenery = field(default_factory=Scenery)
+    scenery_names: list[str] = field(default_factory=list)  # of its solids, then its meshes
+    scenery_visuals: list[Visual] = field(default_factory=list)
+
+    @property
+    def gravity(self) -> tuple[float, float, float]:
+        """In [m/s^2]."""
+        return self.config.gravity or (0.0, 0.0, -GRAVITY)
+
+    def led_by(self, robot: Robot) -> "Scene":
+        """Return this scene with `robot` in the place of its first, or else at the origin."""
+        first = self.actors[0] if self.actors else None
+        moves = Moves(robot.stand_positions)
+        if first is None:
+            return replace(self, actors=[Actor(robot.name, (), RobotEntry(), robot, moves)])
+        moves = first.moves if first.robot.joint_names == robot.joint_names else moves
+        return replace(self, actors=[replace(first, robot=robot, moves=moves), *self.actors[1:]])
+
+    def visuals(self) -> dict[str, list[Visual]]:
+        """Return what to draw on each body, by the body's name."""
+        owners = [(a.name, a.robot.tree, visuals_of(a.robot)) for a in self.actors]
+        drawn: dict[str, list[Visual]] = {}
+        for owner, tree, visuals in owners + [(t.name, t.tree, t.visuals) for t in self.things]:
+            for visual in visuals:
+                drawn.setdefault(full_name(owner, tree.bodies[visual.body].name), []).append(visual)
+        return drawn
+
+    def place(self, keys: Keys) -> str:
+        """Return where the file has these keys, for an error."""
+        if self.document is None:
+            return "The scene"
+        return place_of([self.document], keys) if keys else str(self.document.path)
+
+
+def full_name(owner: str, body: str) -> str:
+    """Return the name under which users know a body."""
+    return f"{owner}/{body}" if body else owner
+
+
+def check_bare(scene: Scene) -> None:
+    """Raise an InputError unless MuJoCo can move all that is in a scene."""
+    if scene.document is not None:
+        raise InputError("MuJoCo takes no scene. Use the engine 'surefoot'.")
+    config = scene.actors[0].robot.config
+    if config.feet.sole or config.feet.ankle or config.force_sensors:
+        raise InputError(
+            "MuJoCo takes no soft soles, flexible ankles or force sensors. "
+            "Use the engine 'surefoot'."
+        )
+
+
+def bundled_scenes() -> dict[str, Path]:
+    """Return the file of each bundled name."""
+    return {path.stem: path for path in sorted(bundled("config/scenes").glob("*.yaml"))}
+
+
+def load_scene(scene: "str | os.PathLike[str] | Scene") -> Scene:
+    """Load a scene from its file, or by its bundled name."""
+    if isinstance(scene, Scene):
+        return scene
+    if not isinstance(scene, str | os.PathLike):
+        raise InputError(f"scene must be a path or a bundled name, but is {scene!r}.")
+    document = read_document(_find(scene), FORMAT)
+    config = check_settings([document], SceneConfig)
+    workshop = Workshop(document, config)
+    _check_count(workshop, config)
+    ground = config.ground if isinstance(config.ground, str) else None
+    scenery = Scenery(workshop.material(ground, ("ground",)) if config.ground else None)
+    loaded = Scene(config, document, scenery=scenery)
+    _add_actors(workshop, loaded)
+    _add_things(workshop, loaded)
+    _add_terrain(workshop, loaded)
+    return loaded
+
+
+def _find(scene: str | os.PathLike[str]) -> Path:
+    shipped, path = bundled_scenes(), user_path(scene)
+    if isinstance(scene, str) and scene in shipped and not os.path.isfile(path):
+        return shipped[scene]
+    if not os.path.exists(path):
+        hint = suggest(str(scene), shipped)
+        raise FileError(f"There is no scene '{path}'. Give a file, or a bundled name. {hint}")
+    return path
+
+
+def _check_count(workshop: Workshop, config: SceneConfig) -> None:
+    count = 0
+    for section in ("terrain", "objects"):
+        for number, entry in enumerate(getattr(config, section)):
+            shapes = bool(entry.kind) + len(getattr(entry, "parts", ()))
+            count += shapes * (entry.repeat.count if entry.repeat else 1)
+            if count > MOST_SHAPES:
+                problem = f"this makes {count} shapes, over the limit of {MOST_SHAPES}. Use fewer."
+                raise workshop.error((section, number), problem)
+
+
+def _copies(name: str, repeat: Repeat | None) -> Iterator[tuple[str, Array]]:
+    """Yield each copy's name, and the transform that takes the first to it."""
+    if repeat is None:
+        yield name, np.eye(4)
+        return
+    for k in range(repeat.count):
+        yield f"{name}_{k}", transform(np.eye(3), k * np.array(repeat.step))
+
+
+def _claim(workshop: Workshop, keys: Keys, name: str, taken: set[str]) -> str:
+    if name in taken:
+        raise workshop.error(keys, f"something else is named '{name}'. Rename one.")
+    taken.add(name)
+    return name
+
+
+def _add_actors(workshop: Workshop, scene: Scene) -> None:
+    taken: set[str] = set()
+    for number, entry in enumerate(scene.config.robots):
+        keys = ("robots", number)
+        try:
+            robot = load_robot(find_robot(entry.robot, workshop.folder))
+        except SurefootError as error:
+            raise workshop.error((*keys, "robot"), str(error)) from None
+        name = entry.name or (f"{robot.name}_{number}" if robot.name in taken else robot.name)
+        joints = {joint: [index] for index, joint in enumerate(robot.joint_names)}
+        moves = read_moves(workshop, keys, entry.moves, robot.stand_positions, joints)
+        _check_reach(workshop, keys, robot, entry)
+        scene.actors.append(Actor(_claim(workshop, keys, name, taken), keys, entry, robot, moves))
+
+
+def _check_reach(workshop: Workshop, keys: Keys, robot: Robot, entry: RobotEntry) -> None:
+    for number, move in enumerate(entry.moves):
+        for name, goal in move.to.items():
+            index = robot.joint_names.index(name)
+            lower, upper = robot.lower_limits[index], robot.upper_limits[index]
+            if np.clip(goal, lower, upper) != goal:
+                problem = f"give a goal from {lower:g} to {upper:g}."
+                raise workshop.error((*keys, "moves", number, "to", name), problem)
+
+
+def _add_things(workshop: Workshop, scene: Scene) -> None:
+    taken = {actor.name for actor in scene.actors}
+    for number, entry in enumerate(scene.config.objects):
+        keys = ("objects", number)
+        thing = build_thing(workshop, keys, entry, entry.name or f"object{number}")
+        for name, shift in _copies(thing.name, entry.repeat):
+            _claim(workshop, keys, name, taken)
+            scene.things.append(replace(thing, name=name, T_world_root=shift @ thing.T_world_root))
+
+
+def _add_terrain(workshop: Workshop, scene: Scene) -> None:
+    scenery, mesh_names, count = scene.scenery, [], 0
+    for number, entry in enumerate(scene.config.terrain):
+        keys = ("terrain", number)
+        for name, shift in _copies(entry.name or f"terrain{number}", entry.repeat):
+            T = shift @ pose_of(entry)
+            if entry.mesh is None:
+                scenery.solids.append(workshop.shape(entry, keys, T))
+                scene.scenery_names.append(name)
+            else:
+                triangles = workshop.triangles(entry, keys) @ T[:3, :3].T + T[:3, 3]
+                if (count := count + len(triangles)) > MOST_TRIANGLES:
+                    problem = f"the terrain is over the limit of {MOST_TRIANGLES} triangles."
+                    raise workshop.error(keys, f"{problem} Simplify it.")
+                material = workshop.material(entry.material, (*keys, "material"))
+                scenery.meshes.append(Mesh(triangles, material))
+                mesh_names.append(name)
+            scene.scenery_visuals.extend(workshop.looks(entry, 0, T, _TERRAIN_COLOUR))
+    scene.scenery_names.extend(mesh_names)

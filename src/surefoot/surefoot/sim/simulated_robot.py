@@ -1,0 +1,160 @@
+"""One robot of a simulation, seen as a real one is: goals in, readings out."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surefoot.core.arrays import Array, as_floats, within
+from surefoot.core.errors import InputError
+from surefoot.core.records import FALLEN_TILT, Motion, Pose2, Readings
+from surefoot.core.timing import CONTROL_PERIOD
+from surefoot.geometry.planar import ground_pose, seen_from
+from surefoot.geometry.rotations import matrix_from_rpy, tilt_of, transform, yaw_of
+from surefoot.sim.engine import Engine, Placement
+from surefoot.sim.flawed_sensors import FlawedSensors, Noise
+from surefoot.sim.handling import Hand, Push
+from surefoot.sim.scenes.scene import Actor
+from surefoot.sim.specimen import Specimen
+from surefoot.sim.world import PHYSICS_STEP
+
+STEPS_PER_TICK = round(CONTROL_PERIOD / PHYSICS_STEP)
+_DROP = 0.002  # [m]; zero offsets must not start a cleat underground
+_HARDEST_PUSH = 10.0  # [m/s] of change in the robot's velocity
+_HIGHEST_LIFT = 2.0  # [m]
+
+
+@dataclass
+class Memory:
+    """All of a robot's state that the engine does not hold."""
+
+    noise: Noise
+    goals: Array  # one row for each physics step, from the oldest that is still on its way
+    start: Pose2 = field(default_factory=Pose2)
+    hand: Hand | None = None
+    pushes: list[Push] = field(default_factory=list)
+
+
+class SimulatedRobot:
+    """The truth about one robot, and what can be done to it.
+
+    Attributes:
+        name: In the scene.
+        robot: Its description.
+    """
+
+    def __init__(
+        self, actor: Actor, specimen: Specimen, engine: Engine, index: int, seed: int
+    ) -> None:
+        self.name, self.robot, self._actor = actor.name, actor.robot, actor
+        self._specimen, self._engine, self._index = specimen, engine, index
+        self._floor = actor.config.position[2]
+        robot, flaws = self.robot, specimen.flaws
+        self._flawed = FlawedSensors(robot, flaws)
+        in_flight = round(flaws.lag / PHYSICS_STEP) * flaws.has("lag")
+        self.memory = Memory(
+            self._flawed.noise(np.random.default_rng([seed, 1 + index])),  # apart from the wear's
+            np.empty((in_flight + STEPS_PER_TICK, len(robot.joint_names))),
+        )
+
+    @property
+    def trunk(self) -> Motion:
+        """The trunk's true motion, in the frame on the floor where the robot started."""
+        trunk = seen_from(self.memory.start, self._engine.trunk(self._index))
+        trunk.position[2] -= self._floor
+        return trunk
+
+    @property
+    def pose(self) -> Pose2:
+        """The true (x, y, yaw) of the trunk, projected on the ground."""
+        return ground_pose(self.trunk)
+
+    @property
+    def fallen(self) -> bool:
+        """Whether the trunk truly leans too far to recover."""
+        return tilt_of(self._engine.trunk(self._index).R_odom_trunk) > FALLEN_TILT
+
+    def push(self, impulse: ArrayLike, duration: float = 0.1) -> None:
+        """Push the trunk by (forward, left, up) in [N s], over the next `duration` [s]."""
+        vector = as_floats(impulse, "impulse", (3,))
+        hardest = _HARDEST_PUSH * self.robot.mass
+        if not within(vector, hardest):
+            raise InputError(f"A push must be within {hardest:.0f} N s, but is {vector.tolist()}.")
+        if not 0.0 <= duration <= 60.0:
+            raise InputError(f"A push must last from 0 to 60 s, but lasts {duration} s.")
+        heading = matrix_from_rpy(0.0, 0.0, yaw_of(self._engine.trunk(self._index).R_odom_trunk))
+        self.memory.pushes.append(Push(self._specimen, heading @ vector, duration))
+
+    def lift(self, height: float = 0.1) -> None:
+        """Carry the robot upright, `height` [m] above its first floor. Zero puts it down."""
+        if not 0.0 <= height <= _HIGHEST_LIFT:
+            raise InputError(f"Lift by 0 to {_HIGHEST_LIFT:g} m, not by {height} m.")
+        if self.memory.hand is None and height > 0.0:
+            self.memory.hand = Hand(self._specimen, self._engine.trunk(self._index), self._floor)
+        if self.memory.hand is not None:
+            self.memory.hand.height = height
+
+    def set_p_gains(self, p_gains: ArrayLike) -> None:
+        """Set each servo's P gain, as the firmware counts it. Zero switches its torque off."""
+        gains = as_floats(p_gains, "p_gains", self.robot.stand_positions.shape)
+        if not ((gains >= 0.0) & np.isfinite(gains)).all():
+            raise InputError(f"p_gains must be 0 or more, but are {gains.tolist()}.")
+        self._specimen.tune(self._engine.servos[self._index], gains)
+
+    # The rest is for the Simulation.
+
+    def restart(self) -> Placement:
+        """Forget the past, and return where to stand."""
+        robot, memory = self.robot, self.memory
+        memory.hand, memory.pushes, memory.goals[:] = None, [], robot.stand_positions
+        memory.noise.imu_queue.clear()
+        T_start_trunk = transform(robot.stance.R_level_trunk, (0, 0, self._specimen.height + _DROP))
+        angles = robot.stand_positions + self._specimen.flaws.zero_offsets
+        return Placement(self._actor.T_world_start @ T_start_trunk, angles)
+
+    def mark_start(self) -> None:
+        """Count the pose from here."""
+        self.memory.start = ground_pose(self._engine.trunk(self._index))
+
+    def checked(self, goals: ArrayLike) -> Array:
+        """Return one tick's goals as the servos take them: within limits, and NaN as the last."""
+        robot = self.robot
+        wanted = as_floats(goals, "goals", robot.stand_positions.shape)
+        np.minimum(np.maximum(wanted, robot.lower_limits), robot.upper_limits, out=wanted)
+        if math.isnan(sum(wanted.tolist())):
+            np.copyto(wanted, self.memory.goals[-1], where=np.isnan(wanted))
+        return wanted
+
+    def send(self, goals: Array) -> Array:
+        """Put checked goals on their way. Return those that arrive in each step of this tick."""
+        queue = self.memory.goals
+        queue[:-STEPS_PER_TICK] = queue[STEPS_PER_TICK:]
+        queue[-STEPS_PER_TICK:] = goals
+        return queue[:STEPS_PER_TICK]
+
+    def send_all(self, plan: Array) -> Array:
+        """Check and send the goals of many ticks at once."""
+        robot, queue = self.robot, self.memory.goals
+        wanted = np.vstack([queue[-1], np.clip(plan, robot.lower_limits, robot.upper_limits)])
+        latest = np.maximum.accumulate(~np.isnan(wanted) * np.arange(len(wanted))[:, None])
+        wanted = np.take_along_axis(wanted, latest, axis=0)[1:]
+        rows = np.vstack([queue[STEPS_PER_TICK:], np.repeat(wanted, STEPS_PER_TICK, axis=0)])
+        queue[:] = rows[-len(queue) :]
+        return np.ascontiguousarray(rows[: STEPS_PER_TICK * len(plan)])
+
+    def handle(self) -> bool:
+        """Give the engine this tick's pushes and lifting. Tell whether there are any."""
+        memory = self.memory
+        handlers: list[Push | Hand] = [*memory.pushes, *filter(None, [memory.hand])]
+        if not handlers:
+            return False
+        trunk = self._engine.trunk(self._index)
+        self._engine.wrenches[self._index] = sum(handler.wrench(trunk) for handler in handlers)
+        memory.pushes = [push for push in memory.pushes if not push.done]
+        memory.hand = None if memory.hand is None or memory.hand.done else memory.hand
+        return True
+
+    def measure(self, time: float) -> Readings:
+        """Return what its flawed sensors read after a tick."""
+        return self._flawed.read(time, self._engine.sensed[self._index], self.memory.noise)

@@ -1,0 +1,98 @@
+"""What every page of the browser view is drawn with."""
+
+from typing import Any
+
+import numpy as np
+import viser
+
+from surefoot.core.arrays import Array
+from surefoot.geometry.rotations import xyzw_from_matrix
+from surefoot.robot.meshes import load_mesh
+from surefoot.robot.visuals import Visual
+from surefoot.viewer.scene import COLOURS
+
+_ABOVE_GRID = (0.0, 0.0, 0.002)  # [m]
+_FOLLOWING = 0.15  # of the distance that is left, in each frame
+
+
+class Lines:
+    """Named sets of segments under one frame. Each is sent only when it has changed."""
+
+    def __init__(self, server: viser.ViserServer, frame: str, size: float) -> None:
+        self._server, self._frame, self._size = server, frame, size
+        self._shown: dict[str, tuple[Any, Array]] = {}
+
+    def draw(self, name: str, points: Array, thickness: float) -> None:
+        """Show (n, 2, 3) points, in lines that are this share of `size` thick."""
+        if name not in self._shown:
+            handle = self._server.scene.add_line_segments(
+                f"{self._frame}/{name}",
+                np.zeros((1, 2, 3)),
+                COLOURS.get(name, COLOURS["footsteps"]),
+                thickness=thickness * self._size,
+                position=_ABOVE_GRID,
+            )
+            self._shown[name] = handle, np.empty(0)
+        handle, shown = self._shown[name]
+        handle.visible = len(points) > 0
+        if len(points) and not np.array_equal(points, shown):
+            handle.points = points.astype(np.float32)
+            self._shown[name] = handle, points
+
+
+def aim_camera(server: viser.ViserServer, size: float, centre: Array) -> None:
+    """Have each new page look at something about twice `size` [m] high, that stands here."""
+    server.initial_camera.position = centre + size * np.array([2.7, -2.5, 2.2])
+    server.initial_camera.look_at = centre + size * np.array([-0.3, 0.0, 0.7])
+    server.initial_camera.fov = 0.8
+
+
+def add_grid(server: viser.ViserServer, frame: str, size: float) -> Any:
+    """Draw the ground of a frame."""
+    return server.scene.add_grid(
+        f"{frame}/grid",
+        width=60.0,
+        height=60.0,
+        cell_size=0.1,
+        cell_color=(225, 228, 232),
+        section_color=(175, 181, 190),
+        fade_distance=30 * size,
+        shadow_opacity=0.2,
+    )
+
+
+def add_visual(server: viser.ViserServer, name: str, visual: Visual) -> Any:
+    """Draw a shape, and return its handle. A FileError says why a mesh cannot be drawn."""
+    api, size = server.scene, visual.size
+    common: dict[str, Any] = {
+        "name": name,
+        "color": tuple(round(255 * min(max(share, 0), 1)) for share in visual.colour),
+        "wxyz": _wxyz(visual.T_body_shape),
+        "position": visual.T_body_shape[:3, 3],
+    }
+    if visual.kind == "box":
+        return api.add_box(dimensions=np.array(size), **common)
+    if visual.kind == "sphere":
+        return api.add_icosphere(radius=size[0], **common)
+    if visual.kind == "cylinder":
+        return api.add_cylinder(radius=size[0], height=size[1], **common)
+    vertices, faces = load_mesh(visual)
+    return api.add_mesh_simple(
+        vertices=vertices, faces=faces, side="double", flat_shading=True, **common
+    )
+
+
+def follow(frame: Any, point: Array, size: float) -> None:
+    """Move a frame so that its point comes over the middle. Each camera stays its owner's."""
+    away = -point * (1, 1, 0) - frame.position
+    frame.position = frame.position + (_FOLLOWING if np.abs(away).max() < size else 1.0) * away
+
+
+def place(handle: Any, T_parent_child: Array) -> None:
+    """Move a frame."""
+    handle.wxyz, handle.position = _wxyz(T_parent_child), T_parent_child[:3, 3]
+
+
+def _wxyz(T: Array) -> Array:
+    x, y, z, w = xyzw_from_matrix(T[:3, :3])
+    return np.array([w, x, y, z])

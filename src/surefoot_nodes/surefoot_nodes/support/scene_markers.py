@@ -1,0 +1,53 @@
+"""A simulated scene's shapes, as rviz's markers."""
+
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker
+
+from surefoot.core.arrays import Array
+from surefoot.recording import topics
+from surefoot.recording.standard_messages import StandardEncoder
+from surefoot.robot.visuals import Visual
+from surefoot.viewer.surroundings import Surroundings
+
+_KINDS = {"box": Marker.CUBE, "sphere": Marker.SPHERE, "cylinder": Marker.CYLINDER}
+_GHOST = 0.35  # the opacity of the true robot, which stands beside the estimated one
+
+
+class SceneMarkers:
+    """Keeps the markers, and moves them."""
+
+    def __init__(self, surroundings: Surroundings, encode: StandardEncoder) -> None:
+        self._surroundings, self._encode, setting = surroundings, encode, surroundings.setting
+        visuals = setting.visuals() if setting.document else {}
+        shapes = [(body, visual) for body, own in visuals.items() for visual in own]
+        shapes += [("", visual) for visual in setting.scenery_visuals]
+        self._shapes = [
+            (body, visual.T_body_shape, self._marker(number, body, visual))
+            for number, (body, visual) in enumerate(shapes)
+            if visual.kind in _KINDS or visual.mesh is not None
+        ]
+
+    def placed(self, poses: dict[str, Array], terrain: bool) -> list[Marker]:
+        """Return the markers of the bodies at these T_world_body, and if asked, the terrain's."""
+        markers = []
+        for body, T_body_shape, marker in self._shapes:
+            if body in poses or (terrain and not body):
+                T_world_shape = poses[body] @ T_body_shape if body else T_body_shape
+                marker.pose = self._encode.pose(self._surroundings.T_odom_world @ T_world_shape)
+                markers.append(marker)
+        return markers
+
+    def _marker(self, number: int, body: str, visual: Visual) -> Marker:
+        size, (red, green, blue) = visual.size, map(float, visual.colour)
+        if visual.kind in ("sphere", "cylinder"):
+            size = 2 * size[0], 2 * size[0], size[1] if visual.kind == "cylinder" else 2 * size[0]
+        own = body.partition("/")[0] == self._surroundings.setting.actors[0].name
+        return Marker(
+            header=self._encode.header(0, topics.ODOM_FRAME),
+            ns="true robot" if own else "bodies" if body else "terrain",
+            id=number,
+            type=_KINDS.get(visual.kind, Marker.MESH_RESOURCE),
+            mesh_resource=visual.mesh.absolute().as_uri() if visual.mesh else "",
+            scale=self._encode.vector(size),
+            color=ColorRGBA(r=red, g=green, b=blue, a=_GHOST if own else 1.0),
+        )

@@ -1,0 +1,50 @@
+"""The browser view's part for a simulator: its scene, and the mouse as its pointer."""
+
+import viser
+from geometry_msgs.msg import Pose, PoseStamped
+
+from surefoot.recording import topics
+from surefoot.viewer.dragging import Dragging
+from surefoot.viewer.drawing import place
+from surefoot.viewer.props import Props
+from surefoot.viewer.stage import Stage
+from surefoot_nodes.support.watching_node import WatchingNode
+
+
+class SceneView:
+    """Draws beside a Stage.
+
+    Attributes:
+        held: Whether the mouse holds something. The camera should then keep still.
+    """
+
+    def __init__(self, node: WatchingNode, server: viser.ViserServer, stage: Stage) -> None:
+        self._node, self._stage, setting = node, stage, node.surroundings.setting
+        self._props = Props(server, "/odom/world", setting, left_out=setting.actors[0].name)
+        stage.grid.position = (0.0, 0.0, node.surroundings.T_odom_world[2, 3])
+        stage.grid.visible = setting.scenery.ground is not None
+        self._dragging = Dragging(server, [*stage.shapes, *self._props.shapes])
+        self._publish_mode = node.offer(topics.POINTER_MODE)
+        self._publish_pose = node.offer(topics.POINTER_POSE)
+        self.held = False
+
+    def draw(self) -> None:
+        """Show the latest snapshot."""
+        surroundings = self._node.surroundings
+        if surroundings.snapshot is not None:
+            place(self._props.frame, surroundings.T_odom_world)
+            self._props.draw(surroundings.snapshot)
+
+    def point(self) -> None:
+        """Tell the simulator what the mouse does."""
+        encode = self._node.encode
+        grip = self._dragging.grip(self._stage.T_page_odom @ self._node.surroundings.T_odom_world)
+        if grip is not None:
+            self._publish_mode(encode.string("attach" if grip.firm else "drag"))
+            if self.held:  # so the mode has come first
+                pose = Pose(position=encode.vector(grip.position, "Point"))
+                header = encode.header(self._node.stamp, topics.WORLD_FRAME)
+                self._publish_pose(PoseStamped(header=header, pose=pose))
+        elif self.held:
+            self._publish_mode(encode.string("touch"))
+        self.held = grip is not None
