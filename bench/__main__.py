@@ -9,6 +9,7 @@ from pathlib import Path
 BENCHMARKS = (
     "step",
     "contact",
+    "scenes",
     "walking",
     "balance",
     "odometry",
