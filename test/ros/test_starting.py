@@ -1,5 +1,6 @@
 """Starting and ending the graph, with the standalone runner and with `ros2 launch`."""
 
+import math
 import re
 import subprocess
 import sys
@@ -24,7 +25,8 @@ def test_make_run_walks_records_and_reports(network, tmp_path):
     )
     assert process.wait() == 0
     true, estimated = printed_end(process.output, "True"), printed_end(process.output, "Estimated")
-    assert true[0] > 1.0
+    assert math.hypot(*true[:2]) > 1.0
+    assert float(re.search(r"True travel: +([\d.]+)", process.output)[1]) > 5.0
     assert estimated == pytest.approx(true, abs=0.2)
     messages = read_bag(bag)
     for topic in ("/joint_states", "/joint_goals", "/imu/data", "/feet/state", "/odom"):
