@@ -10,7 +10,10 @@ from bench.terrain import height_field
 from support.scenes import G, ball, cube, mesh_file, run, scene_file, simulate
 from surefoot import Pilot, Simulation, Simulator, SurefootError, load_scene
 from surefoot.runs.performance import Performance
+from surefoot.sim.choices import check_effects
 from surefoot.sim.scenes.scene import bundled_scenes
+from surefoot.sim.specimen import Specimen
+from surefoot.sim.wear import draw_flaws
 
 
 def touching(sim):
@@ -228,3 +231,16 @@ def test_mujoco_says_what_it_cannot_do(robot):
         Simulator(robot, engine="mujoco", scene="ball")
     with pytest.raises(SurefootError, match="Use the engine 'surefoot'"):
         Simulator(robot, engine="mujoco").simulation.save()
+
+
+def test_no_worn_robot_starts_inside_the_floor(tmp_path, robot):
+    floor = mesh_file(tmp_path, [[(-1, -1, 0), (2, -1, 0), (-1, 2, 0)]])
+    scene = load_scene(scene_file(tmp_path, ground=False, robots=[{}], terrain=[{"mesh": floor}]))
+    wears = sorted(
+        range(1, 400), key=lambda w: -Specimen(robot, draw_flaws(robot, w, check_effects(()))).droop
+    )
+    assert Specimen(robot, draw_flaws(robot, wears[0], check_effects(()))).droop > 0.003
+    for wear in wears[:3]:
+        assert Simulation(scene, wear=wear).robots[0].trunk.position[2] == pytest.approx(
+            0.255, abs=0.006
+        )

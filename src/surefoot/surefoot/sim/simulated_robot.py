@@ -109,7 +109,9 @@ class SimulatedRobot:
         robot, memory = self.robot, self.memory
         memory.hand, memory.pushes, memory.goals[:] = None, [], robot.stand_positions
         memory.noise.imu_queue.clear()
-        T_start_trunk = transform(robot.stance.R_level_trunk, (0, 0, self._specimen.height + _DROP))
+        # In a scene, a sole that starts in the terrain would be taken for the file's mistake.
+        height = self._specimen.height + _DROP + self._specimen.droop * bool(self._actor.keys)
+        T_start_trunk = transform(robot.stance.R_level_trunk, (0, 0, height))
         angles = robot.stand_positions + self._specimen.flaws.zero_offsets
         return Placement(self._actor.T_world_start @ T_start_trunk, angles)
 

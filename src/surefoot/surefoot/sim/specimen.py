@@ -46,6 +46,18 @@ class Specimen:
             layer.thickness for layer in (sole.layers if sole else ())
         )
 
+    @property
+    def droop(self) -> float:
+        """How far the joints' zero offsets put its lowest cleat under that ground, in [m]."""
+        robot, up = self.robot, self.robot.stance.R_level_trunk[2]
+        soles = (
+            leg.chain.locate(robot.stand_positions + self.flaws.zero_offsets) for leg in robot.legs
+        )
+        cleats = [
+            leg.cleats @ T[:3, :3].T + T[:3, 3] for leg, T in zip(robot.legs, soles, strict=True)
+        ]
+        return max(-float((np.vstack(cleats) @ up).min()) - robot.stance.height, 0.0)
+
     def tune(self, servos: Records, p_gains: Array) -> None:
         """Give a copy of `servos` these gains. Without torque, a winding does not even brake."""
         servos["gain"] = self._constant("duty_per_radian") * p_gains
