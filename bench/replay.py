@@ -1,6 +1,5 @@
 """`surefoot replay` as a whole command, on a 6-minute and a 60-minute bag."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,10 @@ from surefoot.recording.reader import BagReader, by_topic
 
 _SUREFOOT = (sys.executable, "-m", "surefoot")
 _MINUTE = 60 * 10**9
+# A child begins with its parent's peak memory, so its parent must be a small process.
+_WATCHER = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
 def measure() -> Iterator[Figure]:
@@ -44,9 +47,6 @@ def _repeat(source: Path, target: Path, minutes: int) -> None:
 
 def _replay(bag: Path, output: Path) -> tuple[float, float]:
     start = time.monotonic()
-    process = subprocess.Popen([*_SUREFOOT, "replay", bag, "-o", output], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    if status:
-        raise RuntimeError("The replay failed.")
-    return time.monotonic() - start, usage.ru_maxrss / 1e3
+    command = [sys.executable, "-S", "-c", _WATCHER, *_SUREFOOT, "replay", bag, "-o", output]
+    done = subprocess.run(command, check=True, capture_output=True, text=True)
+    return time.monotonic() - start, int(done.stdout.split()[-1]) / 1e3
