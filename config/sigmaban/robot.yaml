@@ -137,6 +137,9 @@ walk:
       sideways_acceleration: 0.15
       turn_acceleration: 1.5
 
+planning:
+  posture: {left_shoulder_roll: 0.5, right_shoulder_roll: -0.5}  # clear of the knees
+
 falls:
   from_front:
     - {seconds: 0.52, shoulder: 1.13, elbow: -2.48, hip: -0.26, knee: 0.44, ankle: -1.39}

@@ -4,9 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from surefoot.core.errors import SurefootError
+    from surefoot.core.errors import PlanningError, SurefootError
     from surefoot.core.records import Fitness, Mode, Readings
+    from surefoot.motion.plans import Plan
     from surefoot.pilot.pilot import Pilot
+    from surefoot.planning.planner import Planner
     from surefoot.robot.robot import Robot, load_robot
     from surefoot.sim.scenes.scene import Scene, load_scene
     from surefoot.sim.simulation import Simulation
@@ -17,6 +19,9 @@ __all__ = [
     "Fitness",
     "Mode",
     "Pilot",
+    "Plan",
+    "Planner",
+    "PlanningError",
     "Readings",
     "Robot",
     "Scene",
@@ -32,6 +37,9 @@ _HOMES = {
     "Fitness": "surefoot.core.records",
     "Mode": "surefoot.core.records",
     "Pilot": "surefoot.pilot.pilot",
+    "Plan": "surefoot.motion.plans",
+    "Planner": "surefoot.planning.planner",
+    "PlanningError": "surefoot.core.errors",
     "Readings": "surefoot.core.records",
     "Robot": "surefoot.robot.robot",
     "Scene": "surefoot.sim.scenes.scene",

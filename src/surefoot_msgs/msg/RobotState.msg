@@ -8,6 +8,8 @@ uint8 RESTING=4   # the walk comes to a stop, until the servos are no longer tir
 uint8 WAITING=5   # still, until every leg servo answers and follows
 uint8 PLAYING=6   # the walk comes to a stop, and a motion is played
 uint8 RISING=7    # getting up from the ground
+uint8 FOLLOWING=8 # a plan has the joints
+uint8 HOLDING=9   # standing as a plan left it, which is not in the stance
 
 std_msgs/Header header
 uint8 mode

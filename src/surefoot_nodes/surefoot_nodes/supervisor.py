@@ -1,13 +1,13 @@
 """The only writer of joint_goals."""
 
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
 
 from surefoot.core.records import Fitness, Mode
 from surefoot.pilot.supervisor import Supervisor
 from surefoot.recording import topics
 from surefoot.recording.decoder import read_attitude, read_joints
 from surefoot.recording.standard_messages import Message
-from surefoot_nodes.support.motion_action import MotionAction
+from surefoot_nodes.support.motion_action import MotionActions
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.robot_node import RobotNode
 
@@ -33,7 +33,8 @@ class SupervisorNode(RobotNode):
         self.serve(
             SetBool, "emergency_stop", lambda call: self._supervisor.emergency_stop(call.data)
         )
-        self._action = MotionAction(self, self._supervisor.play)
+        self.serve(Trigger, "stand", lambda _: self._supervisor.stand())
+        self._actions = MotionActions(self, self._supervisor)
         self.listen(topics.SERVO_FITNESS, self._on_fitness)
         self.on_reset(self._supervisor.restart)
         self.tick_on(topics.JOINT_STATES, self._tick, topics.IMU, topics.WALK_GOALS, patience=1)

@@ -28,6 +28,8 @@ class ViewerNode(WatchingNode):
         opens = self.setting("open", False, "Open the page in a browser.")
         control = self.setting("control", False, "Let the page drive the robot.")
         body = self.setting("body", "real", "real, virtual or simulated; decides the buttons.")
+        terrain = self.setting("terrain", "", "The contact planner's, if there is one.")
+        scale = self.setting("scale", 1.0, "That mesh's unit, in metres.")
         self._cmd_vel = self.cmd_vel_topic()
         self._publish: Callable[[Message], None] | None = None
         self._server = stage.serve(host, port)
@@ -36,13 +38,26 @@ class ViewerNode(WatchingNode):
             Panel(self._server, self.scene),
         )
         self._actions = self._connect(body) if control else {}
+        if terrain and control:
+            self._actions["Stop the plan"] = (
+                self.create_client(Trigger, "plan/cancel"),
+                Trigger.Request(),
+            )
         limits = self.robot.config.walk.gait_limits
         self._controls = Controls(self._server, limits, self._actions) if control else None
         simulated = control and body == "simulated"
         self._view = SceneView(self, self._server, self._stage) if simulated else None
+        self._send_goal = self._show_planner(terrain, scale, control) if terrain else lambda: None
         if self._stage.trouble:
             self.get_logger().warning(self._stage.trouble)
         self.get_logger().info(stage.announce(self._server, opens))
+
+    def _show_planner(self, source: str, scale: float, control: bool) -> Callable[[], None]:
+        from surefoot.planning.courses import load_terrain
+        from surefoot_nodes.support.plan_page import PlanPage
+
+        terrain = load_terrain(source, self.robot, scale)
+        return PlanPage(self, self._server, self._stage, terrain, control).send_goal
 
     def _connect(self, body: str) -> dict[str, tuple[Any, Message]]:
         stop = self.create_client(SetBool, "emergency_stop")
@@ -62,6 +77,7 @@ class ViewerNode(WatchingNode):
         """Act on the controls, and draw if anybody is looking."""
         if self._controls is not None:
             self._obey(self._controls)
+        self._send_goal()
         if self._view is not None:
             self._view.point()
         if self._server.get_clients():
@@ -76,7 +92,7 @@ class ViewerNode(WatchingNode):
             client.call_async(request)
             if name not in _SHOVES:
                 controls.stop()
-        if self.scene.mode in ("stopped", "fallen", "rising", "waiting"):
+        if self.scene.mode in ("stopped", "fallen", "rising", "waiting", "following", "holding"):
             controls.stop()
         if (command := controls.command()) is not None:
             self._publish = self._publish or self.offer(self._cmd_vel)  # its arrival ends the tour

@@ -4,10 +4,13 @@ import os
 import signal
 import sys
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
 from surefoot.core.errors import InputError, SurefootError
 from surefoot_standalone.processes import run_together
+
+_GRAPHS = ("sim", "robot", "plan", "replay")
 
 
 def main() -> None:
@@ -20,15 +23,11 @@ def main() -> None:
 
 
 def _run(words: list[str]) -> int:
-    from surefoot_bringup.replay import REPLAY
-    from surefoot_bringup.robot import ROBOT
-    from surefoot_bringup.sim import SIM
     from surefoot_standalone.commands import command_for
 
-    graphs = {"sim": SIM, "robot": ROBOT, "replay": REPLAY}
-    if not words or words[0] not in graphs:
-        raise InputError(f"Name a graph: run {'|'.join(graphs)} [name:=value ...] [--show-args]")
-    graph = graphs[words[0]]
+    if not words or words[0] not in _GRAPHS:
+        raise InputError(f"Name a graph: run {'|'.join(_GRAPHS)} [name:=value ...] [--show-args]")
+    graph = getattr(import_module(f"surefoot_bringup.{words[0]}"), words[0].upper())
     if "--show-args" in words or "--help" in words:
         for argument in graph.arguments:
             print(f"{argument.name}:={argument.default_text}\n    {argument.meaning}")

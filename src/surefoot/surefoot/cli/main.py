@@ -13,6 +13,7 @@ from surefoot.cli.bus_measuring import gauges, zero
 from surefoot.cli.bus_virtual import virtual
 from surefoot.cli.imu import imu
 from surefoot.cli.init import init
+from surefoot.cli.plan import plan, validate
 from surefoot.cli.play import play
 from surefoot.cli.simulate import simulate, soles
 from surefoot.cli.tune import tune
@@ -32,6 +33,8 @@ for job in (
     walk,
     simulate,
     soles,
+    plan,
+    validate,
     play,
     view,
     bags.replay,

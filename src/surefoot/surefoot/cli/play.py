@@ -6,20 +6,21 @@ from typing import Annotated
 
 from typer import Argument
 
-from surefoot.cli.options import BagOption, EngineOption, RobotOption, SeedOption, WearOption
+from surefoot.cli.options import BagOption, EngineOption, SeedOption, WearOption
+from surefoot.cli.plan import PlanRobotOption
 from surefoot.cli.progress import progress
 from surefoot.core.errors import SimulationError
 
 
 def play(
-    motion: Annotated[Path, Argument(metavar="goals.csv")],
+    motion: Annotated[Path, Argument(metavar="goals.csv|PLAN")],
     output: BagOption = None,
-    robot: RobotOption = "sigmaban",
+    robot: PlanRobotOption = None,
     wear: WearOption = 0,
     seed: SeedOption = 0,
     engine: EngineOption = "surefoot",
 ) -> None:
-    """Play a motion on a simulated robot, from its stance and back to it."""
+    """Play a motion on a simulated robot, from its stance and back to it; or follow a plan."""
     from surefoot.files.outputs import check_output_folder
     from surefoot.motion.motions import read_motion
     from surefoot.recording.bag import BagWriter
@@ -29,7 +30,10 @@ def play(
 
     if output is not None:
         check_output_folder(output)
-    loaded = load_robot(robot)
+    if motion.is_dir():
+        _follow(motion, output, robot, wear, seed, engine)
+        return
+    loaded = load_robot(robot or "sigmaban")
     read_motion(loaded, motion)  # a fault in it should leave no bag behind
     sim = Simulator(loaded, seed, wear=wear, engine=engine)
     with (
@@ -44,3 +48,30 @@ def play(
         print(f"Recorded {output}")
     if fell:
         raise SimulationError("The robot fell. Keep its weight over its feet, or move more slowly.")
+
+
+def _follow(
+    folder: Path, output: Path | None, robot: str | None, wear: int, seed: int, engine: str
+) -> None:
+    from surefoot.motion.plan_files import SCENE, open_plan
+    from surefoot.recording.bag import BagWriter
+    from surefoot.runs.following import follow
+    from surefoot.sim.simulator import Simulator
+
+    loaded, plan = open_plan(folder, robot)
+    sim = Simulator(loaded, seed, wear=wear, engine=engine, scene=folder / SCENE)
+    with (
+        progress("Following", 1.0) as goes_on,
+        nullcontext() if output is None else BagWriter(output) as bag,
+    ):
+        share, reason, fell, miss = follow(sim, plan, bag, goes_on)
+    done = f"{share * plan.duration:.1f} of {plan.duration:.1f} s"
+    print(f"Followed {done}. The trunk ended {100 * miss:.1f} cm from the plan.")
+    if output is not None:
+        print(f"Recorded {output}")
+    if fell:
+        raise SimulationError(
+            "The robot fell. Give robot.yaml's `planning` wider margins, or another seed."
+        )
+    if reason:
+        raise SimulationError(f"The robot stopped early. {reason}")

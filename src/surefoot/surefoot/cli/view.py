@@ -21,14 +21,15 @@ BrowserOption = Annotated[bool, Option(help="Open the page.")]
 
 
 def view(
-    source: Annotated[Path, Argument(metavar="BAG|motion.csv")],
+    source: Annotated[Path, Argument(metavar="BAG|PLAN|motion.csv")],
     robot: RecordedRobotOption = None,
     namespace: NamespaceOption = "",
     host: HostOption = "127.0.0.1",
     port: PortOption = 8080,
     browser: BrowserOption = True,
 ) -> None:
-    """Play a bag or a motion in the browser, until Ctrl-C."""
+    """Play a bag, a plan or a motion in the browser, until Ctrl-C."""
+    from surefoot.motion.plan_files import SUMMARY, TERRAIN, open_plan
     from surefoot.recording.reader import BagReader
     from surefoot.recording.recorded_robot import robot_for
     from surefoot.robot.robot import load_robot
@@ -37,7 +38,11 @@ def view(
     from surefoot.viewer.scene import Scene
 
     film: BagFilm | MotionFilm
-    if source.suffix.lower() in (".csv", ".tsv", ".txt"):
+    plan = None
+    if (source / SUMMARY).is_file():
+        loaded, plan = open_plan(source, robot)
+        film = MotionFilm(scene := Scene(loaded), source / "motion.csv", trail=False)
+    elif source.suffix.lower() in (".csv", ".tsv", ".txt"):
         scene = Scene(load_robot(robot or "sigmaban"))
         film = MotionFilm(scene, source)
     else:
@@ -49,6 +54,10 @@ def view(
         tell_notes(bag)
     with served(host, port) as (server, frames):
         playback = Playback(server, scene, film)
+        if plan is not None:
+            from surefoot.viewer.plan_view import show_plan
+
+            show_plan(server, playback.stage, scene.robot, plan, source / TERRAIN)
         if trouble := playback.stage.trouble:
             remedy = "" if robot else " A bag holds no meshes; --robot tells where they are."
             print(trouble + remedy, file=sys.stderr)

@@ -26,6 +26,13 @@ class SimulationError(SurefootError):
     """The simulator cannot start or go on."""
 
 
+class PlanningError(SurefootError):
+    """No plan was found. `stage` says what failed, and `place` is the (x, y, z) where."""
+
+    stage = ""
+    place = (0.0, 0.0, 0.0)
+
+
 class BusError(SurefootError):
     """A serial port or a device on it cannot be used."""
 

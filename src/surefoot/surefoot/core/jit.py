@@ -49,7 +49,7 @@ def kernel(function: F) -> F:
 
 def entry(function: F) -> F:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    folder = _cache_folder(function.__module__)
+    folder = cache_folder(function.__module__)
     config: Any = numba.config
     users_choice, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
@@ -91,8 +91,8 @@ def fingerprint(module: str, root: Path) -> str:
 
 
 @cache
-def _cache_folder(module: str) -> Path | None:
-    """Return the first usable place, or None if there is none and every run must compile."""
+def cache_folder(module: str) -> Path | None:
+    """Return the first usable place for what a module computes. With None, nothing is kept."""
     home = os.environ.get("SUREFOOT_CACHE_DIR") or platformdirs.user_cache_dir("surefoot")
     spare = Path(tempfile.gettempdir(), f"surefoot-{os.getuid()}")
     version = fingerprint(module, Path(__file__).parents[2])

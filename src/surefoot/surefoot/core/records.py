@@ -181,6 +181,8 @@ class Mode(IntEnum):
     WAITING = 5  # still, until every leg servo answers and follows
     PLAYING = 6  # the walk comes to a stop, and a motion is played
     RISING = 7  # getting up from the ground
+    FOLLOWING = 8  # a plan has the joints
+    HOLDING = 9  # standing as a plan left it, which is not in the stance
 
     @property
     def follows_walk(self) -> bool:

@@ -1,5 +1,6 @@
 """Joint goals over time, and where they come from: a file, a message or keyframes."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.core.arrays import Array, as_floats
-from surefoot.core.errors import FileError, InputError, suggest
+from surefoot.core.errors import FileError, InputError, RobotWarning, suggest
 from surefoot.files.tables import Table
 from surefoot.robot.config import Keyframe
 from surefoot.robot.robot import Robot
@@ -73,6 +74,9 @@ def entered_in(robot: Robot, motion: JointMotion, seconds: float) -> JointMotion
 def read_motion(robot: Robot, path: Path) -> JointMotion:
     """Read a goals.csv, or the joints of a motion.csv."""
     table = Table(path, ("t",))
+    if path.with_name("plan.yaml").is_file():
+        words = f"{path} is played without its plan's balance and terrain. Give the folder instead."
+        warnings.warn(words, RobotWarning, stacklevel=2)
     names = [name for name in robot.joint_names if table.has(name)]
     known = {"t", *POSE_COLUMNS, *(name.casefold() for name in names)}
     for heading in table.headings:

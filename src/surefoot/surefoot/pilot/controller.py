@@ -8,7 +8,11 @@ from numpy.typing import ArrayLike
 
 from surefoot.core.arrays import Array, as_floats
 from surefoot.core.records import Attitude, Command, Feet, Gait, Mode, Readings
+from surefoot.files.text import user_path
+from surefoot.motion.following import Following
 from surefoot.motion.motions import read_motion
+from surefoot.motion.plan_files import read_plan
+from surefoot.motion.plans import Plan
 from surefoot.motion.playing import Playing
 from surefoot.pilot.supervisor import Supervisor
 from surefoot.pilot.walker import Walker
@@ -79,6 +83,15 @@ class Controller:
     def play(self, path: str | os.PathLike[str]) -> Playing:
         """Stop walking, play a goals.csv, and go back to the stance. Go on calling `tick`."""
         return self._supervisor.play(read_motion(self.robot, Path(path)))
+
+    def follow_plan(self, plan: Plan | str | os.PathLike[str]) -> Following:
+        """Follow a plan or its folder, from where the robot stands. Go on calling `tick`."""
+        loaded = plan if isinstance(plan, Plan) else read_plan(user_path(plan), self.robot)
+        return self._supervisor.follow(loaded)
+
+    def stand(self) -> None:
+        """Go to the stance from the posture that a plan has left the robot holding."""
+        self._supervisor.stand()
 
     def tare(self) -> None:
         """Zero the gauges. The robot must have hung still for the last half second."""

@@ -9,7 +9,9 @@ from surefoot.core.errors import InputError
 from surefoot.core.records import FALLEN_TILT, UPRIGHT_TILT, Attitude, Fitness, Mode
 from surefoot.core.timing import BRIDGED_GAP, Stopwatch
 from surefoot.geometry.rotations import tilt_of
+from surefoot.motion.following import Following
 from surefoot.motion.motions import JointMotion
+from surefoot.motion.plans import Plan
 from surefoot.motion.playing import Playing, Progress
 from surefoot.pilot.falls import Falls
 from surefoot.robot.robot import Robot
@@ -24,10 +26,13 @@ _LONGEST_LANDING = 2.0  # [s]
 _SETTLING_TIME = 0.3  # [s] between the walk's end and a motion
 _HANDS_OFF_TIME = 5.0  # [s] from the release of an emergency stop until it may get up
 _TRIES, _TRIES_RENEWED = 4, 3.0  # to get up; and the time [s] upright that counts as success
+_ON_PLAN = (Mode.FOLLOWING, Mode.HOLDING)
 
 
 class Supervisor:
-    """Fall protection comes first, then a motion, then the walk. Goals are in range and never jump.
+    """Fall protection comes first, then a motion or a plan, then the walk.
+
+    Goals are in range and never jump.
 
     Attributes:
         mode: What the robot is allowed to do.
@@ -38,6 +43,7 @@ class Supervisor:
         self._stopwatch = Stopwatch()
         self._goals: Array | None = None
         self._playing: Playing | None = None
+        self._following: Following | None = None
         self._blind_time, self._tries, self._hands_on = 0.0, 0, 0.0
         self.mode = Mode.STARTING
         self._enter(Mode.STARTING)
@@ -45,13 +51,14 @@ class Supervisor:
     def restart(self) -> None:
         """Start again from the next measured posture. An emergency stop stays in force."""
         self._goals, self._tries = None, 0
+        self._drop_plan("The robot was reset.")
         if self.mode != Mode.STOPPED:
             self._enter(Mode.STARTING)
 
     def emergency_stop(self, engaged: bool) -> None:
-        """Freeze the goals, or release them into a slow return to the stance."""
+        """Freeze the goals, or release them: slowly to the stance, or to the end of a step."""
         if engaged or self.mode == Mode.STOPPED:
-            self._enter(Mode.STOPPED if engaged else Mode.STARTING)
+            self._enter(Mode.STOPPED if engaged else self._resumed)
 
     def play(self, motion: JointMotion) -> Playing:
         """Play a motion once the walk has stopped, from the stance and back to it."""
@@ -60,6 +67,26 @@ class Supervisor:
         self._enter(Mode.PLAYING)
         self._playing = Playing(motion, self._robot.stand_positions)
         return self._playing
+
+    def follow(self, plan: Plan) -> Following:
+        """Follow a plan, from the stance or from where another plan has left the robot."""
+        if self.mode not in (Mode.ACTIVE, Mode.HOLDING) or self._goals is None:
+            raise InputError(f"The robot is {self.mode.name.lower()}. Wait until it is active.")
+        away = (self._goals - self._robot.stand_positions)[self._robot.leg_joints]
+        if self.mode == Mode.ACTIVE and not within(away, 1e-9):
+            raise InputError("The robot is walking. Stop it, and plan from where it stands.")
+        posture = self._following.last_posture if self._following else self._robot.stand_positions
+        following = Following(self._robot, plan, self._goals, posture)
+        self._enter(Mode.FOLLOWING)
+        self._following = following
+        return following
+
+    def stand(self) -> None:
+        """Go slowly from a held posture to the stance. The feet slide over level ground."""
+        if self.mode != Mode.HOLDING:
+            raise InputError(f"The robot is {self.mode.name.lower()}, and holds no plan's posture.")
+        self._drop_plan("")
+        self._enter(Mode.STARTING)
 
     def update(
         self,
@@ -102,6 +129,8 @@ class Supervisor:
         """Return where the joints should go at full speed, if anywhere."""
         if self._landing:
             return self._falls.cushion(goals, positions, attitude)
+        if self._following and self.mode in _ON_PLAN:
+            return self._following.advance(dt, positions, attitude)
         if self._playing and (self.mode == Mode.RISING or self._steady >= _SETTLING_TIME):
             return self._playing.advance(dt, goals)
         return walk_goals if self.mode.follows_walk else None
@@ -114,10 +143,24 @@ class Supervisor:
     def _enter(self, mode: Mode) -> None:
         if self._playing is not None:
             self._playing.interrupt(f"The robot is {mode.name.lower()}.")
+        if self._following is not None and mode not in _ON_PLAN:
+            self._following.pause(f"The robot is {mode.name.lower()}.")
+            if mode == Mode.FALLEN:  # getting up needs level ground
+                self._following, self._tries = None, _TRIES
         # With a knee stuck in mid-step, both stepping on and going to the stance topple it.
-        self._frozen = mode == Mode.STOPPED or (mode == Mode.WAITING and self.mode.follows_walk)
+        stepping = self.mode.follows_walk or self._following is not None
+        self._frozen = mode == Mode.STOPPED or (mode == Mode.WAITING and stepping)
         self.mode, self._playing, self._landing = mode, None, mode == Mode.FALLEN
         self._waited = self._steady = self._lying = 0.0
+
+    @property
+    def _resumed(self) -> Mode:
+        return Mode.STARTING if self._following is None else Mode.FOLLOWING
+
+    def _drop_plan(self, reason: str) -> None:
+        if self._following is not None:
+            self._following.pause(reason)
+        self._following = None
 
     def _heed(self, fitness: Fitness) -> None:
         if self.mode in (Mode.FALLEN, Mode.STOPPED):
@@ -126,7 +169,9 @@ class Supervisor:
             if self.mode != Mode.WAITING:
                 self._enter(Mode.FALLEN if self.mode == Mode.RISING else Mode.WAITING)
         elif self.mode == Mode.WAITING:
-            self._enter(Mode.STARTING)
+            self._enter(self._resumed)
+        elif self._following is not None and fitness == Fitness.TIRED:
+            self._following.interrupt("The servos are too warm, or the battery is low.")
         elif self.mode == (Mode.ACTIVE if fitness == Fitness.TIRED else Mode.RESTING):
             self._enter(Mode.RESTING if fitness == Fitness.TIRED else Mode.ACTIVE)
 
@@ -145,6 +190,10 @@ class Supervisor:
             self._enter(Mode.FALLEN)
         elif self.mode == Mode.STARTING:
             self._start(dt, goals, attitude)
+        elif self._following is not None:
+            if self._following.resting and self.mode == Mode.FOLLOWING:
+                self._following = None if self._following.ends_in_stance else self._following
+                self._enter(Mode.HOLDING if self._following else Mode.ACTIVE)
         elif self._playing is not None:
             self._watch_playing(dt, goals, self._playing.progress)
         elif self._waited > _TRIES_RENEWED:

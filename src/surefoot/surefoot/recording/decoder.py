@@ -8,7 +8,7 @@ import numpy as np
 from surefoot.core.arrays import Array, within
 from surefoot.core.errors import InputError
 from surefoot.core.records import NO_FOOT, Attitude, Command, Feet, Gait, Mode, Motion, Pose2
-from surefoot.geometry.rotations import matrix_from_xyzw
+from surefoot.geometry.rotations import matrix_from_xyzw, transform
 from surefoot.recording.standard_messages import Message
 from surefoot.robot.robot import Robot
 
@@ -59,6 +59,13 @@ def pose_in(message: Message) -> tuple[float, ...] | None:
     if not (hasattr(message, "header") and p and hasattr(p, "z") and q and hasattr(q, "w")):
         return None
     return p.x, p.y, p.z, q.x, q.y, q.z, q.w
+
+
+def read_pose(pose: Message) -> Array:
+    """Read a Pose as a transform. An orientation that is left empty is no turn."""
+    q = pose.orientation
+    xyzw = q.x, q.y, q.z, q.w
+    return transform(matrix_from_xyzw(xyzw) if any(xyzw) else np.eye(3), read_vector(pose.position))
 
 
 def read_attitude(imu: Message) -> Attitude | None:

@@ -26,17 +26,21 @@ FEET_RAW = Topic("feet/raw", "surefoot_msgs/msg/FeetRaw")
 FEET_STATE = Topic("feet/state", "surefoot_msgs/msg/FeetState")
 FEET_ZEROS = Topic("feet/zeros", "surefoot_msgs/msg/FeetRaw", latched=True)
 GAIT = Topic("gait", "surefoot_msgs/msg/Gait")
+GOAL_POSE = Topic("goal_pose", "geometry_msgs/msg/PoseStamped", stamped=False)
 GROUND_TRUTH = Topic("ground_truth", "nav_msgs/msg/Odometry")
 HEAD_GOALS = Topic("head/goals", "sensor_msgs/msg/JointState")
 IMU = Topic("imu/data", "sensor_msgs/msg/Imu")
 IMU_RAW = Topic("imu/data_raw", "sensor_msgs/msg/Imu")
+INITIAL_POSE = Topic("initialpose", "geometry_msgs/msg/PoseWithCovarianceStamped", stamped=False)
 JOINT_GOALS = Topic("joint_goals", "sensor_msgs/msg/JointState")
 JOINT_STATES = Topic("joint_states", "sensor_msgs/msg/JointState")
 KICK_DIRECTION = Topic("kick_direction", "std_msgs/msg/Float64", stamped=False)
 LOOK_AT = Topic("look_at", "geometry_msgs/msg/PointStamped", stamped=False)
+MAP_ORIGIN = Topic("map_origin", "geometry_msgs/msg/PoseStamped")
 ODOM = Topic("odom", "nav_msgs/msg/Odometry")
 ODOM_PREDICTED = Topic("odom/predicted", "nav_msgs/msg/Odometry")
 ODOM_RESETS = Topic("odom/resets", "builtin_interfaces/msg/Time")
+PLAN_STATUS = Topic("plan/status", "std_msgs/msg/String", stamped=False, latched=True)
 POINTER_MODE = Topic("pointer/mode", "std_msgs/msg/String", stamped=False)
 POINTER_POSE = Topic("pointer/pose", "geometry_msgs/msg/PoseStamped", stamped=False)
 POINTER_WRENCH = Topic("pointer/wrench", "geometry_msgs/msg/WrenchStamped")
@@ -53,6 +57,7 @@ WALK_GOALS = Topic("walk/goals", "sensor_msgs/msg/JointState")
 
 # For rviz. They are not recorded, since they follow from the rest.
 MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray", stamped=False)
+PLAN_MARKERS = Topic("plan/markers", MARKERS.type, stamped=False, latched=True)
 PATHS = {
     name: Topic(f"path/{name}", "nav_msgs/msg/Path", latched=True)
     for name in ("true", "estimated", "predicted")
@@ -83,6 +88,7 @@ RECORDED = (
     TF_STATIC,
 )
 
+MAP_FRAME = "map"
 ODOM_FRAME = "odom"
 FOOTPRINT_FRAME = "base_footprint"
 WORLD_FRAME = "world"

@@ -8,6 +8,7 @@ from surefoot.files.settings import Settings
 from surefoot.robot.bus_config import BusConfig, DeviceId
 from surefoot.robot.calibration_config import Calibration
 from surefoot.robot.compliance_config import FeetConfig, ForceSensorConfig
+from surefoot.robot.planning_config import PlanningConfig
 from surefoot.robot.quantities import Angle, Lean, Length, Offset
 from surefoot.robot.servos import ServoModel
 from surefoot.robot.walk_config import WalkConfig
@@ -117,6 +118,7 @@ class RobotConfig(Settings):
     feet: FeetConfig = FeetConfig()
     stance: StanceConfig = StanceConfig()
     walk: WalkConfig = WalkConfig()
+    planning: PlanningConfig = PlanningConfig()
     falls: FallsConfig = FallsConfig()
     bus: BusConfig = BusConfig()
     calibration: Calibration | None = None  # in a file, its path may stand here

@@ -18,7 +18,7 @@ from surefoot.robot.calibration_file import body_hash, read_calibration
 from surefoot.robot.chain import Chain, Hinge, locate_bodies
 from surefoot.robot.config import LegConfig, RobotConfig
 from surefoot.robot.legs import Leg, Stance
-from surefoot.robot.robot_file import find_robot, read_robot_file
+from surefoot.robot.robot_file import bundled_robots, find_robot, read_robot_file
 from surefoot.robot.servos import ServoModel, bundled_servo_models
 from surefoot.robot.tree import Frame
 from surefoot.robot.urdf import Urdf, read_urdf
@@ -31,7 +31,9 @@ def load_robot(robot: str | os.PathLike[str] = "sigmaban") -> "Robot":
     """Load a robot by its bundled name, or from the path of its robot.yaml or of its folder."""
     path = find_robot(robot)
     loaded = Robot(read_robot_file(path), path.resolve())
-    for fault in loaded.urdf.warnings + missing_meshes(loaded.urdf, loaded.urdf_path.parent):
+    # Users cannot mend the URDF that a bundled robot takes from its maker.
+    faults = [] if path in bundled_robots().values() else loaded.urdf.warnings
+    for fault in faults + missing_meshes(loaded.urdf, loaded.urdf_path.parent):
         warnings.warn(f"{loaded.urdf_path.name}: {fault}", RobotWarning, stacklevel=2)
     return loaded
 
@@ -50,6 +52,7 @@ class Robot:
         name: The name in robot.yaml.
         joint_names: The order of every joint array.
         stand_positions: The standing posture, in [rad].
+        stepping_positions: The same, with the arms and head as a plan carries them.
         straight_positions: The posture in which every limb hangs straight down.
         lower_limits, upper_limits: The joints' ranges, in [rad].
         mass: In [kg].
@@ -94,6 +97,7 @@ class Robot:
         self.force_sensors = {name: self._force_sensor(name) for name in config.force_sensors}
         self.stance = Stance(self.legs, config.stance)
         self.stand_positions = frozen(self._stand_positions())
+        self.stepping_positions = frozen(self._stepping_positions())
         if config.calibration is not None:
             self._check_owner(config.calibration, f"{yaml_path}: calibration")
 
@@ -253,4 +257,17 @@ class Robot:
                     f"{lower:.2f} to {upper:.2f}",
                     "Change the stance or its `stand`.",
                 )
+        return positions
+
+    def _stepping_positions(self) -> Array:
+        positions = self.stand_positions.copy()
+        free = {name: j for j, name in enumerate(self.joint_names) if j not in self.leg_joints}
+        for name, angle in self.config.planning.posture.items():
+            key = f"planning.posture.{name}"
+            if name not in free:
+                raise self._error(key, f"it is no joint outside the legs. {suggest(name, free)}")
+            lower, upper = self.lower_limits[free[name]], self.upper_limits[free[name]]
+            if not lower <= angle <= upper:
+                raise self._error(key, f"give an angle from {lower:g} to {upper:g}.")
+            positions[free[name]] = angle
         return positions

@@ -1,6 +1,7 @@
 """Finding and reading a robot.yaml, with the files that it extends."""
 
 import os
+import sys
 from pathlib import Path
 
 from surefoot.core.errors import FileError
@@ -9,6 +10,8 @@ from surefoot.files.settings import Document, check_settings, read_document
 from surefoot.files.text import user_path
 from surefoot.robot.calibration_file import read_calibration
 from surefoot.robot.config import FORMAT, RobotConfig
+
+_ON_PYPI = ("example-robot-data",)
 
 
 def bundled_robots() -> dict[str, Path]:
@@ -37,7 +40,7 @@ def read_robot_file(path: Path) -> RobotConfig:
         document, folder = read_document(path, FORMAT), path.resolve().parent
         documents.append(document)
         if isinstance(urdf := document.data.get("urdf"), str):
-            document.data["urdf"] = str(folder / user_path(urdf))
+            document.data["urdf"] = str(_find_urdf(path, urdf))
         _include_calibration(documents, folder)
         base = document.data.get("extends")
         if not isinstance(base, str):
@@ -48,6 +51,21 @@ def read_robot_file(path: Path) -> RobotConfig:
             raise FileError(f"{document.path}: extends: {error}") from None
         if any(path.samefile(earlier.path) for earlier in documents):
             raise FileError(f"{document.path}: extends: '{base}' leads in a circle. Remove it.")
+
+
+def _find_urdf(path: Path, name: str) -> Path:
+    """Look from the robot.yaml's folder, or for `package://` in what ROS and pip have installed."""
+    if not name.startswith("package://"):
+        return path.resolve().parent / user_path(name)
+    whole = name.removeprefix("package://")
+    prefixes = [Path(p) for p in os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep) if p]
+    prefixes += [Path(folder, "cmeel.prefix") for folder in sys.path]
+    for place in (prefix / "share" / whole for prefix in prefixes):
+        if os.path.isfile(place):
+            return place
+    package = whole.partition("/")[0]
+    remedy = f"Run `pip install {package}`" if package in _ON_PYPI else "Source its package"
+    raise FileError(f"{path}: urdf: {name} is not found. {remedy}.")
 
 
 def _include_calibration(documents: list[Document], folder: Path) -> None:

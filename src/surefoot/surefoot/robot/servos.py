@@ -57,6 +57,14 @@ class ServoModel(Settings):
         return data
 
 
+def lead_factors(servo: ServoModel, voltage: float) -> tuple[float, float, float]:
+    """Return how far a goal must lead [rad] for a unit of torque, of speed and of acceleration."""
+    torque_per_volt = servo.torque_constant / servo.resistance
+    give = 1.0 / (torque_per_volt * voltage * (servo.duty_per_radian * servo.p_gain))
+    damping = torque_per_volt * servo.torque_constant + servo.viscous_friction
+    return give, give * damping, give * servo.armature
+
+
 class _Catalogue(Settings):
     format: int
     servo_models: dict[str, ServoModel]

@@ -72,8 +72,9 @@ class BagFilm:
 class MotionFilm:
     """A motion.csv: time, the root link's pose, and a column for each joint."""
 
-    def __init__(self, scene: Scene, path: Path) -> None:
-        self._scene, robot = scene, scene.robot
+    def __init__(self, scene: Scene, path: Path, trail: bool = True) -> None:
+        """The `trail` is drawn on level ground."""
+        self._scene, self._trail, robot = scene, trail, scene.robot
         table = Table(path, ("t", *POSE_COLUMNS, *robot.joint_names))
         times = table.numbers("t", ("s",))
         self._poses = np.column_stack([table.numbers(name, ("m",)) for name in POSE_COLUMNS])
@@ -96,5 +97,5 @@ class MotionFilm:
         row = max(int(np.searchsorted(self._times, time + 1e-9, side="right")) - 1, 0)
         self._scene.clear()
         self._scene.positions = self._joints[row]
-        for pose in (*self._poses[: row : 1 + row // 100], self._poses[row]):
+        for pose in (*self._poses[: row * self._trail : 1 + row // 100], self._poses[row]):
             self._scene.move(transform(matrix_from_xyzw(pose[3:]), pose[:3]), "predicted")

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,9 @@ COLOURS = {
     "contacts": (156, 30, 90),
     "cones": (232, 101, 15),
     "pointer": (16, 152, 173),
+    "guide": (120, 132, 150),
+    "footholds": (0, 120, 200),
+    "centre of mass": (232, 101, 15),
 }
 
 _PATH_SPACING, _PATH_POINTS, _FOOTSTEPS, _HISTORY = 0.1, 2000, 24, 120  # [m], then counts
@@ -183,6 +186,6 @@ def segments(points: Array, closed: bool = False) -> Array:
     return np.stack([points, np.roll(points, -1, axis=0)], axis=1)[: None if closed else -1]
 
 
-def outlines(shapes: "deque[Array]") -> Array:
+def outlines(shapes: Iterable[Array]) -> Array:
     """Return closed outlines as (n, 2, 3)."""
     return np.concatenate([np.empty((0, 2, 3)), *(segments(shape, True) for shape in shapes)])

@@ -8,6 +8,7 @@ from surefoot.core.records import NO_FOOT, Attitude, Feet
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.robot.compiled import lay_out_limbs, lay_out_links
 from surefoot.robot.robot import Robot
+from surefoot.robot.servos import lead_factors
 from surefoot.robot.walk_config import WalkConfig
 from surefoot.walk.kernels import layout, tick
 
@@ -103,12 +104,8 @@ class Machine:
 def _lay_out_servos(robot: Robot) -> Records:
     servos: Records = np.zeros(len(robot.servos), layout.SERVO)
     for model, servo in zip(robot.servos, servos, strict=True):
-        torque_per_volt = model.torque_constant / model.resistance
-        duty_per_radian = model.duty_per_radian * model.p_gain
-        give = 1.0 / (torque_per_volt * robot.config.supply_voltage * duty_per_radian)
-        damping = torque_per_volt * model.torque_constant + model.viscous_friction
-        servo["per_torque"], servo["per_speed"] = give, give * damping
-        servo["per_acceleration"] = give * model.armature
+        leads = lead_factors(model, robot.config.supply_voltage)
+        servo["per_torque"], servo["per_speed"], servo["per_acceleration"] = leads
         servo["dry_friction"], servo["load_friction"] = model.dry_friction, model.load_friction
     servos["lower"], servos["upper"] = robot.lower_limits, robot.upper_limits
     servos["max_speed"] = robot.max_speeds

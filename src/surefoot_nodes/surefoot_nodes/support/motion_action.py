@@ -1,7 +1,8 @@
-"""The `play_motion` action."""
+"""The supervisor's actions: `play_motion` and `follow_plan`."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -9,73 +10,97 @@ from rclpy.task import Future
 
 from surefoot.core.errors import InputError, SurefootError
 from surefoot.files.text import user_path
-from surefoot.motion.motions import JointMotion, entered_in, make_motion, read_motion
+from surefoot.motion.following import Following
+from surefoot.motion.motions import entered_in, make_motion, read_motion
+from surefoot.motion.plan_files import read_plan
 from surefoot.motion.playing import Playing, Progress
+from surefoot.pilot.supervisor import Supervisor
 from surefoot.recording.decoder import nanoseconds
 from surefoot.recording.standard_messages import Message
-from surefoot_msgs.action import PlayMotion
+from surefoot_msgs.action import FollowPlan, PlayMotion
 from surefoot_nodes.support.robot_node import RobotNode
+
+Run: TypeAlias = Playing | Following
 
 _FEEDBACK_PERIOD = 0.1  # [s]
 
 
-class MotionAction:
-    """Hands each goal to `play`, and reports on it until it is over."""
+class MotionActions:
+    """Hands each goal to the supervisor, and reports on it until it is over."""
 
-    def __init__(self, node: RobotNode, play: Callable[[JointMotion], Playing]) -> None:
-        self._node, self._play = node, play
-        self._open: list[tuple[Any, Playing, Future]] = []
-        self._server = ActionServer(
-            node,
-            PlayMotion,
-            "play_motion",
-            self._execute,
-            callback_group=ReentrantCallbackGroup(),
-            cancel_callback=self._cancel,
-        )
+    def __init__(self, node: RobotNode, supervisor: Supervisor) -> None:
+        self._node, self._supervisor = node, supervisor
+        self._open: list[tuple[Any, Any, Run, Future]] = []
+        self._servers = [
+            ActionServer(
+                node,
+                kind,
+                name,
+                execute,
+                callback_group=ReentrantCallbackGroup(),
+                cancel_callback=self._cancel,
+            )
+            for kind, name, execute in (
+                (PlayMotion, "play_motion", self._play),
+                (FollowPlan, "follow_plan", self._follow),
+            )
+        ]
         node.spinner.every(_FEEDBACK_PERIOD, self._report)
 
-    async def _execute(self, handle: Any) -> Message:
+    async def _play(self, handle: Any) -> Message:
+        _, reason = await self._run(PlayMotion, handle, self._read_motion)
+        return PlayMotion.Result(success=not reason, message=reason)
+
+    async def _follow(self, handle: Any) -> Message:
+        run, reason = await self._run(FollowPlan, handle, self._read_plan)
+        time = run.end_time if isinstance(run, Following) else -1.0
+        return FollowPlan.Result(success=not reason, message=reason, time=time)
+
+    async def _run(
+        self, kind: Any, handle: Any, read: Callable[[Message], Callable[[], Run]]
+    ) -> tuple[Run | None, str]:
         over = Future()
         try:
-            motion = self._motion(handle.request)
+            begin = read(handle.request)  # the ticks go on meanwhile
             with self._node.spinner.turn:
-                playing = self._play(motion)
-                self._open.append((handle, playing, over))
+                self._open.append((kind, handle, run := begin(), over))
         except SurefootError as error:
             handle.abort()
-            return PlayMotion.Result(success=False, message=str(error))
+            return None, str(error)
         await over
-        if playing.progress == Progress.DONE:
+        if run.progress == Progress.DONE:
             handle.succeed()
         elif handle.is_cancel_requested:
             handle.canceled()
         else:
             handle.abort()
-        return PlayMotion.Result(success=not playing.reason, message=playing.reason)
+        return run, run.reason
 
-    def _motion(self, goal: Message) -> JointMotion:
+    def _read_plan(self, goal: Message) -> Callable[[], Run]:
+        return partial(self._supervisor.follow, read_plan(user_path(goal.path), self._node.robot))
+
+    def _read_motion(self, goal: Message) -> Callable[[], Run]:
         robot, points = self._node.robot, goal.trajectory.points
         if bool(goal.path) == bool(points):
             raise InputError("Give either a path or a trajectory with points.")
         if goal.path:
-            return read_motion(robot, user_path(goal.path))
+            return partial(self._supervisor.play, read_motion(robot, user_path(goal.path)))
         times = [1e-9 * nanoseconds(point.time_from_start) for point in points]
         positions = [point.positions.tolist() for point in points]
         motion = make_motion(robot, times, goal.trajectory.joint_names, positions)
-        return entered_in(robot, motion, times[0])
+        return partial(self._supervisor.play, entered_in(robot, motion, times[0]))
 
     def _cancel(self, cancelled: Any) -> Any:
         with self._node.spinner.turn:
-            for handle, playing, _ in self._open:
+            for _, handle, run, _ in self._open:
                 if handle == cancelled:
-                    playing.interrupt("It was cancelled.")
+                    run.interrupt("It was cancelled.")
         return CancelResponse.ACCEPT
 
     def _report(self) -> None:
-        for handle, playing, over in list(self._open):
-            handle.publish_feedback(PlayMotion.Feedback(progress=playing.share))
-            if playing.over:
-                self._open.remove((handle, playing, over))
+        for kind, handle, run, over in list(self._open):
+            handle.publish_feedback(kind.Feedback(progress=run.share))
+            if run.over:
+                self._open.remove((kind, handle, run, over))
                 over.set_result(None)
                 self._node.executor.wake()

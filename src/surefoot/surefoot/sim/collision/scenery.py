@@ -8,6 +8,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.layout import NOTHING, Buffer, Records
+from surefoot.geometry.box_tree import boxes_around, leaf_order
 from surefoot.robot.tree import Material, Shape
 from surefoot.sim.collision import layout
 from surefoot.sim.collision.solids import Core, describe_core, describe_material, describe_shape
@@ -68,10 +69,10 @@ class Scenery:
                 parts.append(pieces)
         pieces = np.concatenate(parts, dtype=layout.PIECE)
         pieces["shape"] -= len(self.shapes)
-        pieces = pieces[_leaf_order(pieces["points"].mean(axis=1))]
+        pieces = pieces[leaf_order(pieces["points"].mean(axis=1))]
         spares = np.zeros(2, layout.PIECE)
         spares["kind"] = layout.GROUND, layout.SOLID
-        return np.concatenate([pieces, spares], dtype=layout.PIECE), _boxes(pieces["points"])
+        return np.concatenate([pieces, spares], dtype=layout.PIECE), boxes_around(pieces["points"])
 
 
 def _cut(triangles: Array) -> tuple[Records, Records]:
@@ -107,34 +108,3 @@ def _edges(vertices: Array, faces: Buffer) -> Records:
 def _units(vectors: Array) -> Array:
     units: Array = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
     return units
-
-
-def _leaf_count(pieces: int) -> int:
-    return 1 << max(pieces - 1, 0).bit_length()
-
-
-def _leaf_order(centres: Array) -> Buffer:
-    """Halve the pieces again and again, each time across their longest extent."""
-    leaves = _leaf_count(len(centres))
-    padded = np.vstack([centres, np.full((leaves - len(centres), 3), np.nan)])  # NaN sorts last
-    order, size = np.arange(leaves), leaves
-    while size > 1:
-        groups = padded[order].reshape(-1, size, 3)
-        extents = np.fmax.reduce(groups, axis=1) - np.fmin.reduce(groups, axis=1)
-        keys = groups[np.arange(len(groups)), :, np.nan_to_num(extents).argmax(axis=1)]
-        ranks = np.argsort(keys, axis=1, kind="stable")
-        order, size = np.take_along_axis(order.reshape(-1, size), ranks, 1).ravel(), size // 2
-    return order[: len(centres)]
-
-
-def _boxes(points: Array) -> Array:
-    leaves = _leaf_count(len(points))
-    boxes = np.empty((2 * leaves, 2, 3))
-    boxes[:, 0], boxes[:, 1] = np.inf, -np.inf
-    boxes[leaves : leaves + len(points)] = np.stack([points.min(axis=1), points.max(axis=1)], 1)
-    while leaves > 1:
-        children = boxes[leaves : 2 * leaves].reshape(-1, 2, 2, 3)
-        boxes[leaves // 2 : leaves, 0] = children[:, :, 0].min(axis=1)
-        boxes[leaves // 2 : leaves, 1] = children[:, :, 1].max(axis=1)
-        leaves //= 2
-    return boxes

@@ -1,0 +1,89 @@
+"""`surefoot plan` and `surefoot validate`."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from surefoot.cli.options import RobotOption, SeedOption
+from surefoot.cli.progress import progress
+from surefoot.core.errors import InputError, PlanningError
+
+Pose = tuple[float, float, float, float]
+PlanRobotOption = Annotated[
+    str | None, Option(help="A robot.yaml or a bundled name. Default: the plan's, or sigmaban.")
+]
+_ON_GROUND = "On the ground between the feet, in metres and radians. A course has its own."
+
+
+def plan(
+    terrain: Annotated[
+        str, Option(metavar="MESH", help="STL, OBJ or PLY; or a course: stairs, stones, ramp, gap.")
+    ],
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="A new folder.")],
+    start: Annotated[Pose | None, Option(metavar="X Y Z YAW", help=_ON_GROUND)] = None,
+    goal: Annotated[Pose | None, Option(metavar="X Y Z YAW", help=_ON_GROUND)] = None,
+    robot: RobotOption = "sigmaban",
+    seed: SeedOption = 0,
+    friction: Annotated[float, Option(help="Between the soles and the terrain.")] = 0.5,
+    scale: Annotated[float, Option(help="The mesh's unit, in metres.")] = 1.0,
+    time_limit: Annotated[float, Option(help="Of planning, in seconds.")] = 60.0,
+    tolerance: Annotated[
+        float | None, Option(help="Metres that the goal may move to fit. Default: 5 % of a leg.")
+    ] = None,
+    style: Annotated[str, Option(help="smooth, tired, groovy, crouched or playful.")] = "smooth",
+    form: Annotated[str, Option(help="Of CROC: continuous, discretised or forces.")] = "continuous",
+) -> None:
+    """Plan footholds and a whole-body motion across a terrain."""
+    from surefoot.files.outputs import check_output_folder
+    from surefoot.planning.courses import find_course
+    from surefoot.planning.planner import Planner
+    from surefoot.robot.robot import load_robot
+
+    check_output_folder(output)
+    loaded = load_robot(robot)
+    if (course := find_course(terrain, loaded)) is not None:
+        start, goal = start or course.start, goal or course.goal
+    if start is None or goal is None:
+        raise InputError("A mesh needs both --start X Y Z YAW and --goal X Y Z YAW.")
+    planner = Planner(loaded, terrain, friction=friction, scale=scale)
+    with progress("Planning", 1.0) as goes_on:
+        began = time.monotonic()
+        found = planner.plan(
+            start,
+            goal,
+            seed=seed,
+            time_limit=time_limit,
+            tolerance=tolerance,
+            style=style,
+            form=form,
+            listener=lambda _, share: goes_on(share),
+        )
+        seconds = time.monotonic() - began
+        planner.save(found, output)
+    x, y, z = found.soles_at(found.duration)[:, :3, 3].mean(axis=0).round(3) + 0.0
+    print(f"Planned {found.step_count} steps in {seconds:.2f} s, and validated them.")
+    print(f"They take {found.duration:.1f} s, and end at x {x:+.3f} m, y {y:+.3f} m, z {z:+.3f} m.")
+    print(f"Wrote {output}. `surefoot view` shows it, and `surefoot play` simulates it.")
+
+
+def validate(
+    folder: Annotated[Path, Argument(metavar="DIR")],
+    robot: PlanRobotOption = None,
+    terrain: Annotated[Path | None, Option(metavar="MESH", help="Default: the plan's own.")] = None,
+    friction: Annotated[float | None, Option(help="Default: the plan's own.")] = None,
+    scale: Annotated[float, Option(help="The unit of that mesh, in metres.")] = 1.0,
+) -> None:
+    """Check a plan: limits, collisions, slip, and forces within the friction cones."""
+    from surefoot.motion.plan_files import TERRAIN, open_plan
+    from surefoot.planning.planner import Planner
+
+    loaded, found = open_plan(folder, robot)
+    friction = found.friction if friction is None else friction
+    planner = Planner(loaded, terrain or folder / TERRAIN, friction=friction, scale=scale)
+    if faults := planner.faults(found):
+        raise PlanningError(
+            "\n".join([f"{folder} is not valid. Plan again.", *(f"{f}." for f in faults)])
+        )
+    print(f"{folder} is valid: {found.step_count} steps in {found.duration:.1f} s.")

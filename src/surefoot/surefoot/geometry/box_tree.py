@@ -1,0 +1,38 @@
+"""A tree of boxes. Box 1 holds all, and box i holds 2i and 2i + 1. The last half are leaves."""
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.layout import Buffer
+
+
+def _leaf_count(pieces: int) -> int:
+    return 1 << max(pieces - 1, 0).bit_length()
+
+
+def leaf_order(centres: Array) -> Buffer:
+    """Halve the pieces again and again, each time across their longest extent."""
+    leaves = _leaf_count(len(centres))
+    padded = np.vstack([centres, np.full((leaves - len(centres), 3), np.nan)])  # NaN sorts last
+    order, size = np.arange(leaves), leaves
+    while size > 1:
+        groups = padded[order].reshape(-1, size, 3)
+        extents = np.fmax.reduce(groups, axis=1) - np.fmin.reduce(groups, axis=1)
+        keys = groups[np.arange(len(groups)), :, np.nan_to_num(extents).argmax(axis=1)]
+        ranks = np.argsort(keys, axis=1, kind="stable")
+        order, size = np.take_along_axis(order.reshape(-1, size), ranks, 1).ravel(), size // 2
+    return order[: len(centres)]
+
+
+def boxes_around(points: Array) -> Array:
+    """Return (2 leaves, 2, 3) corners for (pieces, 3, 3) points that are in leaf order."""
+    leaves = _leaf_count(len(points))
+    boxes = np.empty((2 * leaves, 2, 3))
+    boxes[:, 0], boxes[:, 1] = np.inf, -np.inf
+    boxes[leaves : leaves + len(points)] = np.stack([points.min(axis=1), points.max(axis=1)], 1)
+    while leaves > 1:
+        children = boxes[leaves : 2 * leaves].reshape(-1, 2, 2, 3)
+        boxes[leaves // 2 : leaves, 0] = children[:, :, 0].min(axis=1)
+        boxes[leaves // 2 : leaves, 1] = children[:, :, 1].max(axis=1)
+        leaves //= 2
+    return boxes

@@ -1,0 +1,206 @@
+"""A plan's folder. docs/planning.md describes its files."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import yaml
+from pydantic import Field, NonNegativeFloat
+
+from surefoot.core.arrays import Array
+from surefoot.core.errors import FileError, suggest
+from surefoot.core.records import Pose2
+from surefoot.core.timing import CONTROL_PERIOD
+from surefoot.files.outputs import check_output_folder, writing
+from surefoot.files.settings import Settings, read_settings
+from surefoot.files.tables import Table, TableWriter
+from surefoot.geometry.planar import compose
+from surefoot.geometry.rotations import matrix_from_xyzw, transform, xyzw_from_matrix
+from surefoot.motion.motions import POSE_COLUMNS
+from surefoot.motion.plans import Contact, Plan, rows_of, touching
+from surefoot.robot.calibration_file import body_hash
+from surefoot.robot.robot import Robot, load_robot
+from surefoot.robot.robot_file import bundled_robots, find_robot
+
+FORMAT = 1
+SUMMARY, TERRAIN, SCENE = "plan.yaml", "terrain.stl", "scene.yaml"
+_CENTRE = ("centre_x", "centre_y", "centre_z")
+_MOST_LEAD = 0.6  # [rad] between a goal and its position
+
+Unit = Annotated[float, Field(ge=-1.001, le=1.001)]
+
+
+class _Contact(Settings):
+    limb: str
+    start: NonNegativeFloat
+    end: NonNegativeFloat
+    position: tuple[float, float, float]
+    orientation: tuple[Unit, Unit, Unit, Unit]
+
+
+class _Summary(Settings):
+    """plan.yaml."""
+
+    format: int = Field(ge=1)
+    robot: str  # a bundled name, or the path of a robot.yaml
+    body_hash: str
+    friction: float = Field(gt=0.0, le=5.0)
+    contacts: list[_Contact] = Field(min_length=1)
+    guide: list[tuple[float, float, float, float]] = Field(min_length=1)
+
+
+def write_plan(folder: Path, robot: Robot, plan: Plan, triangles: Array) -> None:
+    """Write a new folder, whole or not at all."""
+    check_output_folder(folder)
+    existed = folder.exists()
+    try:
+        joints, shares = robot.joint_names, [f"{leg.name}_share" for leg in robot.legs]
+        _write_rows(folder / "motion.csv", [*POSE_COLUMNS, *joints], plan.roots, plan.positions)
+        _write_rows(folder / "goals.csv", joints, plan.goals)
+        _write_rows(folder / "balance.csv", [*_CENTRE, *shares], plan.centres, plan.shares)
+        write_scene(folder, robot, triangles, plan.guide[0], plan.friction)
+        _write_yaml(folder / SUMMARY, _summary(robot, plan))
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        if existed:
+            folder.mkdir(exist_ok=True)
+        raise
+
+
+def write_scene(folder: Path, robot: Robot, triangles: Array, pose: Array, friction: float) -> Path:
+    """Write the terrain, and a simulator's scene with the robot on it at (x, y, z, yaw)."""
+    write_terrain(folder, triangles)
+    middle, z = np.mean(robot.stance.soles, axis=0).tolist(), float(pose[2])
+    x, y, yaw = compose(
+        Pose2(*pose[[0, 1, 3]].tolist()), Pose2(-middle[0], -middle[1])
+    )  # the trunk
+    scene = {
+        "format": 1,
+        "ground": False,
+        "materials": {"terrain": {"friction": friction}},
+        "robots": [{"robot": _name_of(robot), "position": [x, y, z], "yaw": yaw}],
+        "terrain": [{"name": "terrain", "mesh": TERRAIN, "material": "terrain"}],
+    }
+    _write_yaml(folder / SCENE, scene)
+    return folder / SCENE
+
+
+def write_terrain(folder: Path, triangles: Array) -> Path:
+    """Write a binary STL."""
+    sides = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    faces = np.zeros(
+        len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")]
+    )
+    faces["normal"], faces["corners"] = sides / np.linalg.norm(sides, axis=1)[:, None], triangles
+    with writing(folder / TERRAIN) as file:
+        file.buffer.write(bytes(80) + len(faces).to_bytes(4, "little") + faces.tobytes())
+    return folder / TERRAIN
+
+
+def open_plan(folder: Path, robot: str | None) -> tuple[Robot, Plan]:
+    """Return a folder's plan, and the robot that is named, or else the one that it names."""
+    loaded = load_robot(robot or find_robot(_read_summary(folder).robot, folder))
+    return loaded, read_plan(folder, loaded)
+
+
+def _read_summary(folder: Path) -> _Summary:
+    """Return a folder's plan.yaml."""
+    if not (folder / SUMMARY).is_file():
+        raise FileError(f"{folder} has no {SUMMARY}. Give a folder that `surefoot plan` wrote.")
+    return read_settings(folder / SUMMARY, _Summary, FORMAT)
+
+
+def read_plan(folder: Path, robot: Robot) -> Plan:
+    """Return the plan in a folder, if it is whole, and for this robot."""
+    summary, joints = _read_summary(folder), robot.joint_names
+    if summary.body_hash != body_hash(robot.tree):
+        raise FileError(
+            f"{folder} is for another robot ({summary.robot}). Plan again for this one."
+        )
+    motion = _read_rows(folder / "motion.csv", [*POSE_COLUMNS, *joints], None)
+    goals = _read_rows(folder / "goals.csv", joints, len(motion))
+    shares = [f"{leg.name}_share" for leg in robot.legs]
+    balance = _read_rows(folder / "balance.csv", [*_CENTRE, *shares], len(motion))
+    contacts = [_contact(folder, robot, entry, len(motion)) for entry in summary.contacts]
+    contacts.sort(key=lambda contact: contact.start)
+    faults = {
+        "qx, qy, qz, qw is no unit quaternion": np.abs(np.linalg.norm(motion[:, 3:7], axis=1) - 1)
+        > 0.01,
+        "a goal is far from its joint's position": np.abs(goals - motion[:, 7:]).max(axis=1)
+        > _MOST_LEAD,
+        "the shares do not make 1": np.abs(np.abs(balance[:, 3:]).sum(axis=1) - 1) > 0.01,
+        "a limb has no contact": np.isin(np.arange(len(motion)), (0, len(motion) - 1))
+        & ~touching(contacts, len(motion), len(shares)).all(axis=1),
+    }
+    for fault, rows in faults.items():
+        if rows.any():
+            raise FileError(
+                f"{folder}: at {rows.argmax() * CONTROL_PERIOD:.2f} s, {fault}. Plan again."
+            )
+    arrays = motion[:, :7], motion[:, 7:], goals, balance[:, :3], balance[:, 3:]
+    return Plan(summary.friction, np.array(summary.guide), contacts, *arrays)
+
+
+def _name_of(robot: Robot) -> str:
+    names = (name for name, path in bundled_robots().items() if path.resolve() == robot.yaml_path)
+    return next(names, str(robot.yaml_path))
+
+
+def _summary(robot: Robot, plan: Plan) -> dict[str, object]:
+    contacts = [
+        {
+            "limb": robot.legs[limb].name,
+            "start": round(start, 2),
+            "end": round(end, 2),
+            "position": T[:3, 3].round(7).tolist(),
+            "orientation": np.round(xyzw_from_matrix(T[:3, :3]), 7).tolist(),
+        }
+        for limb, start, end, T in plan.contacts
+    ]
+    facts = {"format": FORMAT, "robot": _name_of(robot), "body_hash": body_hash(robot.tree)}
+    return facts | {
+        "friction": plan.friction,
+        "contacts": contacts,
+        "guide": plan.guide.round(4).tolist(),
+    }
+
+
+def _contact(folder: Path, robot: Robot, entry: _Contact, rows: int) -> Contact:
+    names, place = [leg.name for leg in robot.legs], f"{folder / SUMMARY}: contacts"
+    if entry.limb not in names:
+        raise FileError(f"{place}: there is no limb '{entry.limb}'. {suggest(entry.limb, names)}")
+    if abs(np.linalg.norm(entry.orientation) - 1.0) > 0.01:
+        raise FileError(f"{place}: an orientation is no unit quaternion. Correct it.")
+    T = transform(matrix_from_xyzw(entry.orientation), entry.position)
+    contact = Contact(names.index(entry.limb), entry.start, min(entry.end, 1e6), T)
+    if entry.start > entry.end or rows_of(contact).stop > rows:
+        raise FileError(
+            f"{place}: {entry.start:g} to {entry.end:g} s is not within motion.csv. Plan again."
+        )
+    return contact
+
+
+def _write_yaml(path: Path, data: object) -> None:
+    with writing(path) as file:
+        yaml.safe_dump(data, file, sort_keys=False, default_flow_style=None, width=100)
+
+
+def _write_rows(path: Path, names: Sequence[str], *columns: Array) -> None:
+    """Accelerations are taken from these rows, so they have many digits."""
+    rows = np.column_stack([CONTROL_PERIOD * np.arange(len(columns[0])), *columns]).round(10) + 0.0
+    with writing(path) as file:
+        file.write(f"# surefoot plan format {FORMAT}\n")
+        TableWriter(file, ["t", *names])
+        np.savetxt(file, rows, "%.13g", ",")
+
+
+def _read_rows(path: Path, names: Sequence[str], count: int | None) -> Array:
+    table = Table(path, ("t", *names))
+    times = table.numbers("t", ("s",))
+    if (off := np.abs(times - CONTROL_PERIOD * np.arange(len(times))) > 1e-4).any():
+        raise table.error(int(off.argmax()), "t must go from 0 in steps of 0.01. Plan again.")
+    if len(times) < 2 or len(times) != (count or len(times)):
+        raise FileError(f"{path} has {len(times)} row(s), which is not the whole plan. Plan again.")
+    return np.column_stack([table.numbers(name, ("rad", "m")) for name in names])

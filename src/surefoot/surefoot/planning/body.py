@@ -1,0 +1,141 @@
+"""The whole body in many frames at once: its kinematics, collisions and dynamics."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.layout import Records
+from surefoot.core.timing import CONTROL_PERIOD
+from surefoot.planning.kernels import collisions, dynamics, layout, posture
+from surefoot.planning.kernels.layout import Mesh, Solver
+from surefoot.planning.solids import solids_of
+from surefoot.robot.compiled import lay_out_limbs, lay_out_links
+from surefoot.robot.robot import Robot
+
+MET = 1e-4  # a frame's `miss`
+
+_FLATNESS = 0.002  # leg lengths by which the ground under a sole may leave its plane
+NO_TERRAIN = Mesh(np.zeros((0, 3, 3)), np.tile([[np.inf], [-np.inf]], (2, 1, 3)))
+
+
+class Limits(NamedTuple):
+    """How far the inverse kinematics stays from the joints' limits."""
+
+    margin: float  # [rad]
+    bend: float  # [rad] that a knee keeps
+    speed: float  # share of the rated one
+
+
+CAUTIOUS, UTMOST = Limits(0.05, 0.5, 0.75), Limits(0.002, 0.1, 0.98)
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """Moments of a motion: a FRAME, an END for each limb, and the joints' positions."""
+
+    trunks: Records
+    ends: Records
+    positions: Array
+
+    def __len__(self) -> int:
+        return len(self.trunks)
+
+    def __getitem__(self, rows: slice | Records) -> "Frames":
+        return Frames(self.trunks[rows].copy(), self.ends[rows].copy(), self.positions[rows].copy())
+
+
+class Collision(NamedTuple):
+    """Where a motion first touches what it should not."""
+
+    frame: int
+    words: str
+
+
+def flatness(robot: Robot) -> float:
+    """Return how far the ground under a sole may be from its plane, in [m]."""
+    return _FLATNESS * robot.leg_length
+
+
+class Body:
+    """A robot with its shapes. It holds working memory, so it serves one thread."""
+
+    def __init__(self, robot: Robot, shapes: Records, pairs: Records) -> None:
+        self.robot, self.size = robot, robot.leg_length
+        self._links = lay_out_links(robot.tree)
+        self._limbs = lay_out_limbs([leg.chain for leg in robot.legs])
+        ends = {robot.tree.frames[leg.sole].body: limb for limb, leg in enumerate(robot.legs)}
+        limbs = np.array([ends.get(body, -1) for body in shapes["body"].tolist()], np.int64)
+        self.solids = solids_of(shapes, limbs, pairs)
+        self._solvers = {limits: self._solver(limits) for limits in (CAUTIOUS, UTMOST)}
+
+    def frames(self, count: int) -> Frames:
+        """Return frames in the stepping posture, with the trunk at the origin."""
+        trunks = np.zeros(count, layout.FRAME)
+        trunks["R"] = trunks["R_found"] = self.robot.stance.R_level_trunk
+        ends = np.zeros((count, len(self._limbs)), layout.END)
+        return Frames(trunks, ends, np.tile(self.robot.stepping_positions, (count, 1)))
+
+    def solve(self, frames: Frames, limits: Limits, dt: float = math.inf) -> None:
+        """Find the trunk and the joints for the wanted poses, which are `dt` [s] apart."""
+        frames.trunks["origin"][0] = frames.trunks["centre"][0]
+        arrays = self._links, self._limbs, frames.trunks, frames.ends, frames.positions
+        posture.solve_frames(self._solvers[limits], *arrays, self.size, dt)
+
+    def locate(self, frames: Frames) -> None:
+        """Find the centre of mass and the ends, from the trunk and the joints."""
+        posture.locate_frames(
+            self._links, self._limbs, frames.trunks, frames.ends, frames.positions
+        )
+
+    def collision(self, mesh: Mesh, frames: Frames, clearance: float = 0.0) -> Collision | None:
+        """Return the first, where anything within `clearance` [m] of the terrain counts."""
+        arrays = self.solids, self._links, frames.trunks, frames.ends, frames.positions
+        frame, *shapes = collisions.first_collision(mesh, *arrays, clearance, flatness(self.robot))
+        if frame < 0:
+            return None
+        bodies = self.robot.tree.bodies
+        one, other = (f"'{bodies[self.solids.shapes['body'][s]].name}'" for s in shapes)
+        return Collision(frame, f"{one} hits {'the terrain' if shapes[1] < 0 else other}")
+
+    def efforts(self, frames: Frames, loads: Array | None = None) -> tuple[Array, Array]:
+        """Return the wrenches needed from outside, and the joints' torques under `loads`.
+
+        Frames are a control period apart. Wrenches are (force, torque about the centre of mass).
+        """
+        loads = np.zeros((*frames.ends.shape, 6)) if loads is None else np.ascontiguousarray(loads)
+        wrenches, torques = np.empty((len(frames), 6)), np.empty_like(frames.positions)
+        arrays = self._links, self._limbs, frames.trunks, differentiated(frames.positions), loads
+        dynamics.find_efforts(*arrays, CONTROL_PERIOD, wrenches, torques)
+        return wrenches, torques
+
+    def _solver(self, limits: Limits) -> Solver:
+        robot, stand = self.robot, self.robot.stand_positions
+        lower, upper = robot.lower_limits + limits.margin, robot.upper_limits - limits.margin
+        for joint, sign, _ in (leg.hinges[1] for leg in robot.legs):
+            bound, tighter = (lower, max) if sign > 0 else (upper, min)
+            bound[joint] = tighter(
+                bound[joint], robot.straight_positions[joint] + sign * limits.bend
+            )
+        speeds, joints = limits.speed * robot.max_speeds, np.unique(robot.leg_joints)
+        table = np.array([np.minimum(lower, stand), np.maximum(upper, stand), speeds, stand])
+        count, unknowns = len(joints), 6 + len(joints)
+        return Solver(
+            joints=joints,
+            limits=np.ascontiguousarray(table[:, joints]),
+            bounds=np.zeros((2, count)),
+            rows=np.zeros((6 * len(robot.legs) + 6, unknowns + 1)),
+            basis=np.zeros((unknowns + 1, unknowns)),
+            step=np.zeros(unknowns),
+            locks=np.zeros(count),
+            moments=np.zeros((len(self._links), 4)),
+        )
+
+
+def differentiated(values: Array) -> Array:
+    """Return rows that are a control period apart, their speeds and their accelerations."""
+    padded = np.concatenate([values[:1], values, values[-1:]])
+    speeds = (padded[2:] - padded[:-2]) / (2 * CONTROL_PERIOD)
+    return np.array([values, speeds, np.diff(padded, 2, axis=0) / CONTROL_PERIOD**2])

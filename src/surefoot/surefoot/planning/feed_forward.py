@@ -1,0 +1,63 @@
+"""What the servos must be told for a motion, since they exert torque in proportion to error."""
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.timing import CONTROL_PERIOD
+from surefoot.motion.plans import Contact, rows_of
+from surefoot.planning.body import Body, Frames, differentiated
+from surefoot.planning.cones import skews
+from surefoot.robot.robot import Robot
+from surefoot.robot.servos import lead_factors
+
+_CREEP = 0.15  # [rad/s]; under this speed, the sign of friction is in doubt
+_TAPER = 0.35  # share of the shortest swing, in which a load comes or goes
+_TILTING = 0.08  # leg lengths: a torque costs as much as a force at this arm
+
+
+def share_loads(body: Body, frames: Frames, contacts: list[Contact]) -> Array:
+    """Return (frames, limbs, 6): the least wrenches on the soles that make up what the body needs.
+
+    The frames must have been located. Torques are about the centre of mass.
+    """
+    weights = np.zeros(frames.ends.shape)
+    swings = (
+        b.start - a.end for a in contacts for b in contacts if a.limb == b.limb and b.start > a.end
+    )
+    taper = _TAPER * min(swings, default=1.0) / CONTROL_PERIOD
+    for contact in contacts:
+        rows = np.arange(len(frames))[rows_of(contact)]
+        since = rows - rows[0] if rows[0] else np.inf
+        until = rows[-1] - rows if rows[-1] < len(frames) - 1 else np.inf
+        weights[rows, contact.limb] = np.minimum(np.minimum(since, until) / taper, 1.0) ** 2
+    middles = np.array([leg.cleats.mean(axis=0) for leg in body.robot.legs])
+    arms = frames.ends["position"] + np.einsum("nlij,lj->nli", frames.ends["R"], middles)
+    moves = np.tile(np.eye(6), (*weights.shape, 1, 1))
+    moves[:, :, 3:, :3] = skews(arms - frames.trunks["centre"][:, None])
+    # Feet that push against each other would creep, so sideways forces cost most.
+    ease = weights[:, :, None, None] * np.diag(
+        [0.02, 0.02, 1.0, *[(_TILTING * body.size) ** 2] * 3]
+    )
+    gives = moves @ ease @ moves.transpose(0, 1, 3, 2)
+    needed = body.efforts(frames)[0]
+    common = np.linalg.solve(gives.sum(axis=1) + 1e-15 * np.eye(6), needed[:, :, None])
+    return np.asarray((gives @ common[:, None])[..., 0])
+
+
+def shares_of(loads: Array) -> Array:
+    """Return each limb's share of the weight."""
+    weights = loads[:, :, 2].clip(1e-12)
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def goals_for(robot: Robot, positions: Array, torques: Array) -> Array:
+    """Return the goals that make the servos follow these positions under these torques."""
+    _, speeds, accelerations = differentiated(positions)
+    voltage = robot.config.supply_voltage
+    per_torque, per_speed, per_acceleration = np.array(
+        [lead_factors(s, voltage) for s in robot.servos]
+    ).T
+    dry, loaded = np.array([(s.dry_friction, s.load_friction) for s in robot.servos]).T
+    friction = (dry + 2.0 * loaded * np.abs(torques)) * np.tanh(speeds / _CREEP)
+    lead = per_torque * (torques + friction) + per_speed * speeds + per_acceleration * accelerations
+    return np.asarray(np.clip(positions + lead, robot.lower_limits, robot.upper_limits))

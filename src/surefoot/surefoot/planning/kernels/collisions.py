@@ -1,0 +1,136 @@
+"""Whether a robot keeps clear of the terrain and of itself."""
+
+from surefoot.core.jit import entry, inline, kernel
+from surefoot.core.layout import Buffer, Record, Records
+from surefoot.geometry.vectors import (
+    ZERO,
+    Mat,
+    Vec,
+    absolute,
+    add,
+    apply,
+    cross,
+    dot,
+    mat,
+    norm,
+    product,
+    put,
+    put_mat,
+    scale,
+    sub,
+    unit,
+    vec,
+)
+from surefoot.planning.kernels.ground import after, next_leaf, triangle_at
+from surefoot.planning.kernels.layout import FREE, PLANTED, TERRAIN, Mesh, Solids
+from surefoot.robot.kernels.kinematics import place_all, place_trunk
+from surefoot.sim.collision.distance import nearest
+from surefoot.sim.collision.shapes import farthest
+
+
+@entry
+def first_collision(
+    mesh: Mesh,
+    solids: Solids,
+    links: Records,
+    frames: Records,
+    ends: Records,
+    positions: Buffer,
+    clearance: float,
+    skin: float,
+) -> tuple[int, int, int]:
+    """Return the first frame in which two shapes meet, and both. Without one, the frame is -1.
+
+    With a `clearance` of zero, only overlaps count. A planted end keeps its clearance only from
+    what rises more than `skin` above its sole.
+    """
+    for index in range(len(frames)):
+        place_trunk(links, vec(frames[index].origin), mat(frames[index].R_found))
+        place_all(links, positions[index])
+        for shape in solids.shapes:
+            place_shape(shape, vec(links[shape.body].origin), mat(links[shape.body].R))
+        shape = _first_on_terrain(mesh, solids, ends[index], clearance, skin)
+        if shape >= 0:
+            return index, shape, TERRAIN
+        for pair in solids.pairs:
+            if _pair_meets(solids, pair, min(pair.clearance, clearance)):
+                return index, pair.first, pair.second
+    return -1, 0, 0
+
+
+@entry
+def measure_pairs(solids: Solids, gaps: Buffer) -> None:
+    """Write the gap of each pair, as the shapes were last placed."""
+    for index in range(len(gaps)):
+        first, second = solids.pairs[index].first, solids.pairs[index].second
+        gaps[index] = nearest(solids.finder[0], solids.shapes[first], solids.shapes[second])[2]
+
+
+@inline
+def place_shape(shape: Record, origin: Vec, R: Mat) -> None:
+    """Move a shape to its body's pose."""
+    put_mat(shape.R, product(R, mat(shape.R_body_shape)))
+    put(shape.centre, add(origin, apply(R, vec(shape.centre_in_body))))
+
+
+@inline
+def _first_on_terrain(
+    mesh: Mesh, solids: Solids, ends: Records, clearance: float, skin: float
+) -> int:
+    for index in range(len(solids.shapes)):
+        limb, wanted, up, floor = solids.limbs[index], clearance, ZERO, -1.0
+        if limb >= 0 and ends[limb].role != FREE:
+            end = ends[limb]
+            wanted = min(end.clearance, clearance)
+            if end.role == PLANTED:
+                up = end.R[0, 2], end.R[1, 2], end.R[2, 2]
+                floor = dot(up, vec(end.position)) + skin
+        if meets_terrain(mesh, solids, solids.shapes[index], wanted, up, floor):
+            return index
+    return -1
+
+
+@kernel
+def meets_terrain(
+    mesh: Mesh, solids: Solids, shape: Record, clearance: float, up: Vec, floor: float
+) -> bool:
+    """Tell whether a triangle is too near. One that is all under `floor`, along `up`, never is."""
+    R, room = mat(shape.R), (clearance, clearance, clearance)
+    half = add(
+        apply((absolute(R[0]), absolute(R[1]), absolute(R[2])), vec(shape.half_extents)), room
+    )
+    low, high = sub(vec(shape.centre), half), add(vec(shape.centre), half)
+    leaf = next_leaf(mesh.boxes, low, high, 1)
+    while leaf:
+        corners = triangle_at(mesh, leaf)
+        if max(apply(corners, up)) > floor and _meets_triangle(solids, shape, corners, clearance):
+            return True
+        leaf = next_leaf(mesh.boxes, low, high, after(leaf))
+    return False
+
+
+@kernel
+def _meets_triangle(solids: Solids, shape: Record, corners: Mat, clearance: float) -> bool:
+    a, b, c = corners
+    normal = unit(cross(sub(b, a), sub(c, a)))
+    away = scale(1.0 if dot(normal, sub(vec(shape.centre), a)) >= 0.0 else -1.0, normal)
+    if dot(away, sub(farthest(shape, scale(-1.0, away)), a)) - shape.radius > clearance:
+        return False
+    triangle, middle = solids.spare[0], scale(1.0 / 3.0, add(add(a, b), c))
+    put(triangle.centre, middle)
+    for k in range(3):
+        put(triangle.vertices[k], sub(corners[k], middle))
+    return bool(nearest(solids.finder[0], shape, triangle)[2] <= clearance)
+
+
+@inline
+def _pair_meets(solids: Solids, pair: Record, clearance: float) -> bool:
+    a, b = solids.shapes[pair.first], solids.shapes[pair.second]
+    wanted, axis = clearance + a.radius + b.radius, vec(pair.axis)
+    if norm(sub(vec(a.centre), vec(b.centre))) - a.reach - b.reach > wanted:
+        return False
+    if dot(axis, sub(farthest(a, scale(-1.0, axis)), farthest(b, axis))) > wanted:
+        return False
+    normal, _, gap = nearest(solids.finder[0], a, b)
+    put(pair.axis, normal)
+    return bool(gap <= clearance)

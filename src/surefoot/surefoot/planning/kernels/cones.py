@@ -1,0 +1,111 @@
+"""The nearest point of a cone of unit rays, by Lawson and Hanson's non-negative least squares.
+
+SciPy has this too, but a call to it costs as much as ten of these.
+"""
+
+import math
+
+from surefoot.core.jit import entry, inline, kernel
+from surefoot.core.layout import Buffer, Record, Records
+
+_ITERATIONS = 60
+_TOLERANCE = 1e-12
+
+
+@entry
+def project_all(
+    works: Records, rays: Buffer, targets: Buffer, residuals: Buffer, normals: Buffer
+) -> None:
+    """Write each target less its nearest point: zero inside, else the normal of a parting plane.
+
+    If `normals` has rows, each gets the derivative of the residual by the target.
+    """
+    work = works[0]
+    for row in range(len(targets)):
+        _project(work, rays, targets[row])
+        for i in range(6):
+            residuals[row, i] = work.residual[i]
+        if len(normals):
+            _write_normals(work, normals[row])
+
+
+@inline
+def _dot(a: Buffer, b: Buffer) -> float:
+    total = 0.0
+    for i in range(6):
+        total += a[i] * b[i]
+    return total
+
+
+@kernel
+def _project(work: Record, rays: Buffer, target: Buffer) -> None:
+    work.count, least = 0, _TOLERANCE * math.sqrt(_dot(target, target))
+    _fit(work, rays, target)
+    for _ in range(_ITERATIONS):
+        best, gain = -1, least
+        for index in range(len(rays)):
+            along = _dot(rays[index], work.residual)
+            if along > gain:
+                best, gain = index, along
+        if best < 0 or work.count == 6:
+            return
+        work.active[work.count], work.weights[work.count] = best, 0.0
+        work.count += 1
+        _fit(work, rays, target)
+        while not _advance(work):
+            _fit(work, rays, target)
+
+
+@kernel
+def _fit(work: Record, rays: Buffer, target: Buffer) -> None:
+    """Fit the active rays to the target, whatever the weights' signs."""
+    for i in range(6):
+        work.residual[i] = target[i]
+    for k in range(work.count):
+        _orthogonalise(work, k, rays[work.active[k]])
+        work.trial[k] = _dot(work.Q[k], work.residual)
+        for i in range(6):
+            work.residual[i] -= work.trial[k] * work.Q[k, i]
+    for k in range(work.count - 1, -1, -1):
+        for j in range(k + 1, work.count):
+            work.trial[k] -= work.R[k, j] * work.trial[j]
+        work.trial[k] /= work.R[k, k]
+
+
+@inline
+def _orthogonalise(work: Record, k: int, ray: Buffer) -> None:
+    for i in range(6):
+        work.Q[k, i] = ray[i]
+    for j in range(k):
+        work.R[j, k] = _dot(work.Q[j], work.Q[k])
+        for i in range(6):
+            work.Q[k, i] -= work.R[j, k] * work.Q[j, i]
+    work.R[k, k] = max(math.sqrt(_dot(work.Q[k], work.Q[k])), 1e-100)
+    for i in range(6):
+        work.Q[k, i] /= work.R[k, k]
+
+
+@kernel
+def _advance(work: Record) -> bool:
+    """Move the weights toward the fit, and drop the first to reach zero. Tell whether none did."""
+    share, first = 1.0, -1
+    for k in range(work.count):
+        if work.trial[k] < 0.0:
+            until = work.weights[k] / (work.weights[k] - work.trial[k])
+            if until < share:
+                share, first = until, k
+    for k in range(work.count):
+        work.weights[k] = max(work.weights[k] + share * (work.trial[k] - work.weights[k]), 0.0)
+    if first >= 0:
+        work.count -= 1
+        work.active[first], work.weights[first] = work.active[work.count], work.weights[work.count]
+    return first < 0
+
+
+@inline
+def _write_normals(work: Record, normals: Buffer) -> None:
+    for i in range(6):
+        for j in range(6):
+            normals[i, j] = 1.0 if i == j else 0.0
+            for k in range(work.count):
+                normals[i, j] -= work.Q[k, i] * work.Q[k, j]

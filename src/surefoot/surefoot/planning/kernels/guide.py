@@ -1,0 +1,71 @@
+"""The reachability test: the trunk is free, and every limb reaches a place for its sole."""
+
+import math
+
+from surefoot.core.jit import entry, inline, kernel
+from surefoot.core.layout import Buffer, Records
+from surefoot.geometry.vectors import (
+    ZERO,
+    Vec,
+    add,
+    dot,
+    norm,
+    rotation_by,
+    sub,
+    turned_about_z,
+    vec,
+)
+from surefoot.planning.kernels.collisions import meets_terrain, place_shape
+from surefoot.planning.kernels.ground import lay_sole
+from surefoot.planning.kernels.layout import Mesh, Solids
+
+
+@entry
+def trace(
+    mesh: Mesh, trunk: Solids, soles: Records, reaches: Buffer, probes: Buffer, poses: Buffer
+) -> int:
+    """Follow the ground from the first pose's height. Return how many poses are valid.
+
+    Args:
+        mesh: The terrain.
+        trunk: Its shapes are in the frame on the ground between the feet.
+        soles: One for each limb.
+        reaches: (limbs, faces, 4): each reach volume's planes, in that frame.
+        probes: Where to look for footholds, from each sole's stance, nearest first.
+        poses: Rows of x, y, z, yaw, the trunk's clearance, and how far from their stance the soles
+            were. z and the last are written.
+    """
+    for index in range(len(poses)):
+        pose, height, strain = poses[index], 0.0, 0.0
+        ground = pose[0], pose[1], poses[max(index - 1, 0), 2]
+        for limb in range(len(soles)):
+            z, offset = _foothold(mesh, soles, limb, reaches, probes, ground, pose[3])
+            height, strain = height + z / len(soles), strain + offset / len(soles)
+        if math.isnan(height):
+            return index
+        pose[2], pose[5] = height, strain
+        for shape in trunk.shapes:
+            place_shape(shape, vec(pose), rotation_by((0.0, 0.0, pose[3])))
+            if meets_terrain(mesh, trunk, shape, pose[4], ZERO, -1.0):
+                return index
+    return len(poses)
+
+
+@kernel
+def _foothold(
+    mesh: Mesh, soles: Records, limb: int, reaches: Buffer, probes: Buffer, ground: Vec, yaw: float
+) -> tuple[float, float]:
+    for probe in probes:
+        at = add(ground, turned_about_z(add(vec(soles[limb].stance), vec(probe)), yaw))
+        fits, origin, _ = lay_sole(mesh, soles[limb], at, yaw)
+        if fits and _is_inside(reaches[limb], turned_about_z(sub(origin, ground), -yaw)):
+            return origin[2], norm(vec(probe))
+    return math.nan, 0.0
+
+
+@inline
+def _is_inside(planes: Buffer, point: Vec) -> bool:
+    inside = True
+    for plane in planes:
+        inside = inside and dot(vec(plane), point) <= plane[3]
+    return inside

@@ -1,0 +1,181 @@
+"""The planner's stages, and what it does when one fails."""
+
+import itertools
+import math
+import os
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surefoot.core.arrays import Array, as_floats
+from surefoot.core.errors import InputError, PlanningError
+from surefoot.files.text import user_path
+from surefoot.motion.plan_files import read_plan, write_plan
+from surefoot.motion.plans import Plan
+from surefoot.planning import ends
+from surefoot.planning.body import UTMOST, Body
+from surefoot.planning.contacts import ContactSearch, Node
+from surefoot.planning.courses import load_terrain
+from surefoot.planning.guide import GuideSearch
+from surefoot.planning.model import model_of
+from surefoot.planning.pruning import pruned
+from surefoot.planning.request import Request, checked_friction, checked_request
+from surefoot.planning.setting import Setting, Stance
+from surefoot.planning.stances import room_in
+from surefoot.planning.steps import Stepping
+from surefoot.planning.terrain import Terrain
+from surefoot.planning.timeline import Timeline
+from surefoot.planning.validator import Fault, find_faults
+from surefoot.planning.watch import Listener, StoppedError, Watch, failure
+from surefoot.planning.whole_body import animate, plan_from
+from surefoot.robot.robot import Robot, require_robot
+
+# Of each attempt: the share of the margins, the trunk's room in leg lengths, the freedom to stray.
+_ATTEMPTS = ((1.0, 0.15, 1.0), (1.0, 0.05, 1.5), (0.6, 0.02, 1.0), (0.6, 0.1, 2.0), (0.3, 0.0, 1.5))
+_SAMPLES, _PATIENCE = 300, 400  # of the first guide and contact searches; each round doubles them
+_REPAIRS = 4
+_WEAK = "Ease that place, or give the robot stronger servos or a smaller `deepest_crouch`."
+_HARD = "Ease that place, or choose another goal."
+_STAGES = ("guide", "contacts", "validation")
+
+
+class Planner:
+    """Plans motions for one robot on one terrain.
+
+    Args:
+        robot: From `load_robot`.
+        terrain: A mesh file, the name of a generated course, or triangles (n, 3, 3), with z up.
+        friction: The coefficient between the soles and the terrain.
+        scale: The terrain's unit, in [m].
+    """
+
+    def __init__(
+        self, robot: Robot, terrain: object, *, friction: float = 0.5, scale: float = 1.0
+    ) -> None:
+        self.robot, self.friction = require_robot(robot), checked_friction(friction)
+        self.terrain: Terrain = load_terrain(terrain, robot, scale)
+        self._model = model_of(robot)
+        self._body = Body(robot, self._model.shapes, self._model.pairs)
+        self._load_kernels()
+
+    def plan(
+        self,
+        start: ArrayLike,
+        goal: ArrayLike,
+        *,
+        seed: int = 0,
+        time_limit: float = 60.0,
+        tolerance: float | None = None,
+        style: str = "smooth",
+        form: str = "continuous",
+        listener: Listener | None = None,
+    ) -> Plan:
+        """Return a plan that has passed the validator, or raise a PlanningError.
+
+        Args:
+            start: (x, y, z, yaw) on the ground between the feet, or `soles_at` of another plan.
+            goal: (x, y, z, yaw) in the same way.
+            seed: The same one gives the same plan.
+            time_limit: In [s].
+            tolerance: How far the goal may move to fit the soles, in [m]. Default: 5 % of a leg.
+            style: smooth, tired, groovy, crouched or playful.
+            form: Of CROC: continuous, discretised or forces.
+            listener: Takes the stage and the share that is done. Returning False cancels.
+        """
+        tolerance = 0.05 * self.robot.leg_length if tolerance is None else tolerance
+        request = checked_request(seed, time_limit, tolerance, style, form)
+        watch = Watch(time_limit, listener)
+        first = self._first_stance(start)
+        last = self._last_stance(ends.checked_pose(goal, "goal"), tolerance)
+        if np.abs(first.soles - last.soles).max() < 1e-3 * self.robot.leg_length:
+            raise InputError("The robot is at the goal already. Choose another.")
+        errors: list[PlanningError] = []
+        with suppress(StoppedError):
+            for number in itertools.count():
+                try:
+                    return self._attempt(first, last, request, number, watch)
+                except PlanningError as error:
+                    errors.append(error)
+        if watch.cancelled:
+            raise PlanningError("Planning was cancelled.")
+        reached = ends.pose_of(first) if watch.place is None else watch.place
+        slow = failure(watch.stage, reached, "The time ran out. Allow more.")
+        place = ends.pose_of(last)[:3]
+        raise min(
+            errors, key=lambda e: (-_STAGES.index(e.stage), math.dist(e.place, place)), default=slow
+        )
+
+    def faults(self, plan: Plan | str | os.PathLike[str]) -> list[Fault]:
+        """Return what the validator finds wrong with a plan or its folder, on this terrain."""
+        plan = plan if isinstance(plan, Plan) else read_plan(user_path(plan), self.robot)
+        return sorted(find_faults(self._body, self.terrain, replace(plan, friction=self.friction)))
+
+    def save(self, plan: Plan, folder: str | os.PathLike[str]) -> None:
+        """Write a plan and this terrain to a new folder."""
+        if not isinstance(plan, Plan):
+            raise InputError(f"plan must be a Plan, but is {plan!r}. Give it before the folder.")
+        write_plan(user_path(folder), self.robot, plan, self.terrain.triangles)
+
+    def _load_kernels(self) -> None:
+        """Call each once, so that compiling takes nothing from a time limit."""
+        setting, body = self._setting(1.0), self._body
+        setting.lay(0, np.zeros((1, 4)))
+        setting.is_whole(0, np.eye(4))
+        setting.phase(np.array([np.eye(4)] * len(self.robot.legs))).cone.holds(setting.rest)
+        self.terrain.heights(np.zeros((1, 3)))
+        GuideSearch(setting, np.random.default_rng(0), 0.0).trace(np.zeros((2, 4)))
+        body.solve(frames := body.frames(1), UTMOST)
+        body.locate(frames)
+        body.collision(self.terrain.mesh, frames)
+        body.efforts(frames)
+
+    def _setting(self, caution: float) -> Setting:
+        return Setting(self._body, self._model, self.terrain, self.friction, caution)
+
+    def _first_stance(self, start: ArrayLike) -> Stance:
+        setting, soles = self._setting(0.0), as_floats(start, "start")
+        if soles.shape != (len(self.robot.legs), 4, 4):
+            return ends.stance_near(setting, ends.checked_pose(start, "start"), 0.0, "start")
+        yaw = math.atan2(soles[0, 1, 0], soles[0, 0, 0])
+        return ends.stance_on(setting, soles, yaw, "start")
+
+    def _last_stance(self, goal: Array, tolerance: float) -> Stance:
+        """Prefer a place with all margins, then one with room to shift the weight, then any."""
+        for caution in (1.0, 0.0):
+            with suppress(PlanningError):
+                return ends.stance_near(self._setting(caution), goal, tolerance, "goal", roomy=True)
+        return ends.stance_near(self._setting(0.0), goal, tolerance, "goal")
+
+    def _attempt(
+        self, first: Stance, last: Stance, request: Request, number: int, watch: Watch
+    ) -> Plan:
+        rounds, turn = divmod(number, len(_ATTEMPTS))
+        (caution, room, freedom), effort = _ATTEMPTS[turn], 2**rounds
+        setting, random = self._setting(caution), np.random.default_rng([request.seed, number])
+        setting.cramped = [(end.soles, room_in(setting, end) or 0.0) for end in (first, last)]
+        setting.cramped = [each for each in setting.cramped if each[1] < setting.clearance]
+        guides = GuideSearch(setting, random, room * setting.size)
+        guide = guides.find(ends.pose_of(first), ends.pose_of(last), effort * _SAMPLES, watch)
+        stepping = Stepping(setting, request.form, request.style, random)
+        search = ContactSearch(setting, stepping, guide, last, random, freedom)
+        root = Node(first, np.zeros(len(first.soles)), 0.0)
+        for repair in range(_REPAIRS):
+            nodes = search.find(root, effort * _PATIENCE, watch).lineage()
+            steps = [node.step for node in nodes if node.step]
+            timeline = Timeline(setting, steps if repair else pruned(setting, stepping, steps))
+            frames = animate(setting, timeline, request.style != "smooth", watch)
+            plan = plan_from(self._body, frames, timeline.contacts(), guide.poses, self.friction)
+            watch.look("validation")
+            if (fault := next(find_faults(self._body, self.terrain, plan), None)) is None:
+                return plan
+            index = timeline.step_at(fault.row)
+            words = f"{fault}. {_WEAK if fault.kind == 'torque' else _HARD}"
+            # Pruning may have changed that step, so look for where it ends.
+            ends_at = timeline.steps[index].after.centre
+            index = int(np.argmin([math.dist(step.after.centre, ends_at) for step in steps]))
+            search.ban(steps[index])
+            root = nodes[max(index - 1, 0)].parent or root
+        place = ends.pose_of(steps[index].after)
+        raise failure("validation", place, words)

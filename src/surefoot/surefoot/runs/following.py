@@ -1,0 +1,60 @@
+"""A plan followed by a simulated robot, without ROS."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.records import Mode
+from surefoot.motion.following import Following
+from surefoot.motion.plans import Plan
+from surefoot.pilot.pilot import Pilot
+from surefoot.recording.bag import BagWriter
+from surefoot.runs.walk_log import WalkLog
+from surefoot.sim.simulator import Simulator
+from surefoot.walk.limits import STILL
+
+_AFTERMATH = 1.0  # [s] in which a robot that has lost its balance falls
+
+
+class Outcome(NamedTuple):
+    """How it went."""
+
+    share: float  # of the plan that was done
+    reason: str  # why it stopped early, or ""
+    fell: bool
+    miss: float  # [m] between the trunk's true and planned places at the end
+
+    @property
+    def arrived(self) -> bool:
+        """Whether the robot did it all, and stands."""
+        return not (self.reason or self.fell)
+
+
+def follow(
+    sim: Simulator,
+    plan: Plan,
+    bag: BagWriter | None = None,
+    goes_on: Callable[[float], bool] = lambda _: True,
+) -> Outcome:
+    """Follow a plan in its own scene. If `goes_on(share)` is False, the robot stops early."""
+    pilot, goals = Pilot(sim.robot), sim.robot.stand_positions
+    log = None if bag is None else WalkLog(bag, sim.robot)
+    following: Following | None = None
+    running = 0.0
+    while pilot.mode != Mode.FALLEN and not sim.fallen and sim.time < running + _AFTERMATH:
+        readings = sim.step(goals)
+        if following is None and pilot.mode == Mode.ACTIVE:
+            following = pilot.follow_plan(plan)
+        if following is None or not following.over:
+            running = sim.time
+        if following is not None and not goes_on(following.share):
+            following.interrupt("It was cancelled.")
+        goals = pilot.tick(readings)
+        if log is not None:
+            log.add(readings, sim.trunk, STILL, pilot, goals)
+    share, reason = (following.share, following.reason) if following else (0.0, "")
+    T_world_start = sim.simulation.scene.actors[0].T_world_start
+    wanted = plan.roots[round(share * (len(plan.roots) - 1)), :3]
+    miss = float(np.linalg.norm(T_world_start[:3] @ (*sim.trunk.position, 1.0) - wanted))
+    return Outcome(share, reason, pilot.mode == Mode.FALLEN or sim.fallen, miss)

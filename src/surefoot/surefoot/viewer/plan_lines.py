@@ -1,0 +1,26 @@
+"""What is drawn of a plan, in rviz and in the browser."""
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.motion.plans import Plan
+from surefoot.robot.robot import Robot
+from surefoot.robot.soles import outline_of
+from surefoot.viewer.scene import outlines, segments
+
+THICKNESS = {"guide": 0.012, "footholds": 0.014, "centre of mass": 0.016}  # of the trunk's height
+TERRAIN_COLOUR = (194, 184, 163)
+_THINNING = 10
+
+
+def plan_lines(robot: Robot, plan: Plan) -> dict[str, Array]:
+    """Return segments (n, 2, 3) in the terrain's frame, by the names in THICKNESS."""
+    soles = []
+    for limb, _, _, T in plan.contacts:
+        (x0, y0), (x1, y1) = outline_of(robot.legs[limb].cleats)
+        soles.append(np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]) @ T[:3, :2].T + T[:3, 3])
+    return {
+        "guide": segments(plan.guide[:, :3] + (0.0, 0.0, robot.stance.height)),
+        "footholds": outlines(soles),
+        "centre of mass": segments(plan.centres[::_THINNING]),
+    }

@@ -1,0 +1,79 @@
+"""A terrain and a plan in the browser. A click on the terrain is a goal."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import viser
+
+from surefoot.core.arrays import Array
+from surefoot.motion.plans import Plan
+from surefoot.planning.terrain import Terrain, read_triangles
+from surefoot.robot.robot import Robot
+from surefoot.viewer.drawing import Lines, aim_camera, place
+from surefoot.viewer.plan_lines import TERRAIN_COLOUR, THICKNESS, plan_lines
+from surefoot.viewer.stage import Stage
+
+
+class PlanView:
+    """Draws beside a Stage. `size` is the height of the robot's trunk, in [m]."""
+
+    def __init__(
+        self, server: viser.ViserServer, stage: Stage, terrain: Terrain, size: float, solid: bool
+    ) -> None:
+        """Unless `solid`, somebody else draws the terrain."""
+        self._server, self._stage, self._terrain = server, stage, terrain
+        self._frame = server.scene.add_frame("/odom/map", show_axes=False)
+        self._lines, self._T_odom_map = Lines(server, "/odom/map", size), np.eye(4)
+        self._ray: Array | None = None
+        if solid:
+            stage.grid.visible, corners = False, terrain.triangles.reshape(-1, 3)
+            faces = np.arange(len(corners)).reshape(-1, 3)
+            server.scene.add_mesh_simple(
+                "/odom/map/terrain",
+                corners,
+                faces,
+                color=TERRAIN_COLOUR,
+                side="double",
+                flat_shading=True,
+            )
+
+    def draw(self, lines: dict[str, Array]) -> None:
+        """Show what `plan_lines` returned."""
+        for name, points in lines.items():
+            self._lines.draw(name, points, THICKNESS[name])
+
+    def move(self, T_odom_map: Array) -> None:
+        """Put the terrain here."""
+        self._T_odom_map = T_odom_map
+        place(self._frame, T_odom_map)
+
+    def take_clicks(self) -> None:
+        """Begin to note clicks."""
+
+        @self._server.scene.on_click()
+        def _(event: Any) -> None:
+            self._ray = np.array([(*event.ray_origin, 1.0), (*event.ray_direction, 0.0)])
+
+    def clicked(self, robot_in_odom: Array) -> Array | None:
+        """Return the (x, y, z, yaw) in the map of a new click, facing away from the robot."""
+        ray, self._ray = self._ray, None
+        if ray is None:
+            return None
+        T_map_odom = np.linalg.inv(self._T_odom_map)
+        origin, direction = ray @ (T_map_odom @ np.linalg.inv(self._stage.T_page_odom))[:3].T
+        distances = self._terrain.distances(origin, direction)
+        if not (distances > 0.0).any():
+            return None
+        point = origin + distances[distances > 0.0].min() * direction
+        x, y, _ = point - T_map_odom[:3] @ (*robot_in_odom, 1.0)
+        return np.append(point, np.arctan2(y, x))
+
+
+def show_plan(
+    server: viser.ViserServer, stage: Stage, robot: Robot, plan: Plan, mesh: Path
+) -> None:
+    """Draw a stored plan on its terrain."""
+    terrain = Terrain(read_triangles(mesh), str(mesh))
+    PlanView(server, stage, terrain, robot.stance.height, solid=True).draw(plan_lines(robot, plan))
+    aim_camera(server, 1.3 * robot.stance.height, np.array([0.0, 0.0, plan.guide[:, 2].mean()]))

@@ -1,0 +1,225 @@
+"""A terrain and goals in; plans, their markers and the map's tf out."""
+
+import os
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from rclpy.action import ActionClient, ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
+from std_srvs.srv import Trigger
+
+from surefoot.core.arrays import Array
+from surefoot.core.errors import InputError, SurefootError
+from surefoot.core.records import Mode
+from surefoot.files.outputs import free_name
+from surefoot.files.text import user_path
+from surefoot.motion.plan_files import write_terrain
+from surefoot.motion.plans import Plan
+from surefoot.planning.ends import checked_pose, on_top, parse_pose
+from surefoot.planning.planner import Planner
+from surefoot.planning.watch import Listener
+from surefoot.planning.whereabouts import Whereabouts
+from surefoot.recording import topics
+from surefoot.recording.decoder import read_mode, read_motion, read_pose, stamp_of
+from surefoot.recording.standard_messages import Message
+from surefoot.robot.links import Placement
+from surefoot_msgs.action import FollowPlan, PlanMotion
+from surefoot_nodes.support.node import Health
+from surefoot_nodes.support.plan_job import PlanJob
+from surefoot_nodes.support.plan_markers import PlanMarkers
+from surefoot_nodes.support.robot_node import RobotNode
+
+_PERIOD, _NICENESS = 0.1, 5  # [s]
+
+
+class ContactPlannerNode(RobotNode):
+    """Works on one goal at a time."""
+
+    def __init__(self) -> None:
+        super().__init__("contact_planner", topics.ODOM.name)
+        self.spinner.yield_to_control(batch_period=_PERIOD / 2)
+        os.nice(_NICENESS)
+        terrain = self.setting("terrain", "", "A mesh file, or the name of a course.")
+        friction = self.setting("friction", 0.5, "Between the soles and the terrain.")
+        scale = self.setting("scale", 1.0, "The mesh's unit, in metres.")
+        start = self.setting("start", "0,0,0,0", "x,y,z,yaw: where the robot stands at first.")
+        goal = self.setting("goal", "", "x,y,z,yaw: a first goal.")
+        self._executes = self.setting(
+            "execute", True, "Go to a goal_pose; else only show the plan."
+        )
+        self._time_limit = self.setting(
+            "time_limit", 60.0, "Of planning, in seconds.", (0.1, 86400)
+        )
+        reach = 0.5 * self.robot.leg_length
+        self._tolerance = self.setting("tolerance", reach, "Metres that a goal may move.", (0, 10))
+        plans = self.setting(
+            "plans", "", "A folder in which the plans are kept. Default: none are."
+        )
+        wants_tf = self.setting(
+            "publish_tf", True, "Turn off if a localiser publishes the map's tf."
+        )
+        if not terrain:
+            raise InputError("The parameter 'terrain' is not set. Give a mesh file.")
+        self._planner = Planner(self.robot, terrain, friction=friction, scale=scale)
+        self._whereabouts = Whereabouts(self.robot, parse_pose(start, "start"))
+        self._first_goal = parse_pose(goal, "goal") if goal else None
+        self._scratch = tempfile.TemporaryDirectory(prefix="surefoot-")
+        self._folder = user_path(plans or self._scratch.name).absolute()
+        triangles = self._planner.terrain.triangles
+        self._markers = PlanMarkers(
+            self, triangles, write_terrain(Path(self._scratch.name), triangles)
+        )
+        self._job: PlanJob | None = None
+        self._shown: Plan | None = None
+        self._asker: tuple[Any, Future] | None = None
+        self._publish_tf = self.offer(topics.TF) if wants_tf else None
+        self._connect()
+
+    def _connect(self) -> None:
+        self._publish_origin, group = self.offer(topics.MAP_ORIGIN), ReentrantCallbackGroup()
+        self._publish_status = self.offer(topics.PLAN_STATUS)
+        self._follower = ActionClient(self, FollowPlan, "follow_plan", callback_group=group)
+        self._server = ActionServer(
+            self,
+            PlanMotion,
+            "plan",
+            self._execute,
+            callback_group=group,
+            cancel_callback=self._cancel,
+        )
+        self.serve(Trigger, "plan/cancel", lambda _: self._job.cancel() if self._job else None)
+        self.listen(topics.ROBOT_STATE, lambda m: setattr(self._whereabouts, "mode", read_mode(m)))
+        self.listen(topics.RESETS, lambda _: self._whereabouts.restart())
+        self.listen(topics.ODOM, self._on_odom, latest_only=True)
+        self.listen(topics.GOAL_POSE, self._on_goal)
+        self.listen(topics.INITIAL_POSE, self._on_initial_pose)
+        self.spinner.every(_PERIOD, self._update)
+
+    def _on_odom(self, message: Message) -> None:
+        self.count(stamp_of(message))
+        self._whereabouts.observe(read_motion(message))
+        if self._first_goal is not None and self._whereabouts.mode == Mode.ACTIVE:
+            goal, self._first_goal = self._first_goal, None
+            self._begin(goal, self._executes)
+
+    def _on_goal(self, message: Message) -> None:
+        self._begin(self._on_terrain(message, message.pose), self._executes)
+
+    def _on_initial_pose(self, message: Message) -> None:
+        self._whereabouts.place(self._on_terrain(message, message.pose.pose))
+
+    def _on_terrain(self, message: Message, pose: Message) -> Array:
+        """Return a pose in the map. One with z = 0, as from rviz, is on top of the terrain."""
+        found = checked_pose(
+            self._whereabouts.in_map(read_pose(pose), message.header.frame_id), "pose"
+        )
+        return found if pose.position.z else on_top(self._planner.terrain, found)
+
+    def _begin(self, goal: Array, executes: bool, **choices: Any) -> PlanJob:
+        if self._job is not None:
+            raise InputError("The planner is busy with another goal. Cancel that first.")
+        start, limits = self._whereabouts.start(), {"time_limit": self._time_limit}
+
+        def find(listener: Listener) -> tuple[Plan, Path]:
+            options = {"tolerance": self._tolerance, "listener": listener, **limits, **choices}
+            plan = self._planner.plan(start, goal, **options)
+            path = free_name(self._folder / time.strftime("plan_%Y-%m-%d_%H-%M-%S"))
+            self._planner.save(plan, path)
+            return plan, path
+
+        self._job = PlanJob(find, self._follower if executes else None)
+        self._say("Planning.")
+        return self._job
+
+    async def _execute(self, handle: Any) -> Message:
+        request, over = handle.request, Future()
+        try:
+            with self.spinner.turn:
+                goal, style = (
+                    self._on_terrain(request.goal, request.goal.pose),
+                    request.style or "smooth",
+                )
+                job = self._begin(goal, request.execute, seed=request.seed, style=style)
+                self._asker = handle, over
+        except SurefootError as error:
+            handle.abort()
+            return PlanMotion.Result(message=str(error))
+        await over
+        ending = handle.canceled if handle.is_cancel_requested else handle.abort
+        (ending if job.failure else handle.succeed)()
+        steps, duration = (job.plan.step_count, job.plan.duration) if job.plan else (0, 0.0)
+        facts = {"path": job.path, "steps": steps, "duration": duration}
+        return PlanMotion.Result(success=not job.failure, message=job.failure, **facts)
+
+    def _cancel(self, handle: Any) -> Any:
+        with self.spinner.turn:
+            if self._job and self._asker and self._asker[0] == handle:
+                self._job.cancel()
+        return CancelResponse.ACCEPT
+
+    def _update(self) -> None:
+        if self._job is not None:
+            self._watch(self._job)
+        T_map_odom = self._whereabouts.T_map_odom
+        T_odom_map = np.asarray(np.linalg.inv(T_map_odom), np.float64)
+        header = self.encode.header(self.stamp, topics.ODOM_FRAME)
+        self._publish_origin(PoseStamped(header=header, pose=self.encode.pose(T_odom_map)))
+        if self._publish_tf is not None:
+            placement = Placement(topics.MAP_FRAME, topics.ODOM_FRAME, T_map_odom)
+            self._publish_tf(self.encode.tf(self.stamp, [placement]))
+
+    def _watch(self, job: PlanJob) -> None:
+        over, plan = job.over, job.plan
+        if plan is not None and plan is not self._shown:
+            self._markers.show(plan)
+            self._shown = plan
+            self._say(f"Planned {plan.step_count} steps, which take {plan.duration:.0f} s.")
+        if (
+            plan is not None
+            and job.stage == "following"
+            and self._whereabouts.mode == Mode.FOLLOWING
+        ):
+            self._whereabouts.climb(plan, job.share)
+        if self._asker is not None:
+            self._asker[0].publish_feedback(
+                PlanMotion.Feedback(stage=job.stage, progress=job.share)
+            )
+        if over:
+            self._finish(job)
+
+    def _finish(self, job: PlanJob) -> None:
+        if job.plan is not None and job.time >= 0.0:
+            self._whereabouts.arrive(job.plan, job.time)
+        if job.failure or job.time >= 0.0:
+            self._say(job.failure or "Arrived.")
+        if self._asker is not None:
+            self._asker[1].set_result(None)
+            self.executor.wake()
+        self._job = self._asker = None
+
+    def _say(self, words: str) -> None:
+        self.get_logger().info(words)
+        self._publish_status(self.encode.string(words))
+
+    def refuse(self, reason: str) -> None:
+        """Tell those who watch, too."""
+        super().refuse(reason)
+        self._publish_status(self.encode.string(reason))
+
+    def health(self) -> Health:
+        """Report the stage."""
+        return "", {"stage": self._job.stage if self._job else "idle"}
+
+    def close(self) -> None:
+        """Stop the robot, if it is under way."""
+        if self._job is not None:
+            self._job.abandon()
+        self._scratch.cleanup()
+
+
+NODE = ContactPlannerNode

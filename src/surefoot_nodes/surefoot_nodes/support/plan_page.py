@@ -1,0 +1,48 @@
+"""The browser view's part for the contact planner: its plan, its words, and clicks as goals."""
+
+import viser
+from geometry_msgs.msg import PoseStamped
+
+from surefoot.geometry.rotations import matrix_from_rpy, transform
+from surefoot.planning.terrain import Terrain
+from surefoot.recording import topics
+from surefoot.recording.decoder import read_pose
+from surefoot.viewer.plan_view import PlanView
+from surefoot.viewer.stage import Stage
+from surefoot_nodes.support.plan_markers import read_lines
+from surefoot_nodes.support.watching_node import WatchingNode
+
+
+class PlanPage:
+    """A simulated robot is shown on the true terrain, and a real one on the planner's."""
+
+    def __init__(
+        self,
+        node: WatchingNode,
+        server: viser.ViserServer,
+        stage: Stage,
+        terrain: Terrain,
+        control: bool,
+    ) -> None:
+        self._node, simulated = node, node.surroundings.setting.document is not None
+        self._view = view = PlanView(
+            server, stage, terrain, node.robot.stance.height, not simulated
+        )
+        hint = "Click on the terrain to go there." if control else ""
+        words = server.gui.add_text("Planner", hint, multiline=True, disabled=True, order=-2)
+        node.listen(topics.PLAN_STATUS, lambda message: setattr(words, "value", message.data))
+        node.listen(topics.PLAN_MARKERS, lambda message: view.draw(read_lines(message)))
+        if simulated:
+            view.move(node.surroundings.T_odom_world)
+        else:
+            node.listen(topics.MAP_ORIGIN, lambda m: view.move(read_pose(m.pose)), latest_only=True)
+        if control:
+            self._publish = node.offer(topics.GOAL_POSE)
+            view.take_clicks()
+
+    def send_goal(self) -> None:
+        """Publish the last click, if there is a new one."""
+        if (goal := self._view.clicked(self._node.scene.T_odom_trunk[:3, 3])) is not None:
+            encode, T = self._node.encode, transform(matrix_from_rpy(0.0, 0.0, goal[3]), goal[:3])
+            header = encode.header(self._node.stamp, topics.MAP_FRAME)
+            self._publish(PoseStamped(header=header, pose=encode.pose(T)))

@@ -1,0 +1,149 @@
+"""The inverse kinematics, the swings and the smoothing, each alone."""
+
+import numpy as np
+import pytest
+
+from support.terrains import floor
+from surefoot.geometry.rotations import matrix_from_rpy, transform
+from surefoot.planning import whole_body
+from surefoot.planning.body import CAUTIOUS, UTMOST, Body
+from surefoot.planning.cones import UP, project
+from surefoot.planning.model import model_of
+from surefoot.planning.setting import Setting
+from surefoot.planning.stances import Refusal, settle
+from surefoot.planning.steps import Stepping
+from surefoot.planning.swings import arch
+from surefoot.planning.terrain import Terrain
+from surefoot.planning.timeline import Timeline
+from surefoot.planning.watch import Watch
+
+
+def setting_on(robot, triangles):
+    model = model_of(robot)
+    return Setting(Body(robot, model.shapes, model.pairs), model, Terrain(triangles), 0.5, 1.0)
+
+
+def at(x, y, z=0.0):
+    return transform(np.eye(3), (x, y, z))
+
+
+def standing(setting, left=0.0, right=0.0):
+    return setting.stance_on(np.array([at(left, 0.063), at(right, -0.063)]), 0.0, setting.rest[2])
+
+
+@pytest.fixture(scope="module")
+def setting(robot):
+    return setting_on(robot, floor())
+
+
+def test_the_inverse_kinematics_meets_every_task_that_it_can(robot, setting):
+    soles = np.array(
+        [transform(matrix_from_rpy(0.1, -0.2, 0.3), (0.04, 0.07, 0.02)), at(-0.03, -0.06)]
+    )
+    centre = np.array([0.0, 0.02, 0.22])
+    frames = setting.planted(soles, centre[None], np.array([0.1]))
+    setting.solve(frames, UTMOST)
+    T, positions = (
+        transform(frames.trunks["R_found"][0], frames.trunks["origin"][0]),
+        frames.positions[0],
+    )
+    assert np.array([T @ leg.chain.locate(positions) for leg in robot.legs]) == pytest.approx(
+        soles, abs=1e-8
+    )
+    assert T[:3] @ (*robot.centre_of_mass(positions), 1) == pytest.approx(centre, abs=1e-8)
+    assert T[:3, :3] == pytest.approx(frames.trunks["R"][0], abs=1e-8)
+
+
+def test_the_height_gives_way_first_and_the_feet_last(robot, setting):
+    soles, knee = standing(setting).soles, robot.joint_names.index("left_knee")
+    frames = setting.planted(soles, np.array([(0.0, 0.0, 0.4), (0.0, 0.3, 0.2)]), np.zeros(2))
+    setting.solve(frames, CAUTIOUS)
+    assert frames.trunks["miss"][0] < 1e-8 < 0.1 < frames.trunks["miss"][1]
+    assert frames.positions[0, knee] == pytest.approx(CAUTIOUS.bend, abs=1e-3)
+    assert (frames.positions >= robot.lower_limits).all()
+    assert (frames.positions <= robot.upper_limits).all()
+    setting.body.locate(frames)
+    assert frames.ends["position"][0] == pytest.approx(soles[:, :3, 3], abs=1e-8)
+
+
+def test_no_joint_passes_its_speed(robot, setting):
+    centres = np.array([(0.0, 0.0, 0.24)] + [(0.0, 0.0, 0.18)] * 30)
+    frames = setting.planted(standing(setting).soles, centres, np.zeros(31))
+    setting.solve(frames, UTMOST, 0.01)
+    assert np.abs(np.diff(frames.positions, axis=0)).max() == pytest.approx(
+        0.01 * UTMOST.speed * 6.6
+    )
+    assert frames.trunks["height"][-1] == pytest.approx(0.18)
+
+
+def test_a_swing_leaves_and_lands_at_rest_along_the_normals():
+    start, end = at(0, 0), transform(matrix_from_rpy(0.2, 0.1, 0.5), (0.2, 0.0, 0.03))
+    swing, u = arch(start, end, 0.02, steep=False), np.array([0, 1e-3, 0.5, 1 - 1e-3, 1])
+    first, early, top, late, last = swing.positions(u)
+    for T, on, near in ((start, first, early), (end, last, late)):
+        assert on == pytest.approx(T[:3, 3])
+        assert np.linalg.norm(near - on) < 1e-8
+        assert (near - on) @ T[:3, 2] > 0.999 * np.linalg.norm(near - on)
+    assert top[2] > 0.045
+    assert swing.rotations(u)[[0, -1]] == pytest.approx(np.array([start[:3, :3], end[:3, :3]]))
+
+
+def test_the_limbs_rrt_bends_a_swing_around_a_post(robot):
+    # A post beside the other foot leaves no way over it, only one around.
+    setting = setting_on(robot, floor(((0.0, 0.004, 0), (0.004, 0.01, 0.075))))
+    soles = np.array([at(-0.085, 0.05), at(0.0, -0.065)])
+    before = settle(setting, setting.stance_on(soles, 0.0, setting.cruise), 0, soles[0])
+    before = before._replace(drift=-before.drift)
+    after = settle(setting, before, 0, at(0.09, 0.05))
+    stepping = Stepping(setting, "continuous", "smooth", np.random.default_rng(0))
+    assert isinstance(stepping.take(before, 0, after, thorough=False), Refusal)
+    steps = (stepping.take(before, 0, after, thorough=True) for _ in range(10))
+    step = next(step for step in steps if not isinstance(step, Refusal))
+    assert step.swing.positions(np.array([0.5]))[0, 1] > 0.06
+
+
+@pytest.fixture(scope="module")
+def timeline(setting):
+    stance, steps = standing(setting), []
+    stepping = Stepping(setting, "continuous", "smooth", np.random.default_rng(0))
+    for limb, x in ((0, 0.08), (1, 0.16), (0, 0.24), (1, 0.24)):
+        after = settle(setting, stance, limb, at(x, 0.063 * (1 - 2 * limb)))
+        after = after._replace(drift=after.drift * (len(steps) < 3))
+        steps.append(stepping.take(stance, limb, after, thorough=False))
+        stance = steps[-1].after
+    return Timeline(setting, steps)
+
+
+def outside(setting, timeline, frames):
+    """Return how far the whole body's wrench gets outside the cones with their full margin."""
+    wrenches, worst = setting.body.efforts(frames)[0] / setting.robot.mass, 0.0
+    wrenches[:, 3:] += np.cross(frames.trunks["centre"], wrenches[:, :3])
+    for first, last, cone, _ in timeline.phases():
+        residuals = project(cone.rays, wrenches[first : last + 1] @ cone.from_world.T)
+        worst = max(worst, np.linalg.norm(residuals, axis=1).max())
+    return worst / UP[2]
+
+
+def test_smoothing_lowers_the_acceleration_and_keeps_the_cones(setting, timeline):
+    frames = whole_body.animate(setting, timeline, False, Watch(600))
+    smooth, plain = (
+        np.diff(c[:, :2], 2, axis=0) for c in (frames.trunks["centre"], timeline.centres)
+    )
+    assert (smooth**2).sum() < 0.9 * (plain**2).sum()
+    assert frames.trunks["centre"][[0, -1]] == pytest.approx(timeline.centres[[0, -1]])
+    assert outside(setting, timeline, frames) < 0.02
+
+
+def test_the_rounds_make_up_for_the_angular_momentum(setting, timeline, monkeypatch):
+    def pressure_error():
+        frames = whole_body.animate(setting, timeline, False, Watch(600))
+        wrenches = setting.body.efforts(frames)[0]
+        torques = wrenches[:, 3:] + np.cross(
+            frames.trunks["centre"] - timeline.pressures(), wrenches[:, :3]
+        )
+        swinging = (frames.ends["role"] == 1).any(axis=1)
+        return np.sqrt(np.mean(torques[swinging, :2] ** 2))
+
+    corrected = pressure_error()
+    monkeypatch.setattr(whole_body, "_ROUNDS", 1)
+    assert corrected < 0.8 * pressure_error()

@@ -1,0 +1,125 @@
+"""The contact planner over ROS: its action, rviz's goal, and a click in the browser."""
+
+import numpy as np
+import pytest
+from action_msgs.msg import GoalStatus
+from geometry_msgs.msg import Point, Pose, PoseStamped
+from nav_msgs.msg import Odometry
+from rclpy.action import ActionClient
+from std_msgs.msg import Header, String
+from visualization_msgs.msg import MarkerArray
+
+from support.browser import address, page_at
+from support.graph import runner
+from surefoot.planning.courses import find_course
+from surefoot_msgs.action import PlanMotion
+from surefoot_msgs.msg import RobotState
+
+GRAPH = "plan"
+
+
+def pose(x, y=0.0, z=0.0, frame="map"):
+    return PoseStamped(header=Header(frame_id=frame), pose=Pose(position=Point(x=x, y=y, z=z)))
+
+
+def test_a_goal_is_planned_cancelled_on_the_stairs_and_reached(network, start, robot, tmp_path):
+    x, _, z, _ = find_course("stairs:31", robot).goal
+    process = start(
+        "terrain:=stairs:31", "namespace:=one", "real_time_factor:=5", f"plans:={tmp_path}"
+    )
+    mode = network.listen(RobotState, "/one/robot_state", latched=True)
+    markers = network.listen(MarkerArray, "/one/plan/markers", latched=True)
+    status = network.listen(String, "/one/plan/status", latched=True)
+    truth, origins = (
+        network.listen(Odometry, "/one/ground_truth"),
+        network.listen(PoseStamped, "/one/map_origin"),
+    )
+    client, news = ActionClient(network.node, PlanMotion, "/one/plan"), []
+    network.until(lambda: client.server_is_ready() and mode and mode[-1].mode == RobotState.ACTIVE)
+    network.elapse(truth, 2)
+
+    def send(goal, **fields):
+        sent = client.send_goal_async(
+            PlanMotion.Goal(goal=goal, **fields), lambda m: news.append(m.feedback)
+        )
+        network.until(sent.done)
+        return sent.result()
+
+    def outcome(handle):
+        network.until((future := handle.get_result_async()).done)
+        return future.result()
+
+    assert "goal stage fails at (5, 0, 0)" in outcome(send(pose(5.0))).result.message
+    assert "Give it in map or odom" in outcome(send(pose(x, frame="camera"))).result.message
+    preview = outcome(send(pose(x, z=z))).result
+    assert preview.success
+    assert [path.name for path in tmp_path.iterdir()] == [preview.path.rpartition("/")[2]]
+    network.until(lambda: markers and len(markers[-1].markers) == 4)
+    drawn = {marker.ns: marker.points for marker in markers[-1].markers}
+    assert len(drawn["footholds"]) == 8 * (preview.steps + 2)
+    assert drawn["guide"][-1].x == pytest.approx(x, abs=0.01)
+    assert abs(truth[-1].pose.pose.position.x) < 0.01
+
+    handle = send(pose(x, z=z), execute=True)
+    network.until(lambda: news[-1].stage == "following" and news[-1].progress > 0.3)
+    assert "busy" in outcome(send(pose(x, z=z))).result.message
+    handle.cancel_goal_async()
+    assert outcome(handle).status == GoalStatus.STATUS_CANCELED
+    network.until(lambda: mode[-1].mode == RobotState.HOLDING)
+    assert 0.1 < truth[-1].pose.pose.position.x < 0.7 * x
+    network.elapse(truth, 1)
+
+    network.publisher(PoseStamped, "/one/goal_pose")(pose(x - 0.017, frame="odom"))  # as from rviz
+    network.until(lambda: status[-1].data == "Arrived." or mode[-1].mode == RobotState.FALLEN)
+    network.elapse(truth, 1)
+    end = truth[-1].pose.pose.position
+    assert (end.x, end.z) == pytest.approx((x, z + robot.stance.height), abs=0.05)
+    assert mode[-1].mode == RobotState.ACTIVE
+    assert origins[-1].pose.position.z == pytest.approx(-z, abs=0.01)
+    process.ctrl_c()
+    assert process.wait() == 0
+
+
+def test_a_click_on_the_terrain_sends_the_robot_there(network):
+    process = network.start(
+        runner("plan", "terrain:=gap", "viewer:=true", "viewer_open:=false", "real_time_factor:=5")
+    )
+    mode = network.listen(RobotState, "/robot_state", latched=True)
+    goals, truth = (
+        network.listen(PoseStamped, "/goal_pose"),
+        network.listen(Odometry, "/ground_truth"),
+    )
+    status = network.listen(String, "/plan/status", latched=True)
+    network.until(lambda: mode and mode[-1].mode == RobotState.ACTIVE)
+    with page_at(address(network, process)) as page:
+        page.get_by_text("Planner").wait_for()
+        while not goals:
+            page.mouse.click(370, 350)
+            network.pause(2)
+    network.until(lambda: status and not status[-1].data.startswith("Plann"))
+    goal, end = goals[0].pose.position, truth[-1].pose.pose.position
+    assert status[-1].data == "Arrived."
+    assert goal.z == pytest.approx(0, abs=1e-6)
+    assert np.hypot(goal.x, goal.y) > 0.15 > np.hypot(goal.x - end.x, goal.y - end.y)
+
+
+def test_the_real_drivers_graph_follows_a_plan(network):
+    words = "real:=true", "port:=virtual", "terrain:=ramp", "goal:=0.08,0,0,0"
+    network.start(runner("plan", *words))
+    status = network.listen(String, "/plan/status", latched=True)
+    network.until(lambda: status and not status[-1].data.startswith("Plann"))
+    assert status[-1].data == "Arrived."
+
+
+@pytest.mark.parametrize(
+    ("word", "words"),
+    [
+        ("terrain:=none.stl", "There is no terrain"),
+        ("start:=1,2", "Give x,y,z,yaw"),
+        ("port:=virtual", "only for real:=true"),
+    ],
+)
+def test_a_bad_argument_starts_nothing(network, word, words):
+    process = network.start(runner("plan", word))
+    assert process.wait() == 1
+    assert words in process.output
