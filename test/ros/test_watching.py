@@ -28,6 +28,7 @@ VIEWER = "viewer:=true", "viewer_open:=false", "viewer_port:=18700"
 
 def test_everything_in_the_rviz_file_exists_with_its_type_and_qos(network):
     network.start(runner("sim", "demo:=true", "overlays:=true"))
+    network.start(node_command("contact_planner", terrain="gap"))
     rviz = yaml.safe_load((ROOT / "config/surefoot.rviz").read_text())["Visualization Manager"]
     wanted = [
         (display["Class"].split("/")[1], value)
@@ -35,7 +36,11 @@ def test_everything_in_the_rviz_file_exists_with_its_type_and_qos(network):
         for key, value in display.items()
         if key.endswith("Topic")
     ]
-    assert len(wanted) == 5
+    assert len(wanted) == 6
+    for name in (tool["Topic"]["Value"] for tool in rviz["Tools"] if "Topic" in tool):
+        network.until(lambda name=name: network.node.count_subscribers(name))
+        [taker] = network.node.get_subscriptions_info_by_topic(name)
+        assert taker.qos_profile.reliability == ReliabilityPolicy.RELIABLE  # each is sent once
     for kind, topic in wanted:
         network.until(lambda name=topic["Value"]: network.node.count_publishers(name))
         [offered] = network.node.get_publishers_info_by_topic(topic["Value"])

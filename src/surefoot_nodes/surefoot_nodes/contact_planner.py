@@ -96,8 +96,8 @@ class ContactPlannerNode(RobotNode):
         self.listen(topics.ROBOT_STATE, lambda m: setattr(self._whereabouts, "mode", read_mode(m)))
         self.listen(topics.RESETS, lambda _: self._whereabouts.restart())
         self.listen(topics.ODOM, self._on_odom, latest_only=True)
-        self.listen(topics.GOAL_POSE, self._on_goal)
-        self.listen(topics.INITIAL_POSE, self._on_initial_pose)
+        self.listen(topics.GOAL_POSE, self._on_goal, reliable=True)
+        self.listen(topics.INITIAL_POSE, self._on_initial_pose, reliable=True)
         self.spinner.every(_PERIOD, self._update)
 
     def _on_odom(self, message: Message) -> None:

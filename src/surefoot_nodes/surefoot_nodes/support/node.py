@@ -74,8 +74,13 @@ class SurefootNode(Node):  # type: ignore[misc]
         callback: Callable[[Message], None],
         raw: bool = False,
         latest_only: bool = False,
+        reliable: bool = False,
     ) -> None:
-        """Subscribe. A message that the library refuses is reported, and the node goes on."""
+        """Subscribe. A message that the library refuses is reported, and the node goes on.
+
+        A topic whose messages are sent only once must be `reliable`. A new publisher's first is
+        otherwise often lost.
+        """
 
         def guarded(message: Message) -> None:
             try:
@@ -84,6 +89,7 @@ class SurefootNode(Node):  # type: ignore[misc]
                 self.refuse(str(error))
 
         qos = _LATCHED if topic.latched else _LATEST if latest_only else _ANY_PUBLISHER
+        qos = _RELIABLE if reliable else qos
         self.spinner.subscribe(message_class(topic.type), topic.name, guarded, qos, raw)
 
     def refuse(self, reason: str) -> None:
