@@ -7,8 +7,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.records import Contacts, Snapshot
-from surefoot.geometry.rotations import matrix_from_xyzw, transform
-from surefoot.recording.decoder import read_vector
+from surefoot.recording.decoder import read_pose, read_vector
 from surefoot.recording.standard_messages import Message, StandardEncoder
 from surefoot.recording.topics import SCENE, WORLD_FRAME
 
@@ -51,14 +50,9 @@ def read_snapshot(message: Message) -> Snapshot:
         np.array([contact.friction for contact in found]),
         np.array([contact.gap for contact in found]),
     )
-    poses = dict(zip(message.names, map(_transform, message.poses), strict=False))
+    poses = dict(zip(message.names, map(read_pose, message.poses), strict=False))
     return Snapshot(poses, contacts, _rows(message.spring))
 
 
 def _rows(vectors: list[Message]) -> Array:
     return np.reshape([read_vector(vector) for vector in vectors], (-1, 3))
-
-
-def _transform(pose: Message) -> Array:
-    q = pose.orientation
-    return transform(matrix_from_xyzw((q.x, q.y, q.z, q.w)), read_vector(pose.position))
