@@ -56,11 +56,6 @@ class Problem(NamedTuple):
     offsets: list[Array]  # (wrenches, 6)
 
 
-def at_rest(centre: Array) -> Array:
-    """Return a state: rows of position, velocity and acceleration."""
-    return np.array([centre, np.zeros(3), np.zeros(3)])
-
-
 def connect(
     start: Array,
     end: Array,
@@ -71,6 +66,7 @@ def connect(
 ) -> Curve | None:
     """Return a curve for the first of `timings` that has one. None proves nothing.
 
+    `start` and `end` have three rows: position, velocity and acceleration.
     The discretised form holds only at its samples. The others hold at every instant.
     """
     for durations in timings:

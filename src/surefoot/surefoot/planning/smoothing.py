@@ -1,6 +1,6 @@
 """One smooth path of the centre of mass for a whole sequence of contacts.
 
-CROC's curves rest between steps. This cubic spline starts from them and loses those detours. It
+CROC finds each step's curve alone. This cubic spline starts from them and loses their detours. It
 minimises acceleration, keeps the pressure near the soles' middles, and pays steeply for leaving a
 cone or the heights that the limbs allow. Each Gauss-Newton step is one banded solve.
 """

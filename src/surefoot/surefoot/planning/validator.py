@@ -1,7 +1,7 @@
-"""Whether a motion can be done. It trusts nothing of the planner but the robot's shapes.
+"""Whether a motion can be done.
 
-It works from the root's poses, the joints and the list of contacts. Its friction cones, their
-solver and its test of the ground are not the planner's.
+It works from the root's poses, the joints and the list of contacts. Its friction cones and their
+solver are its own. It shares collisions, rays, dynamics and feed-forward with the planner.
 """
 
 import math
