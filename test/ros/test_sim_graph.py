@@ -50,6 +50,15 @@ class Simulation:
     def drive(self, seconds, vx):
         self.net.elapse(self.truth, seconds, lambda: self._command(Twist(linear=Vector3(x=vx))))
 
+    def drive_until(self, condition, vx, within):
+        """Drive until the condition holds, which must take under `within` simulated seconds."""
+        end = stamp_of(self.truth[-1]) + within * 1e9
+        self.net.until(
+            lambda: condition() or stamp_of(self.truth[-1]) > end,
+            lambda: self._command(Twist(linear=Vector3(x=vx))),
+        )
+        assert condition()
+
     def wait(self, seconds):
         self.net.elapse(self.truth, seconds)
 
@@ -94,7 +103,8 @@ def sim(running):
     assert running.net.call(Trigger, "/one/reset").success
     running.await_mode(RobotState.STARTING)
     running.await_mode(RobotState.ACTIVE)
-    return running
+    with running.net.passing_listeners():
+        yield running
 
 
 def test_cmd_vel_makes_it_travel_and_silence_stops_it(sim):
@@ -148,8 +158,7 @@ def test_it_gets_up_by_itself_and_walks_on(sim):
     for mode in (RobotState.FALLEN, RobotState.RISING, RobotState.ACTIVE):
         sim.await_mode(mode)
     stood = where(sim.truth)
-    sim.drive(5, 0.15)
-    assert math.dist(where(sim.truth), stood) > 0.5
+    sim.drive_until(lambda: math.dist(where(sim.truth), stood) > 0.5, 0.15, within=8)
 
 
 def test_the_gait_is_set_live_and_checked(sim, robot):
@@ -211,12 +220,13 @@ def test_lifted_it_can_be_tared_and_goes_nowhere(sim):
 
 
 def test_nan_is_no_command_and_an_absurd_one_is_limited(sim, robot):
+    gaits, limit = sim.net.listen(Gait, "/one/gait"), robot.config.walk.limits.forward
+    sim.net.until(lambda: gaits)
     sim.drive(1, math.nan)
-    assert not sim.next(Gait, "gait").walking
-    sim.drive(3, 1e9)
-    assert sim.next(Gait, "gait").command.linear.x == pytest.approx(
-        robot.config.walk.limits.forward
-    )
+    assert not any(gait.walking for gait in gaits)
+    sim.drive_until(lambda: gaits[-1].command.linear.x > limit - 1e-6, 1e9, within=8)
+    sim.drive(0.5, 1e9)
+    assert max(gait.command.linear.x for gait in gaits) == pytest.approx(limit)
 
 
 def test_the_emergency_stop_freezes_the_goals(sim):
@@ -231,6 +241,7 @@ def test_the_emergency_stop_freezes_the_goals(sim):
 
 @pytest.mark.parametrize("name", ["walk_generator", "imu_filter"])
 def test_a_stalled_controller_stops_the_clock_and_topples_nothing(sim, name):
+    heard = len(sim.state)
     sim.drive(2, 0.15)
     node = sim.process.node(name)
     node.suspend()
@@ -241,9 +252,8 @@ def test_a_stalled_controller_stops_the_clock_and_topples_nothing(sim, name):
         assert stamp_of(sim.truth[-1]) == stalled
     finally:
         node.resume()
-    sim.drive(3, 0.15)
-    assert where(sim.truth)[0] > 0.5
-    assert sim.state[-1].mode == RobotState.ACTIVE
+    sim.drive_until(lambda: where(sim.truth)[0] > 0.6, 0.15, within=8)
+    assert {state.mode for state in sim.state[heard - 1 :]} == {RobotState.ACTIVE}
 
 
 def test_every_node_reports_and_describes_its_parameters(sim):

@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections import defaultdict
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -127,6 +127,15 @@ class Network:
         qos = QoSProfile(depth=1 if latched else 50, durability=durability)
         self.node.create_subscription(kind, topic, self.heard[topic].append, qos)
         return self.heard[topic]
+
+    @contextmanager
+    def passing_listeners(self):
+        """Drop those made meanwhile. With too many, this node lags behind what it hears."""
+        before = set(self.node.subscriptions)
+        yield
+        for subscription in set(self.node.subscriptions) - before:
+            self.heard.pop(subscription.topic, None)
+            self.node.destroy_subscription(subscription)
 
     def publisher(self, kind, topic, best_effort=False, latched=False):
         """Return the function that publishes, once someone listens."""
