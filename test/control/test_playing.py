@@ -32,6 +32,14 @@ def test_the_walk_stops_for_a_motion_and_then_goes_on(robot, wave):
     assert loop.run(2, FORWARD).pilot.gait.command == pytest.approx(FORWARD)
 
 
+def test_the_next_motion_can_start_as_soon_as_one_is_over(robot, wave):
+    loop = Loop(robot).run(1.6)
+    playing = loop.pilot.play(wave)
+    while not playing.over:
+        loop.run(0.01)
+    assert loop.pilot.play(wave).progress == Progress.WAITING
+
+
 def test_an_emergency_stop_ends_it_for_good(robot, wave):
     loop = Loop(robot).run(1.6)
     playing = loop.pilot.play(wave)

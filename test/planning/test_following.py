@@ -128,7 +128,6 @@ def test_a_cancel_before_the_first_step_moves_no_foot(robot, stroll, tmp_path):
     following = run.pilot.follow_plan(stroll[1])
     following.interrupt("No.")
     run.until(lambda: following.over)
-    run.wait(0.1)
     assert (following.share, run.pilot.mode) == (0, Mode.ACTIVE)
 
 

@@ -115,6 +115,7 @@ class Supervisor:
         elif not self._frozen:
             change, reach = robot.stand_positions - goals, dt * _GENTLE_SPEED
             goals = goals + change * (reach / max(np.abs(change).max(), reach))
+        self._conclude()
         self._goals = np.minimum(np.maximum(goals, robot.lower_limits), robot.upper_limits)
         return np.array(self._goals)
 
@@ -134,6 +135,14 @@ class Supervisor:
         if self._playing and (self.mode == Mode.RISING or self._steady >= _SETTLING_TIME):
             return self._playing.advance(dt, goals)
         return walk_goals if self.mode.follows_walk else None
+
+    def _conclude(self) -> None:
+        """Leave a motion or a plan in the tick of its end. The next may then start at once."""
+        if self.mode == Mode.PLAYING and self._playing and self._playing.progress == Progress.DONE:
+            self._enter(Mode.ACTIVE)
+        elif self.mode == Mode.FOLLOWING and self._following and self._following.resting:
+            self._following = None if self._following.ends_in_stance else self._following
+            self._enter(Mode.HOLDING if self._following else Mode.ACTIVE)
 
     def _first_goals(self, positions: Array) -> Array:
         stand = self._robot.stand_positions
@@ -190,13 +199,9 @@ class Supervisor:
             self._enter(Mode.FALLEN)
         elif self.mode == Mode.STARTING:
             self._start(dt, goals, attitude)
-        elif self._following is not None:
-            if self._following.resting and self.mode == Mode.FOLLOWING:
-                self._following = None if self._following.ends_in_stance else self._following
-                self._enter(Mode.HOLDING if self._following else Mode.ACTIVE)
         elif self._playing is not None:
             self._watch_playing(dt, goals, self._playing.progress)
-        elif self._waited > _TRIES_RENEWED:
+        elif self._following is None and self._waited > _TRIES_RENEWED:
             self._tries = 0
 
     def _in_stance(self, goals: Array) -> bool:
@@ -214,7 +219,7 @@ class Supervisor:
     def _watch_playing(self, dt: float, goals: Array, progress: Progress) -> None:
         if progress == Progress.WAITING:
             self._steady = self._steady + dt if self._in_stance(goals) else 0.0
-        elif progress == Progress.DONE or self._steady < _SETTLING_TIME:
+        elif self._steady < _SETTLING_TIME:
             self._enter(Mode.ACTIVE)
         elif progress == Progress.INTERRUPTED:
             self._enter(Mode.STARTING)
