@@ -18,6 +18,7 @@ BENCHMARKS = (
     "approach",
     "croc",
     "planning",
+    "dynamic",
     "courses",
     "graph",
     "bus",

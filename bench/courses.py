@@ -36,7 +36,7 @@ def measure() -> Iterator[Figure]:
 
 def _run(seed: int, kind: str) -> tuple[float, float, Outcome, Outcome] | None:
     robot, name = load_robot(), f"{kind}:{seed}"
-    planner, (_, start, goal) = Planner(robot, name), find_course(name, robot)
+    planner, (_, start, goal, *_) = Planner(robot, name), find_course(name, robot)
     began = time.perf_counter()
     try:
         plan = planner.plan(start, goal, seed=seed)

@@ -37,8 +37,8 @@ legs:
     cleats: [[0.063, 0.037], [0.063, -0.043], [-0.063, -0.043], [-0.063, 0.037]]
 
 arms:
-  - {name: left, hand: left_arm_tip}
-  - {name: right, hand: right_arm_tip}
+  - {name: left, hand: left_arm_tip, palm: &palm {centre: [0, 0, 0.016], radius: 0.025}}
+  - {name: right, hand: right_arm_tip, palm: *palm}
 head: camera
 
 imu:

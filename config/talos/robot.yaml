@@ -57,9 +57,12 @@ legs:
     cleats: &sole [[0.1, 0.06], [0.1, -0.06], [-0.1, -0.06], [-0.1, 0.06]]
   - {name: right, sole: right_sole_link, cleats: *sole}
 
+# The wrists are rated for 6 kg.
 arms:
-  - {name: left, hand: gripper_left_base_link}
-  - {name: right, hand: gripper_right_base_link}
+  - name: left
+    hand: gripper_left_base_link
+    palm: &palm {centre: [0, 0, -0.1], radius: 0.09, grip_force: 60}
+  - {name: right, hand: gripper_right_base_link, palm: *palm}
 head: head_2_link
 
 imu: {frame: base_link}

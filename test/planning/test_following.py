@@ -60,7 +60,7 @@ def climb(robot, stairs, tmp_path):
 
 @pytest.mark.parametrize("name", ["stairs:31", "stones:31", "ramp:31", "gap:31"])
 def test_each_course_is_planned_and_done(robot, name, tmp_path):
-    triangles, start, goal = find_course(name, robot)
+    triangles, start, goal, *_ = find_course(name, robot)
     plan = Planner(robot, name).plan(start, goal, time_limit=600)
     outcome = follow(simulate(robot, tmp_path, triangles), plan)
     assert outcome.arrived

@@ -1,19 +1,25 @@
 """The contact planner over ROS: its action, rviz's goal, and a click in the browser."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
-from geometry_msgs.msg import Point, Pose, PoseStamped
+from geometry_msgs.msg import Point, Pose, PoseStamped, Vector3
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionClient
 from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
 
 from support.browser import address, page_at
-from support.graph import runner
+from support.graph import node_command, runner
+from support.robots import quadruped
+from support.terrains import floor
+from surefoot.motion.plan_files import read_plan, write_terrain
 from surefoot.planning.courses import find_course
 from surefoot_msgs.action import PlanMotion
-from surefoot_msgs.msg import RobotState
+from surefoot_msgs.msg import RobotState, Waypoint
+from surefoot_msgs.srv import Capture
 
 GRAPH = "plan"
 
@@ -51,6 +57,10 @@ def test_a_goal_is_planned_cancelled_on_the_stairs_and_reached(network, start, r
 
     assert "goal stage fails at (5, 0, 0)" in outcome(send(pose(5.0))).result.message
     assert "Give it in map or odom" in outcome(send(pose(x, frame="camera"))).result.message
+    assert "cannot be followed" in outcome(send(pose(x), execute=True, hands=True)).result.message
+    pushed = network.call(Capture, "/one/capture", velocity=Vector3(x=0.45))
+    assert (pushed.capturable, pushed.steps, pushed.limb in ("left", "right")) == (True, 1, True)
+    assert pushed.foothold.position.x > 0.03
     preview = outcome(send(pose(x, z=z))).result
     assert preview.success
     assert [path.name for path in tmp_path.iterdir()] == [preview.path.rpartition("/")[2]]
@@ -109,6 +119,35 @@ def test_the_real_drivers_graph_follows_a_plan(network):
     status = network.listen(String, "/plan/status", latched=True)
     network.until(lambda: status and not status[-1].data.startswith("Plann"))
     assert status[-1].data == "Arrived."
+
+
+def test_alone_it_plans_for_a_quadruped_and_tells_whether_it_could_stop(network, tmp_path):
+    dog = quadruped(tmp_path)
+    terrain = write_terrain(tmp_path, 3 * floor())
+    parameters = {"robot": dog.yaml_path, "terrain": terrain, "plan_only": True, "time_limit": 600}
+    process = network.start(node_command("contact_planner", **parameters))
+    client = ActionClient(network.node, PlanMotion, "plan")
+    network.until(client.server_is_ready)
+
+    def result(**fields):
+        sent = client.send_goal_async(PlanMotion.Goal(goal=pose(1.5), **fields))
+        network.until(sent.done)
+        network.until((future := sent.result().get_result_async()).done)
+        return future.result().result
+
+    assert "no robot" in result(execute=True).message
+    via = [Waypoint(pose=pose(0.7), has_velocity=True, velocity=Vector3(x=0.4))]
+    found = result(via=via, start_velocity=Vector3(x=0.1))
+    assert found.success, found.message
+    assert read_plan(Path(found.path), dog).velocities.tolist() == [[0.1, 0], [0, 0]]
+
+    gentle = network.call(Capture, "capture", velocity=Vector3(x=0.2))
+    assert (gentle.success, gentle.capturable, gentle.steps) == (True, True, 0)
+    assert 0 < gentle.rest.x < 0.12
+    assert not network.call(Capture, "capture", velocity=Vector3(x=5.0)).capturable
+    assert "0 or 1" in network.call(Capture, "capture", steps=2).message
+    process.ctrl_c()
+    assert process.wait() == 0
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from surefoot.motion.plan_files import write_scene
 from surefoot.planning.courses import find_course, load_terrain
 from surefoot.planning.ends import parse_pose
 from surefoot.planning.request import checked_friction
-from surefoot.robot.robot import load_robot
+from surefoot.robot.robot import load_robot, require_biped
 from surefoot_bringup.graph import Argument, Graph, NodeSpec, Plan, scratch_folder
 from surefoot_bringup.params_file import checked_params_file
 from surefoot_bringup.robot import ROBOT
@@ -33,7 +33,7 @@ _SHARED |= {a.name: a for a in SIM.arguments if a.name in ("wear", "seed", "dura
 
 
 def _build(values: dict[str, Any]) -> Plan:
-    robot, graph = load_robot(values["robot"]), ROBOT if values["real"] else SIM
+    robot, graph = require_biped(load_robot(values["robot"])), ROBOT if values["real"] else SIM
     own = {argument.name: argument.default for argument in graph.arguments}
     for name in _SHARED.keys() - own.keys():
         if values[name] != _SHARED[name].default:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import Point, PoseStamped
 from rclpy.action import ActionClient, ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
@@ -18,6 +18,7 @@ from surefoot.core.errors import InputError, SurefootError
 from surefoot.core.records import Mode
 from surefoot.files.outputs import free_name
 from surefoot.files.text import user_path
+from surefoot.motion.following import NOT_FOLLOWED
 from surefoot.motion.plan_files import write_terrain
 from surefoot.motion.plans import Plan
 from surefoot.planning.ends import checked_pose, on_top, parse_pose
@@ -25,10 +26,11 @@ from surefoot.planning.planner import Planner
 from surefoot.planning.watch import Listener
 from surefoot.planning.whereabouts import Whereabouts
 from surefoot.recording import topics
-from surefoot.recording.decoder import read_mode, read_motion, read_pose, stamp_of
+from surefoot.recording.decoder import read_mode, read_motion, read_pose, read_vector, stamp_of
 from surefoot.recording.standard_messages import Message
 from surefoot.robot.links import Placement
 from surefoot_msgs.action import FollowPlan, PlanMotion
+from surefoot_msgs.srv import Capture
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.plan_job import PlanJob
 from surefoot_nodes.support.plan_markers import PlanMarkers
@@ -41,7 +43,7 @@ class ContactPlannerNode(RobotNode):
     """Works on one goal at a time."""
 
     def __init__(self) -> None:
-        super().__init__("contact_planner", topics.ODOM.name)
+        super().__init__("contact_planner", topics.ODOM.name, any_legs=True)
         self.spinner.yield_to_control(batch_period=_PERIOD / 2)
         os.nice(_NICENESS)
         terrain = self.setting("terrain", "", "A mesh file, or the name of a course.")
@@ -52,6 +54,10 @@ class ContactPlannerNode(RobotNode):
         self._executes = self.setting(
             "execute", True, "Go to a goal_pose; else only show the plan."
         )
+        self._alone = self.setting(
+            "plan_only", False, "Plan from `start` or `initialpose`, with no robot running."
+        )
+        self._executes &= not self._alone
         self._time_limit = self.setting(
             "time_limit", 60.0, "Of planning, in seconds.", (0.1, 86400)
         )
@@ -67,6 +73,7 @@ class ContactPlannerNode(RobotNode):
             raise InputError("The parameter 'terrain' is not set. Give a mesh file.")
         self._planner = Planner(self.robot, terrain, friction=friction, scale=scale)
         self._whereabouts = Whereabouts(self.robot, parse_pose(start, "start"))
+        self._whereabouts.mode = Mode.ACTIVE if self._alone else Mode.STARTING
         self._first_goal = parse_pose(goal, "goal") if goal else None
         self._scratch = tempfile.TemporaryDirectory(prefix="surefoot-")
         self._folder = user_path(plans or self._scratch.name).absolute()
@@ -93,9 +100,12 @@ class ContactPlannerNode(RobotNode):
             cancel_callback=self._cancel,
         )
         self.serve(Trigger, "plan/cancel", lambda _: self._job.cancel() if self._job else None)
-        self.listen(topics.ROBOT_STATE, lambda m: setattr(self._whereabouts, "mode", read_mode(m)))
-        self.listen(topics.RESETS, lambda _: self._whereabouts.restart())
-        self.listen(topics.ODOM, self._on_odom, latest_only=True)
+        self.serve(Capture, "capture", self._capture)
+        if not self._alone:
+            here = self._whereabouts
+            self.listen(topics.ROBOT_STATE, lambda m: setattr(here, "mode", read_mode(m)))
+            self.listen(topics.RESETS, lambda _: here.restart())
+            self.listen(topics.ODOM, self._on_odom, latest_only=True)
         self.listen(topics.GOAL_POSE, self._on_goal, reliable=True)
         self.listen(topics.INITIAL_POSE, self._on_initial_pose, reliable=True)
         self.spinner.every(_PERIOD, self._update)
@@ -103,6 +113,9 @@ class ContactPlannerNode(RobotNode):
     def _on_odom(self, message: Message) -> None:
         self.count(stamp_of(message))
         self._whereabouts.observe(read_motion(message))
+        self._begin_first()
+
+    def _begin_first(self) -> None:
         if self._first_goal is not None and self._whereabouts.mode == Mode.ACTIVE:
             goal, self._first_goal = self._first_goal, None
             self._begin(goal, self._executes)
@@ -119,6 +132,49 @@ class ContactPlannerNode(RobotNode):
             self._whereabouts.in_map(read_pose(pose), message.header.frame_id), "pose"
         )
         return found if pose.position.z else on_top(self._planner.terrain, found)
+
+    def _capture(self, call: Message) -> dict[str, Any]:
+        stance, velocity = self._whereabouts.start(), read_vector(call.velocity)
+        found = self._planner.capture(
+            stance, velocity, steps=call.steps, step_time=call.step_time or None
+        )
+        if found is None:
+            return {"steps": call.steps}
+        x, y, z = found.rest.tolist()
+        fields = {"capturable": True, "steps": found.steps, "rest": Point(x=x, y=y, z=z)}
+        if found.limb is None or found.T_world_sole is None:
+            return fields
+        step = {
+            "limb": self.robot.legs[found.limb].name,
+            "foothold": self.encode.pose(found.T_world_sole),
+        }
+        return fields | step
+
+    def _choices(self, request: Message) -> dict[str, Any]:
+        """Return a goal's options, as `Planner.plan` takes them."""
+        velocities = [
+            read_vector(each)[:2] for each in (request.start_velocity, request.goal_velocity)
+        ]
+        timed = np.any(velocities) or any(way.has_velocity for way in request.via)
+        if request.execute and self._alone:
+            raise InputError("With plan_only, there is no robot. Do not ask to execute.")
+        if request.execute and (request.dynamic or request.hands or timed):
+            raise InputError(NOT_FOLLOWED)
+        return {
+            "seed": request.seed,
+            "style": request.style or "smooth",
+            "dynamic": request.dynamic,
+            "hands": request.hands,
+            "start_velocity": velocities[0],
+            "goal_velocity": velocities[1],
+            "via": [
+                [
+                    *self._on_terrain(way.pose, way.pose.pose),
+                    *read_vector(way.velocity)[: 2 * way.has_velocity],
+                ]
+                for way in request.via
+            ],
+        }
 
     def _begin(self, goal: Array, executes: bool, **choices: Any) -> PlanJob:
         if self._job is not None:
@@ -140,11 +196,8 @@ class ContactPlannerNode(RobotNode):
         request, over = handle.request, Future()
         try:
             with self.spinner.turn:
-                goal, style = (
-                    self._on_terrain(request.goal, request.goal.pose),
-                    request.style or "smooth",
-                )
-                job = self._begin(goal, request.execute, seed=request.seed, style=style)
+                goal = self._on_terrain(request.goal, request.goal.pose)
+                job = self._begin(goal, request.execute, **self._choices(request))
                 self._asker = handle, over
         except SurefootError as error:
             handle.abort()
@@ -163,6 +216,9 @@ class ContactPlannerNode(RobotNode):
         return CancelResponse.ACCEPT
 
     def _update(self) -> None:
+        if self._alone:
+            self.count(self.get_clock().now().nanoseconds)
+            self._begin_first()
         if self._job is not None:
             self._watch(self._job)
         T_map_odom = self._whereabouts.T_map_odom

@@ -2,7 +2,7 @@
 
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -10,23 +10,31 @@ from surefoot.cli.options import RobotOption, SeedOption
 from surefoot.cli.progress import progress
 from surefoot.core.errors import InputError, PlanningError
 
+Velocity = tuple[float, float]
 Pose = tuple[float, float, float, float]
 PlanRobotOption = Annotated[
     str | None, Option(help="A robot.yaml or a bundled name. Default: the plan's, or sigmaban.")
 ]
+_COURSES = (
+    "stairs, stones, ramp, gap; and the dynamic handrail, two_rails, wall, slope, steep_slope, "
+    "platform, slalom, jump, trough"
+)
+_VELOCITY = "Of the centre of mass, in m/s. It implies --dynamic."
 _ON_GROUND = "On the ground between the feet, in metres and radians. A course has its own."
 
 
 def plan(
     terrain: Annotated[
-        str, Option(metavar="MESH", help="STL, OBJ or PLY; or a course: stairs, stones, ramp, gap.")
+        str, Option(metavar="MESH", help=f"STL, OBJ or PLY; or a course: {_COURSES}.")
     ],
     output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="A new folder.")],
     start: Annotated[Pose | None, Option(metavar="X Y Z YAW", help=_ON_GROUND)] = None,
     goal: Annotated[Pose | None, Option(metavar="X Y Z YAW", help=_ON_GROUND)] = None,
     robot: RobotOption = "sigmaban",
     seed: SeedOption = 0,
-    friction: Annotated[float, Option(help="Between the soles and the terrain.")] = 0.5,
+    friction: Annotated[
+        float | None, Option(help="With the terrain. Default: a course's, or 0.5.")
+    ] = None,
     scale: Annotated[float, Option(help="The mesh's unit, in metres.")] = 1.0,
     time_limit: Annotated[float, Option(help="Of planning, in seconds.")] = 60.0,
     tolerance: Annotated[
@@ -34,17 +42,39 @@ def plan(
     ] = None,
     style: Annotated[str, Option(help="smooth, tired, groovy, crouched or playful.")] = "smooth",
     form: Annotated[str, Option(help="Of CROC: continuous, discretised or forces.")] = "continuous",
+    via: Annotated[
+        list[str] | None, Option(metavar="X,Y,Z,YAW[,VX,VY]", help="A waypoint. It repeats.")
+    ] = None,
+    dynamic: Annotated[
+        bool | None, Option(help="Use momentum and jumps. Such a plan is not followed.")
+    ] = None,
+    hands: Annotated[
+        bool | None, Option(help="Push on what is in reach, and grasp rails. It implies --dynamic.")
+    ] = None,
+    start_velocity: Annotated[Velocity | None, Option(metavar="VX VY", help=_VELOCITY)] = None,
+    goal_velocity: Annotated[Velocity | None, Option(metavar="VX VY", help=_VELOCITY)] = None,
 ) -> None:
     """Plan footholds and a whole-body motion across a terrain."""
     from surefoot.files.outputs import check_output_folder
+    from surefoot.motion.plans import feats_of
     from surefoot.planning.courses import find_course
+    from surefoot.planning.ends import parse_waypoint
     from surefoot.planning.planner import Planner
     from surefoot.robot.robot import load_robot
 
     check_output_folder(output)
     loaded = load_robot(robot)
+    given: dict[str, Any] = {"dynamic": dynamic, "hands": hands}
+    given |= {"start_velocity": start_velocity, "goal_velocity": goal_velocity}
+    options = {name: value for name, value in given.items() if value is not None}
     if (course := find_course(terrain, loaded)) is not None:
-        start, goal = start or course.start, goal or course.goal
+        start, goal, options = (
+            start or course.start,
+            goal or course.goal,
+            {**course.options, **options},
+        )
+    if friction is None:
+        friction = course.friction if course else 0.5
     if start is None or goal is None:
         raise InputError("A mesh needs both --start X Y Z YAW and --goal X Y Z YAW.")
     planner = Planner(loaded, terrain, friction=friction, scale=scale)
@@ -59,13 +89,18 @@ def plan(
             style=style,
             form=form,
             listener=lambda _, share: goes_on(share),
+            via=[parse_waypoint(text) for text in via or ()],
+            **options,
         )
         seconds = time.monotonic() - began
         planner.save(found, output)
     x, y, z = found.soles_at(found.duration)[:, :3, 3].mean(axis=0).round(3) + 0.0
     print(f"Planned {found.step_count} steps in {seconds:.2f} s, and validated them.")
     print(f"They take {found.duration:.1f} s, and end at x {x:+.3f} m, y {y:+.3f} m, z {z:+.3f} m.")
-    print(f"Wrote {output}. `surefoot view` shows it, and `surefoot play` simulates it.")
+    for line in feats_of(loaded, found):
+        print(line)
+    played = "" if found.dynamic else ", and `surefoot play` simulates it"
+    print(f"Wrote {output}. `surefoot view` shows it{played}.")
 
 
 def validate(
@@ -81,6 +116,8 @@ def validate(
 
     loaded, found = open_plan(folder, robot)
     friction = found.friction if friction is None else friction
+    if terrain is None and scale != 1.0:
+        raise InputError("The plan's own terrain is in metres. Give --scale only with --terrain.")
     planner = Planner(loaded, terrain or folder / TERRAIN, friction=friction, scale=scale)
     if faults := planner.faults(found):
         raise PlanningError(

@@ -53,12 +53,14 @@ def play(
 def _follow(
     folder: Path, output: Path | None, robot: str | None, wear: int, seed: int, engine: str
 ) -> None:
+    from surefoot.motion.following import check_followable
     from surefoot.motion.plan_files import SCENE, open_plan
     from surefoot.recording.bag import BagWriter
     from surefoot.runs.following import follow
     from surefoot.sim.simulator import Simulator
 
     loaded, plan = open_plan(folder, robot)
+    check_followable(plan)
     sim = Simulator(loaded, seed, wear=wear, engine=engine, scene=folder / SCENE)
     with (
         progress("Following", 1.0) as goes_on,

@@ -15,6 +15,11 @@ from surefoot.motion.tracks import Track
 from surefoot.robot.robot import Robot
 from surefoot.robot.servos import lead_factors
 
+NOT_FOLLOWED = (
+    "A dynamic plan cannot be followed, since it can be neither slowed down nor stopped. "
+    "Watch it with `surefoot view`, or plan without momentum and hands."
+)
+
 _LAG = 0.03  # [s] from a goal to the reading that shows it
 _BLEND, _SETTLE = 0.5, 0.3  # [s] to go to the plan's first goals, and to rest in them
 _BRAKING = 0.4  # [s] from full speed to rest, and back
@@ -35,6 +40,7 @@ class Following:
 
     def __init__(self, robot: Robot, plan: Plan, goals: Array, posture: Array) -> None:
         """The present `goals` hold a `posture`, whose feet must be as the plan begins."""
+        check_followable(plan)
         _check_start(robot, posture, plan.positions[0])
         self._robot, self._track, self._balancer = robot, Track(robot, plan), Balancer(robot)
         self._first_goals, self._age, self._rested = goals.copy(), 0.0, 0.0
@@ -113,6 +119,12 @@ class Following:
         if self.resting and not self.over:
             self.progress = Progress.INTERRUPTED if self.reason and early else Progress.DONE
             self.reason = self.reason if early else ""
+
+
+def check_followable(plan: Plan) -> None:
+    """Raise an InputError for a plan that would fall if it were slowed down or stopped."""
+    if plan.dynamic:
+        raise InputError(NOT_FOLLOWED)
 
 
 def _fading(time: float) -> float:

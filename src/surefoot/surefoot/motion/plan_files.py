@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -23,9 +24,11 @@ from surefoot.motion.plans import Contact, Plan, rows_of, touching
 from surefoot.robot.calibration_file import body_hash
 from surefoot.robot.robot import Robot, load_robot
 from surefoot.robot.robot_file import bundled_robots, find_robot
+from surefoot.robot.tips import tips_of
 
 FORMAT = 1
 SUMMARY, TERRAIN, SCENE = "plan.yaml", "terrain.stl", "scene.yaml"
+LOADS, _WRENCH = "loads.csv", ("fx", "fy", "fz", "tx", "ty", "tz")
 _CENTRE = ("centre_x", "centre_y", "centre_z")
 _MOST_LEAD = 0.6  # [rad] between a goal and its position
 
@@ -38,6 +41,7 @@ class _Contact(Settings):
     end: NonNegativeFloat
     position: tuple[float, float, float]
     orientation: tuple[Unit, Unit, Unit, Unit]
+    grasps: bool = False
 
 
 class _Summary(Settings):
@@ -47,6 +51,9 @@ class _Summary(Settings):
     robot: str  # a bundled name, or the path of a robot.yaml
     body_hash: str
     friction: float = Field(gt=0.0, le=5.0)
+    dynamic: bool = False  # it then has LOADS
+    start_velocity: tuple[float, float] = (0.0, 0.0)
+    goal_velocity: tuple[float, float] = (0.0, 0.0)
     contacts: list[_Contact] = Field(min_length=1)
     guide: list[tuple[float, float, float, float]] = Field(min_length=1)
 
@@ -60,6 +67,8 @@ def write_plan(folder: Path, robot: Robot, plan: Plan, triangles: Array) -> None
         _write_rows(folder / "motion.csv", [*POSE_COLUMNS, *joints], plan.roots, plan.positions)
         _write_rows(folder / "goals.csv", joints, plan.goals)
         _write_rows(folder / "balance.csv", [*_CENTRE, *shares], plan.centres, plan.shares)
+        if plan.loads is not None:
+            _write_rows(folder / LOADS, _load_names(robot), plan.loads.reshape(len(plan.loads), -1))
         write_scene(folder, robot, triangles, plan.guide[0], plan.friction)
         _write_yaml(folder / SUMMARY, _summary(robot, plan))
     except BaseException:
@@ -123,24 +132,38 @@ def read_plan(folder: Path, robot: Robot) -> Plan:
     goals = _read_rows(folder / "goals.csv", joints, len(motion))
     shares = [f"{leg.name}_share" for leg in robot.legs]
     balance = _read_rows(folder / "balance.csv", [*_CENTRE, *shares], len(motion))
-    contacts = [_contact(folder, robot, entry, len(motion)) for entry in summary.contacts]
+    limbs = [tip.name for tip in tips_of(robot)][: None if summary.dynamic else len(robot.legs)]
+    contacts = [_contact(folder, limbs, entry, len(motion)) for entry in summary.contacts]
     contacts.sort(key=lambda contact: contact.start)
     faults = {
         "qx, qy, qz, qw is no unit quaternion": np.abs(np.linalg.norm(motion[:, 3:7], axis=1) - 1)
         > 0.01,
-        "a goal is far from its joint's position": np.abs(goals - motion[:, 7:]).max(axis=1)
-        > _MOST_LEAD,
-        "the shares do not make 1": np.abs(np.abs(balance[:, 3:]).sum(axis=1) - 1) > 0.01,
         "a limb has no contact": np.isin(np.arange(len(motion)), (0, len(motion) - 1))
-        & ~touching(contacts, len(motion), len(shares)).all(axis=1),
+        & ~touching(contacts, len(motion), len(limbs))[:, : len(shares)].all(axis=1),
     }
+    if not summary.dynamic:  # only then do the servos get the goals, and the feedback the shares
+        leads, totals = (
+            np.abs(goals - motion[:, 7:]).max(axis=1),
+            np.abs(balance[:, 3:]).sum(axis=1),
+        )
+        faults["a goal is far from its joint's position"] = leads > _MOST_LEAD
+        faults["the shares do not make 1"] = np.abs(totals - 1) > 0.01
     for fault, rows in faults.items():
         if rows.any():
             raise FileError(
                 f"{folder}: at {rows.argmax() * CONTROL_PERIOD:.2f} s, {fault}. Plan again."
             )
     arrays = motion[:, :7], motion[:, 7:], goals, balance[:, :3], balance[:, 3:]
-    return Plan(summary.friction, np.array(summary.guide), contacts, *arrays)
+    plan = Plan(summary.friction, np.array(summary.guide), contacts, *arrays)
+    if not summary.dynamic:
+        return plan
+    loads = _read_rows(folder / LOADS, _load_names(robot), len(motion), ("N", "Nm"))
+    velocities = np.array([summary.start_velocity, summary.goal_velocity])
+    return replace(plan, loads=loads.reshape(len(motion), -1, 6), velocities=velocities)
+
+
+def _load_names(robot: Robot) -> list[str]:
+    return [f"{tip.name}_{part}" for tip in tips_of(robot) for part in _WRENCH]
 
 
 def _name_of(robot: Robot) -> str:
@@ -149,32 +172,36 @@ def _name_of(robot: Robot) -> str:
 
 
 def _summary(robot: Robot, plan: Plan) -> dict[str, object]:
+    tips, (first, last) = tips_of(robot), plan.velocities.tolist()
+    momentum = {"dynamic": True, "start_velocity": first, "goal_velocity": last}
     contacts = [
         {
-            "limb": robot.legs[limb].name,
+            "limb": tips[limb].name,
             "start": round(start, 2),
             "end": round(end, 2),
             "position": T[:3, 3].round(7).tolist(),
             "orientation": np.round(xyzw_from_matrix(T[:3, :3]), 7).tolist(),
         }
-        for limb, start, end, T in plan.contacts
+        | ({"grasps": True} if grasps else {})
+        for limb, start, end, T, grasps in plan.contacts
     ]
     facts = {"format": FORMAT, "robot": _name_of(robot), "body_hash": body_hash(robot.tree)}
     return facts | {
         "friction": plan.friction,
+        **(momentum if plan.dynamic else {}),
         "contacts": contacts,
         "guide": plan.guide.round(4).tolist(),
     }
 
 
-def _contact(folder: Path, robot: Robot, entry: _Contact, rows: int) -> Contact:
-    names, place = [leg.name for leg in robot.legs], f"{folder / SUMMARY}: contacts"
+def _contact(folder: Path, names: list[str], entry: _Contact, rows: int) -> Contact:
+    place = f"{folder / SUMMARY}: contacts"
     if entry.limb not in names:
         raise FileError(f"{place}: there is no limb '{entry.limb}'. {suggest(entry.limb, names)}")
     if abs(np.linalg.norm(entry.orientation) - 1.0) > 0.01:
         raise FileError(f"{place}: an orientation is no unit quaternion. Correct it.")
     T = transform(matrix_from_xyzw(entry.orientation), entry.position)
-    contact = Contact(names.index(entry.limb), entry.start, min(entry.end, 1e6), T)
+    contact = Contact(names.index(entry.limb), entry.start, min(entry.end, 1e6), T, entry.grasps)
     if entry.start > entry.end or rows_of(contact).stop > rows:
         raise FileError(
             f"{place}: {entry.start:g} to {entry.end:g} s is not within motion.csv. Plan again."
@@ -189,18 +216,20 @@ def _write_yaml(path: Path, data: object) -> None:
 
 def _write_rows(path: Path, names: Sequence[str], *columns: Array) -> None:
     """Accelerations are taken from these rows, so they have many digits."""
-    rows = np.column_stack([CONTROL_PERIOD * np.arange(len(columns[0])), *columns]).round(10) + 0.0
+    rows = np.column_stack([CONTROL_PERIOD * np.arange(len(columns[0])), *columns]).round(12) + 0.0
     with writing(path) as file:
         file.write(f"# surefoot plan format {FORMAT}\n")
         TableWriter(file, ["t", *names])
-        np.savetxt(file, rows, "%.13g", ",")
+        np.savetxt(file, rows, "%.15g", ",")
 
 
-def _read_rows(path: Path, names: Sequence[str], count: int | None) -> Array:
+def _read_rows(
+    path: Path, names: Sequence[str], count: int | None, units: tuple[str, ...] = ("rad", "m")
+) -> Array:
     table = Table(path, ("t", *names))
     times = table.numbers("t", ("s",))
     if (off := np.abs(times - CONTROL_PERIOD * np.arange(len(times))) > 1e-4).any():
         raise table.error(int(off.argmax()), "t must go from 0 in steps of 0.01. Plan again.")
     if len(times) < 2 or len(times) != (count or len(times)):
         raise FileError(f"{path} has {len(times)} row(s), which is not the whole plan. Plan again.")
-    return np.column_stack([table.numbers(name, ("rad", "m")) for name in names])
+    return np.column_stack([table.numbers(name, units) for name in names])

@@ -1,6 +1,6 @@
 """A motion across a terrain, with the contacts that bear it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +8,21 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.core.layout import Buffer
 from surefoot.core.timing import CONTROL_PERIOD
+from surefoot.robot.robot import Robot
+from surefoot.robot.tips import tips_of
 
 
 class Contact(NamedTuple):
-    """One sole on the ground, from one time [s] until another."""
+    """One foot or hand on the terrain, from one time [s] until another.
 
-    limb: int  # in the order of robot.yaml's legs
+    For a point foot or a palm, the pose is at the middle of its ball, and z is the normal.
+    """
+
+    limb: int  # in the order of robot.yaml's legs, and then of its arms that have a palm
     start: float
     end: float
     T_world_sole: Array
+    grasps: bool = False  # so that it can also pull
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +37,10 @@ class Plan:
         positions: Of the joints.
         goals: For the servos: the positions, with the feed-forward.
         centres: Of mass.
-        shares: Of the weight, on each limb.
+        shares: Of the weight, on each leg.
+        loads: Only of a dynamic plan: (rows, limbs, 6), the force [N] on each foot and hand, and
+            the torque [N m] about it.
+        velocities: (2, 2): the (vx, vy) of the centre of mass, at the start and at the goal.
     """
 
     friction: float
@@ -42,6 +51,13 @@ class Plan:
     goals: Array
     centres: Array
     shares: Array
+    loads: Array | None = None
+    velocities: Array = field(default_factory=lambda: np.zeros((2, 2)))
+
+    @property
+    def dynamic(self) -> bool:
+        """Whether it may rely on momentum or on hands, so that it cannot be slowed or stopped."""
+        return self.loads is not None
 
     @property
     def duration(self) -> float:
@@ -55,12 +71,18 @@ class Plan:
 
     @property
     def step_count(self) -> int:
-        """How many contacts are made after the start."""
-        return sum(contact.start > 0.0 for contact in self.contacts)
+        """How often a foot lands."""
+        return sum(contact.start > 0.0 for contact in self._footholds)
+
+    @property
+    def _footholds(self) -> list[Contact]:
+        return [contact for contact in self.contacts if contact.limb < self.shares.shape[1]]
 
     def soles_at(self, time: float) -> Array:
-        """Return T_world_sole of each limb's latest contact."""
-        latest = {c.limb: c.T_world_sole for c in self.contacts if c.start <= max(time, 0.0) + 1e-9}
+        """Return T_world_sole of each leg's latest contact."""
+        latest = {
+            c.limb: c.T_world_sole for c in self._footholds if c.start <= max(time, 0.0) + 1e-9
+        }
         return np.array([latest[limb] for limb in sorted(latest)])
 
 
@@ -75,3 +97,26 @@ def touching(contacts: list[Contact], rows: int, limbs: int) -> Buffer:
     for contact in contacts:
         table[rows_of(contact), contact.limb] = True
     return table
+
+
+def bearing_rows(contact: Contact, rows: int) -> slice:
+    """Return those in which it can bear a load: not that of its touch-down or its lift-off."""
+    first, last = rows_of(contact).start, rows_of(contact).stop - 1
+    return slice(first + (first > 0), last + (last >= rows - 1))
+
+
+def feats_of(robot: Robot, plan: Plan) -> list[str]:
+    """Return sentences on a dynamic plan's top speed, its flights and its hands."""
+    if plan.loads is None:
+        return []
+    speed = np.linalg.norm(np.diff(plan.centres, axis=0), axis=1).max() / CONTROL_PERIOD
+    flight = CONTROL_PERIOD * (~touching(plan.contacts, *plan.loads.shape[:2]).any(axis=1)).sum()
+    lines = [
+        f"It reaches {speed:.1f} m/s" + (f", and flies for {flight:.2f} s." if flight else ".")
+    ]
+    for limb, tip in list(enumerate(tips_of(robot)))[len(robot.legs) :]:
+        if grasps := [contact.grasps for contact in plan.contacts if contact.limb == limb]:
+            most = np.linalg.norm(plan.loads[:, limb, :3], axis=1).max()
+            verb = "grasps" if any(grasps) else "pushes"
+            lines.append(f"{tip.name} {verb} at {len(grasps)} place(s), with up to {most:.3g} N.")
+    return lines

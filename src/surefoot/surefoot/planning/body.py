@@ -14,6 +14,7 @@ from surefoot.planning.kernels.layout import Mesh, Solver
 from surefoot.planning.solids import solids_of
 from surefoot.robot.compiled import lay_out_limbs, lay_out_links
 from surefoot.robot.robot import Robot
+from surefoot.robot.tips import tips_of
 
 MET = 1e-4  # a frame's `miss`
 
@@ -60,22 +61,31 @@ def flatness(robot: Robot) -> float:
 
 
 class Body:
-    """A robot with its shapes. It holds working memory, so it serves one thread."""
+    """A robot with its shapes. It holds working memory, so it serves one thread.
 
-    def __init__(self, robot: Robot, shapes: Records, pairs: Records) -> None:
+    Attributes:
+        tips: Its feet, and with `hands` those that have a palm. Frames have an end for each.
+    """
+
+    def __init__(self, robot: Robot, shapes: Records, pairs: Records, hands: bool = False) -> None:
         self.robot, self.size = robot, robot.leg_length
         self._links = lay_out_links(robot.tree)
         self._limbs = lay_out_limbs([leg.chain for leg in robot.legs])
-        ends = {robot.tree.frames[leg.sole].body: limb for limb, leg in enumerate(robot.legs)}
-        limbs = np.array([ends.get(body, -1) for body in shapes["body"].tolist()], np.int64)
-        self.solids = solids_of(shapes, limbs, pairs)
+        self.tips = tips_of(robot)[: None if hands else len(robot.legs)]
+        poses = [(tip.body, tip.T_body_tip[:3, 3], tip.T_body_tip[:3, :3]) for tip in self.tips]
+        self.tip_records = np.array(poses, layout.TIP)
+        limbs = np.full(len(robot.tree.bodies), -1)
+        limbs[self.tip_records["body"]] = range(len(self.tips))
+        for index, body in enumerate(robot.tree.bodies[1:], 1):  # fingers go with their hand
+            limbs[index] = max(limbs[index], limbs[body.parent])
+        self.solids = solids_of(shapes, limbs[shapes["body"]], pairs)
         self._solvers = {limits: self._solver(limits) for limits in (CAUTIOUS, UTMOST)}
 
     def frames(self, count: int) -> Frames:
         """Return frames in the stepping posture, with the trunk at the origin."""
         trunks = np.zeros(count, layout.FRAME)
         trunks["R"] = trunks["R_found"] = self.robot.stance.R_level_trunk
-        ends = np.zeros((count, len(self._limbs)), layout.END)
+        ends = np.zeros((count, len(self.tips)), layout.END)
         return Frames(trunks, ends, np.tile(self.robot.stepping_positions, (count, 1)))
 
     def solve(self, frames: Frames, limits: Limits, dt: float = math.inf) -> None:
@@ -87,7 +97,7 @@ class Body:
     def locate(self, frames: Frames) -> None:
         """Find the centre of mass and the ends, from the trunk and the joints."""
         posture.locate_frames(
-            self._links, self._limbs, frames.trunks, frames.ends, frames.positions
+            self._links, self.tip_records, frames.trunks, frames.ends, frames.positions
         )
 
     def collision(self, mesh: Mesh, frames: Frames, clearance: float = 0.0) -> Collision | None:
@@ -107,23 +117,31 @@ class Body:
         """
         loads = np.zeros((*frames.ends.shape, 6)) if loads is None else np.ascontiguousarray(loads)
         wrenches, torques = np.empty((len(frames), 6)), np.empty_like(frames.positions)
-        arrays = self._links, self._limbs, frames.trunks, differentiated(frames.positions), loads
-        dynamics.find_efforts(*arrays, CONTROL_PERIOD, wrenches, torques)
+        arrays = self._links, self.tip_records, frames.trunks, differentiated(frames.positions)
+        dynamics.find_efforts(*arrays, loads, CONTROL_PERIOD, wrenches, torques)
         return wrenches, torques
 
-    def _solver(self, limits: Limits) -> Solver:
+    def ranges(self, limits: Limits) -> Array:
+        """Return each joint's lowest and highest position, top speed, and position at rest."""
         robot, stand = self.robot, self.robot.stand_positions
         lower, upper = robot.lower_limits + limits.margin, robot.upper_limits - limits.margin
-        for joint, sign, _ in (leg.hinges[1] for leg in robot.legs):
+        for joint, forward, _ in (leg.hinges[1] for leg in robot.legs):
+            reversed_knee = forward * (stand - robot.straight_positions)[joint] < -limits.bend
+            sign = -forward if reversed_knee else forward
             bound, tighter = (lower, max) if sign > 0 else (upper, min)
             bound[joint] = tighter(
                 bound[joint], robot.straight_positions[joint] + sign * limits.bend
             )
-        speeds, joints = limits.speed * robot.max_speeds, np.unique(robot.leg_joints)
-        table = np.array([np.minimum(lower, stand), np.maximum(upper, stand), speeds, stand])
+        speeds = limits.speed * robot.max_speeds
+        return np.array([np.minimum(lower, stand), np.maximum(upper, stand), speeds, stand])
+
+    def _solver(self, limits: Limits) -> Solver:
+        robot, table = self.robot, self.ranges(limits)
+        joints = np.unique(robot.leg_joints)
         count, unknowns = len(joints), 6 + len(joints)
         return Solver(
             joints=joints,
+            rows_per_end=3 if robot.has_point_feet else 6,
             limits=np.ascontiguousarray(table[:, joints]),
             bounds=np.zeros((2, count)),
             rows=np.zeros((6 * len(robot.legs) + 6, unknowns + 1)),

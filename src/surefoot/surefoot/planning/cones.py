@@ -57,11 +57,36 @@ class Cone:
         matrix[3:] /= self.size
         return matrix
 
+    def bears(self, centre: Array, acceleration: Array) -> bool:
+        """Tell whether it can give a centre of mass this acceleration."""
+        wrench = self._wrench(centre, acceleration + UP)
+        return bool(np.abs(project(self.rays, wrench[None])).max() < INSIDE)
+
+    def accelerations(self, centre: Array, way: Array, most: float) -> tuple[float, float] | None:
+        """Return the least and the greatest multiple of `way` that it `bears`, within +-`most`.
+
+        This linear program has one unknown. From each end, it goes to the plane that parts the
+        wrench from the cone, until none does.
+        """
+        rest, slope, ends = self._wrench(centre, UP), self._wrench(centre, way), []
+        for sign in (-1.0, 1.0):
+            amount = sign * most
+            while (
+                np.abs(face := project(self.rays, (rest + amount * slope)[None])[0]).max() > INSIDE
+            ):
+                if sign * (face @ slope) <= 0.0 or abs(face @ rest) > most * abs(face @ slope):
+                    return None
+                amount = -(face @ rest) / (face @ slope) - sign * INSIDE
+            ends.append(float(amount))
+        return ends[0], ends[1]
+
+    def _wrench(self, centre: Array, force: Array) -> Array:
+        return np.asarray(self.from_world @ np.concatenate([force, skews(centre) @ force]))
+
     def holds(self, centre: Array, margin: float = 0.0) -> bool:
         """Tell whether it bears a centre of mass at rest, robustly in Del Prete's sense (2016).
 
         Every ray must then carry at least `margin` times an even share of the weight.
         """
-        wrench = self.from_world @ np.concatenate([UP, skews(centre) @ UP])
-        rest = wrench - margin * GRAVITY * self._generators.mean(axis=0)
+        rest = self._wrench(centre, UP) - margin * GRAVITY * self._generators.mean(axis=0)
         return bool(np.abs(project(self.rays, rest[None])).max() < INSIDE)

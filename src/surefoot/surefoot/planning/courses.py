@@ -3,27 +3,19 @@
 import os
 import re
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from surefoot.core.arrays import Array, as_floats
 from surefoot.core.errors import InputError
 from surefoot.files.text import user_path
+from surefoot.planning.blocks import Course, Span, block
+from surefoot.planning.dynamic_courses import DYNAMIC_COURSES, dynamic_course
 from surefoot.planning.terrain import Terrain, read_triangles
 from surefoot.robot.robot import Robot
 
-_FACES = [0, 2, 3, 0, 3, 1, 4, 5, 7, 4, 7, 6, 0, 1, 5, 0, 5, 4, 2, 6, 7, 2, 7, 3, 0, 4, 6, 0, 6, 2]
-_FACES += [1, 3, 7, 1, 7, 5]
 _LEG = 0.256  # [m]; heights and gaps below are for a leg this long, and scale with it
-
-
-class Course(NamedTuple):
-    """It runs along x, from the origin."""
-
-    triangles: Array
-    start: tuple[float, float, float, float]
-    goal: tuple[float, float, float, float]
 
 
 class _Builder:
@@ -33,17 +25,15 @@ class _Builder:
         self.random, self.scale = np.random.default_rng([seed, 1]), robot.leg_length / _LEG
         self.length, self.width = np.ptp(robot.legs[0].cleats[:, :2], axis=0).clip(0.02)
         self.stance = robot.stance.soles[0].y - robot.stance.soles[1].y
+        if robot.has_point_feet:  # what must fit is the whole stance
+            self.length = 0.6 * float(np.ptp(robot.stance.soles, axis=0)[0])
+            self.width, self.stance = self.length, float(np.ptp(robot.stance.soles, axis=0)[1])
         self.x, self.z = -1.5 * self.length, 0.0
         self.blocks: list[Array] = []
 
-    def block(
-        self, xs: tuple[float, float], ys: tuple[float, float], tops: tuple[float, float]
-    ) -> None:
+    def block(self, xs: Span, ys: Span, tops: Span) -> None:
         bottom = min(*tops, 0.0) - 0.08 * self.scale
-        corners = [
-            (x, y, z) for x, top in zip(xs, tops, strict=True) for y in ys for z in (bottom, top)
-        ]
-        self.blocks.append(np.array(corners)[_FACES].reshape(-1, 3, 3)[:, ::-1])
+        self.blocks.append(block(xs, ys, tops, (bottom, bottom)))
 
     def slab(self, length: float, rise: float = 0.0) -> None:
         self.block(
@@ -102,6 +92,8 @@ COURSES: dict[str, Callable[[_Builder], None]] = {
 
 def find_course(name: object, robot: Robot) -> Course | None:
     """Return the course of a name such as "stairs" or "stairs:3", unless that is a file."""
+    if isinstance(name, str) and name in DYNAMIC_COURSES and not os.path.isfile(name):
+        return dynamic_course(name, robot)
     match = (
         re.fullmatch(rf"({'|'.join(COURSES)})(?::(\d{{1,9}}))?", name)
         if isinstance(name, str)

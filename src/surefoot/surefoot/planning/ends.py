@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from surefoot.core.arrays import Array, as_floats
 from surefoot.core.errors import InputError, PlanningError
 from surefoot.planning.body import MET, UTMOST
+from surefoot.planning.guide import GuideSearch
 from surefoot.planning.setting import Setting, Stance
 from surefoot.planning.stances import room_in
 from surefoot.planning.terrain import Terrain
@@ -34,6 +35,14 @@ def parse_pose(text: str, name: str) -> Array:
     except ValueError:
         raise InputError(f"{name} is '{text}'. Give x,y,z,yaw, such as 1,0,0,0.") from None
     return checked_pose((x, y, z, yaw), name)
+
+
+def parse_waypoint(text: str) -> list[float]:
+    """Return the numbers in a text such as "1,0,0,1.57", which may go on with a velocity."""
+    try:
+        return [float(word) for word in text.strip("[]() ").replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"The waypoint is '{text}'. Give x,y,z,yaw or x,y,z,yaw,vx,vy.") from None
 
 
 def on_top(terrain: Terrain, pose: Array) -> Array:
@@ -74,6 +83,23 @@ def stance_near(
                 errors.append(error)
     cause = "No surface there bears the whole of each sole."
     raise errors[0] if errors else failure(name, pose, f"{cause} {_ground_hint(setting, pose)}")
+
+
+def given_stance(setting: Setting, start: ArrayLike) -> Stance:
+    """Return the stance at a caller's (x, y, z, yaw), or on a caller's soles."""
+    soles = as_floats(start, "start")
+    if soles.shape != (len(setting.robot.legs), 4, 4):
+        return stance_near(setting, checked_pose(start, "start"), 0.0, "start")
+    return stance_on(setting, soles, math.atan2(soles[0, 1, 0], soles[0, 0, 0]), "start")
+
+
+def passable(setting: Setting, pose: Array) -> Array:
+    """Return a waypoint at the height of its ground."""
+    traced, valid = GuideSearch(setting, np.random.default_rng(0), 0.0).follow(pose[None])
+    if not valid:
+        cause = "The trunk is not free there, or a foot reaches no ground."
+        raise failure("waypoint", pose, f"{cause} {_ground_hint(setting, pose)}")
+    return np.asarray(traced[0, :4])
 
 
 def stance_on(setting: Setting, soles: Array, yaw: float, name: str) -> Stance:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from surefoot.core.arrays import Array
+from surefoot.core.layout import Buffer
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.motion.plans import Contact, rows_of
 from surefoot.planning.body import Body, Frames, differentiated
@@ -30,7 +31,7 @@ def share_loads(body: Body, frames: Frames, contacts: list[Contact]) -> Array:
         since = rows - rows[0] if rows[0] else np.inf
         until = rows[-1] - rows if rows[-1] < len(frames) - 1 else np.inf
         weights[rows, contact.limb] = np.minimum(np.minimum(since, until) / taper, 1.0) ** 2
-    middles = np.array([leg.cleats.mean(axis=0) for leg in body.robot.legs])
+    middles = np.array([tip.cleats.mean(axis=0) for tip in body.tips])
     arms = frames.ends["position"] + np.einsum("nlij,lj->nli", frames.ends["R"], middles)
     moves = np.tile(np.eye(6), (*weights.shape, 1, 1))
     moves[:, :, 3:, :3] = skews(arms - frames.trunks["centre"][:, None])
@@ -44,10 +45,42 @@ def share_loads(body: Body, frames: Frames, contacts: list[Contact]) -> Array:
     return np.asarray((gives @ common[:, None])[..., 0])
 
 
-def shares_of(loads: Array) -> Array:
-    """Return each limb's share of the weight."""
-    weights = loads[:, :, 2].clip(1e-12)
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+def about_centres(frames: Frames, loads: Array) -> Array:
+    """Return loads with their torques about the centre of mass, not about their located tips."""
+    arms = frames.ends["position"] - frames.trunks["centre"][:, None]
+    return np.concatenate([loads[..., :3], loads[..., 3:] + np.cross(arms, loads[..., :3])], axis=2)
+
+
+def shares_of(robot: Robot, loads: Array) -> Array:
+    """Return each leg's share of what they bear together. In flight, none has any."""
+    weights = loads[:, : len(robot.legs), 2].clip(0.0)
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True).clip(1e-9))
+
+
+def stall_torques(robot: Robot) -> Array:
+    """Return each servo's, in [N m]."""
+    volts = robot.config.supply_voltage
+    return np.array([s.max_duty * volts * s.torque_constant / s.resistance for s in robot.servos])
+
+
+def moving_ends(velocities: Array) -> tuple[bool, bool]:
+    """Tell whether a plan with these velocities is moving at its start, and at its goal."""
+    return bool(velocities[0].any()), bool(velocities[1].any())
+
+
+def known_rows(count: int, velocities: Array) -> Buffer:
+    """Return for each row the nearest whose accelerations are known. A moving end's are not."""
+    first, last = moving_ends(velocities)
+    return np.arange(count).clip(first, count - 1 - last)
+
+
+def feed_forward(
+    body: Body, frames: Frames, loads: Array, velocities: Array
+) -> tuple[Array, Array]:
+    """Return the joints' torques and goals, under loads about the centre of mass."""
+    rows = known_rows(len(frames), velocities)
+    torques = body.efforts(frames, loads)[1][rows]
+    return torques, goals_for(body.robot, frames.positions, torques)[rows]
 
 
 def goals_for(robot: Robot, positions: Array, torques: Array) -> Array:

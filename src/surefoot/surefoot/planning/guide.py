@@ -36,6 +36,13 @@ class Guide(NamedTuple):
         return np.column_stack([np.interp(steps, self.steps, own) for own in self.poses.T])
 
 
+def joined(guides: list[Guide]) -> Guide:
+    """Return guides that follow each other as one."""
+    lengths = np.concatenate([np.diff(guide.steps) for guide in guides])
+    poses = np.vstack([guides[0].poses[:1], *(guide.poses[1:] for guide in guides)])
+    return Guide(poses, np.append(0.0, np.cumsum(lengths)))
+
+
 class _Tree:
     """Each node keeps the traced poses that lead to it. Those of the goal's tree run backward."""
 
@@ -61,18 +68,28 @@ class _Tree:
 
 
 class GuideSearch:
-    """`room` is the clearance [m] that the trunk volume keeps."""
+    """`room` is the clearance [m] that the trunk volume keeps, and `leap` the widest gap.
 
-    def __init__(self, setting: Setting, random: np.random.Generator, room: float) -> None:
-        self._setting, self._random, self._room = setting, random, room
+    With `hands`, the arms are left out of that volume.
+    """
+
+    def __init__(
+        self,
+        setting: Setting,
+        random: np.random.Generator,
+        room: float,
+        leap: float = 0.0,
+        hands: bool = False,
+    ) -> None:
+        self._setting, self._random, self._room, self._leap = setting, random, room, leap
         self._stride = setting.config.stride * setting.size
-        self._trunk = solids_of(setting.model.trunk)
+        self._trunk = solids_of(setting.model.torso if hands else setting.model.trunk)
         self._surfaces, areas = setting.terrain.surfaces(setting.soles["steepest"][0])
         self._areas = np.cumsum(areas)
         along, across = np.linspace(-1, 1, 29) * _PROBED[0], np.linspace(-1, 1, 5) * _PROBED[1]
         probes = setting.size * np.array([(x, y, 0.0) for x in along for y in across])
         self._probes = probes[np.argsort(np.hypot(probes[:, 0], 2 * probes[:, 1]), kind="stable")]
-        self._ends = np.zeros((2, 4))
+        self._ends = np.full((1, 4), 1e9)
 
     def find(self, start: Array, goal: Array, samples: int, watch: Watch) -> Guide:
         """Return a guide, or raise a PlanningError after so many samples."""
@@ -95,6 +112,16 @@ class GuideSearch:
             f"within reach, on slopes of up to {steepest:.0f} degrees at this friction. "
             "Clear a way, or choose another goal.",
         )
+
+    def through(self, poses: list[Array], samples: int, watch: Watch) -> list[Guide]:
+        """Return a guide from each pose to the next. Their yaws do not wrap."""
+        guides: list[Guide] = []
+        for goal in poses[1:]:
+            guides.append(
+                self.find(guides[-1].poses[-1] if guides else poses[0], goal, samples, watch)
+            )
+        self._ends = np.array(poses)
+        return guides
 
     def _sample(self, trees: list[_Tree]) -> Array:
         """Draw from all surfaces, or near a node, which finds the way in a mesh that is vast."""
@@ -146,7 +173,7 @@ class GuideSearch:
         """Return the cheaper valid way between two poses, if it costs under `most`."""
         best, rise = None, self._setting.soles["step_height"][0]
         for corners in (np.array([start, end]), self._facing(start, end, backward)):
-            if self._lengths(corners[:: -1 if backward else 1]).sum() < most:
+            if self.lengths(corners[:: -1 if backward else 1]).sum() < most:
                 edge, valid = self.trace(corners)
                 if valid == len(edge) and abs(edge[-1, 2] - end[2]) < 0.6 * rise:
                     cost = self._cost(edge[:: -1 if backward else 1])
@@ -156,21 +183,21 @@ class GuideSearch:
     def trace(self, corners: Array) -> tuple[Array, int]:
         """Return poses along straight lines, with two more columns, and how many are valid."""
         corners = np.column_stack([corners[:, :3], np.unwrap(corners[:, 3])])
-        counts = np.ceil(self._lengths(corners, sideways=False) / _SPACING) + 1
+        counts = np.ceil(self.lengths(corners, sideways=False) / _SPACING) + 1
         marks = np.append(0.0, np.cumsum(counts))
-        poses, setting = np.zeros((int(marks[-1]) + 1, 6)), self._setting
-        poses[:, :4] = Guide(corners, marks).at(np.arange(float(len(poses))))
+        return self.follow(Guide(corners, marks).at(np.arange(marks[-1] + 1)))
+
+    def follow(self, places: Array, share: float = 1.0) -> tuple[Array, int]:
+        """Return the same for just these poses, with a share of the clearance."""
+        poses, setting = np.column_stack([places, np.zeros((len(places), 2))]), self._setting
         # Near its ends, the guide has no choice. The contacts then decide.
         free = np.linalg.norm(poses[:, None, :2] - self._ends[:, :2], axis=2).min(axis=1)
-        poses[:, 4] = np.minimum(self._room, _TAPER * (free - self._stride))
+        poses[:, 4] = share * np.minimum(self._room, _TAPER * (free - self._stride))
         poses[free < self._stride, 4] = -self._setting.size
-        reaches = setting.model.reaches
-        valid = trace(
-            setting.terrain.mesh, self._trunk, setting.soles, reaches, self._probes, poses
-        )
-        return poses, valid
+        limbs = setting.soles, setting.model.reaches, self._probes
+        return poses, trace(setting.terrain.mesh, self._trunk, *limbs, self._leap, poses)
 
-    def _lengths(self, poses: Array, sideways: bool = True) -> Array:
+    def lengths(self, poses: Array, sideways: bool = True) -> Array:
         """Return the steps from each pose to the next."""
         moves = np.diff(poses, axis=0)
         turns = (moves[:, 3] + math.pi) % math.tau - math.pi
@@ -180,7 +207,7 @@ class GuideSearch:
         return np.asarray(np.sqrt(x**2 + y**2 + (turns / _TURN) ** 2))
 
     def _cost(self, poses: Array) -> float:
-        return float(self._lengths(poses) @ (1.0 + _STRAIN * poses[1:, 5] / self._setting.size))
+        return float(self.lengths(poses) @ (1.0 + _STRAIN * poses[1:, 5] / self._setting.size))
 
     def _shortened(self, route: Array, watch: Watch) -> Array:
         for count in range(_SHORTCUTS + len(route) // 2):
@@ -199,4 +226,4 @@ class GuideSearch:
     def _measured(self, route: Array) -> Guide:
         poses = np.column_stack([route[:, :3], np.unwrap(route[:, 3])])
         poses[:, 3] += self._ends[0, 3] + wrap(poses[0, 3] - self._ends[0, 3]) - poses[0, 3]
-        return Guide(poses, np.append(0.0, np.cumsum(self._lengths(poses) + 1e-9)))
+        return Guide(poses, np.append(0.0, np.cumsum(self.lengths(poses) + 1e-9)))

@@ -20,6 +20,7 @@ from surefoot.planning.kernels.collisions import measure_pairs
 from surefoot.planning.solids import candidate_pairs, corners_of, hull_around, shapes_of
 from surefoot.robot.chain import locate_bodies
 from surefoot.robot.robot import Robot
+from surefoot.robot.tips import own_joints
 from surefoot.robot.visuals import read_visuals
 from surefoot.sim.collision.layout import SHAPE
 
@@ -27,7 +28,7 @@ _DRAWS, _SAMPLES = 60_000, 4_000
 _MOST_TILT = 0.6  # [rad] between a sampled sole and the level
 _OWN_CLEARANCE = 0.025  # leg lengths
 _WAIST, _KNEES = 0.9, 1.3  # the trunk volume's cuts: in leg lengths, and in step heights
-_SWAY = 0.4  # of the stance's width, to each side
+_SWAY = 0.4  # of a biped's stance, to each side
 
 
 class Model(NamedTuple):
@@ -39,6 +40,7 @@ class Model(NamedTuple):
     shapes: Records
     pairs: Records
     trunk: Records  # shapes in the ground frame, around all that cannot step over things
+    torso: Records  # the same without the arms, for a plan that moves them
     reaches: Array  # (limbs, faces, 4): where each sole can be, in the ground frame
     centres: Array  # (limbs, faces, 4): where the centre of mass can be, in each sole's frame
 
@@ -73,12 +75,16 @@ def build_model(robot: Robot) -> Model:
     for limb in range(len(robot.legs)):
         samples = sample_limb(body, limb)
         ends = samples.ends[:, limb]
-        seen = np.einsum("nji,nj->ni", ends["R"], samples.trunks["centre"] - ends["position"])
+        seen = samples.trunks["centre"] - ends["position"]
+        seen = seen if robot.has_point_feet else np.einsum("nji,nj->ni", ends["R"], seen)
         # The guide's trunk keeps its height, but the real one may crouch.
         lowered = ends["position"] - (0, 0, robot.config.planning.deepest_crouch * body.size)
         reaches.append(_polytope(np.vstack([ends["position"], lowered])))
         centres.append(_polytope(seen))
-    return Model(shapes, pairs, _trunk_volume(robot, shapes), np.array(reaches), np.array(centres))
+    arms = {joint for arm in robot.arms for joint in own_joints(robot, arm)}
+    armless = [arms.isdisjoint(robot.tree.joints_to(body)) for body in shapes["body"]]
+    volumes = _trunk_volume(robot, shapes), _trunk_volume(robot, shapes[armless])
+    return Model(shapes, pairs, *volumes, np.array(reaches), np.array(centres))
 
 
 def sample_limb(body: Body, limb: int) -> Frames:
@@ -91,7 +97,8 @@ def sample_limb(body: Body, limb: int) -> Frames:
     frames.positions[1:, joints] = random.uniform(lower, upper, (_DRAWS - 1, len(joints)))
     frames.trunks["origin"] = T_ground_trunk(robot)[:3, 3]
     body.locate(frames)
-    level = np.flatnonzero(frames.ends["R"][:, limb, 2, 2] > np.cos(_MOST_TILT))[:_SAMPLES]
+    upright = frames.ends["R"][:, limb, 2, 2] > np.cos(_MOST_TILT)
+    level = np.flatnonzero(upright | robot.has_point_feet)[:_SAMPLES]
     # The other legs would make way.
     others = np.setdiff1d(robot.leg_joints, joints) + 1
     pairs, shapes = body.solids.pairs, body.solids.shapes
@@ -130,7 +137,8 @@ def _trunk_volume(robot: Robot, shapes: Records) -> Records:
     points = np.vstack(
         [corners_of(s) @ poses[s["body"], :3, :3].T + poses[s["body"], :3, 3] for s in shapes]
     )
-    sway = np.array([0.0, _SWAY * np.ptp(robot.stance.soles, axis=0)[1], 0.0])
+    width = 0.0 if robot.has_point_feet else np.ptp(robot.stance.soles, axis=0)[1]
+    sway = np.array([0.0, _SWAY * width, 0.0])
     points = np.vstack([points - sway, points + sway])
     waist = _WAIST * robot.leg_length
     knees = min(_KNEES * robot.config.planning.step_height * robot.leg_length, 0.9 * waist)

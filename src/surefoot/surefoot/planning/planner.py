@@ -3,25 +3,36 @@
 import itertools
 import math
 import os
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surefoot.core.arrays import Array, as_floats
+from surefoot.core.arrays import Array
 from surefoot.core.errors import InputError, PlanningError
 from surefoot.files.text import user_path
 from surefoot.motion.plan_files import read_plan, write_plan
 from surefoot.motion.plans import Plan
 from surefoot.planning import ends
 from surefoot.planning.body import UTMOST, Body
+from surefoot.planning.capture import Capture, default_step_time, stop_on, stop_with_step
 from surefoot.planning.contacts import ContactSearch, Node
 from surefoot.planning.courses import load_terrain
-from surefoot.planning.guide import GuideSearch
+from surefoot.planning.guide import GuideSearch, joined
 from surefoot.planning.model import model_of
 from surefoot.planning.pruning import pruned
-from surefoot.planning.request import Request, checked_friction, checked_request
+from surefoot.planning.request import (
+    Request,
+    check_limits,
+    checked_friction,
+    checked_vector,
+    checked_velocity,
+    checked_waypoints,
+    completed,
+)
 from surefoot.planning.setting import Setting, Stance
 from surefoot.planning.stances import room_in
 from surefoot.planning.steps import Stepping
@@ -31,6 +42,7 @@ from surefoot.planning.validator import Fault, find_faults
 from surefoot.planning.watch import Listener, StoppedError, Watch, failure
 from surefoot.planning.whole_body import animate, plan_from
 from surefoot.robot.robot import Robot, require_robot
+from surefoot.sim.choices import whole_number
 
 # Of each attempt: the share of the margins, the trunk's room in leg lengths, the freedom to stray.
 _ATTEMPTS = ((1.0, 0.15, 1.0), (1.0, 0.05, 1.5), (0.6, 0.02, 1.0), (0.6, 0.1, 2.0), (0.3, 0.0, 1.5))
@@ -38,7 +50,9 @@ _SAMPLES, _PATIENCE = 300, 400  # of the first guide and contact searches; each 
 _REPAIRS = 4
 _WEAK = "Ease that place, or give the robot stronger servos or a smaller `deepest_crouch`."
 _HARD = "Ease that place, or choose another goal."
-_STAGES = ("guide", "contacts", "validation")
+_STAGES = ("guide", "contacts", "whole body", "validation")
+
+_Attempt: TypeAlias = Callable[[Stance, Stance, Request, int, Watch], Plan]
 
 
 class Planner:
@@ -58,6 +72,8 @@ class Planner:
         self.terrain: Terrain = load_terrain(terrain, robot, scale)
         self._model = model_of(robot)
         self._body = Body(robot, self._model.shapes, self._model.pairs)
+        self._whole = Body(robot, self._model.shapes, self._model.pairs, hands=True)
+        self._spare = Body(robot, self._model.shapes, self._model.pairs)
         self._load_kernels()
 
     def plan(
@@ -70,6 +86,11 @@ class Planner:
         tolerance: float | None = None,
         style: str = "smooth",
         form: str = "continuous",
+        dynamic: bool = False,
+        hands: bool = False,
+        start_velocity: ArrayLike = (0.0, 0.0),
+        goal_velocity: ArrayLike = (0.0, 0.0),
+        via: Sequence[ArrayLike] = (),
         listener: Listener | None = None,
     ) -> Plan:
         """Return a plan that has passed the validator, or raise a PlanningError.
@@ -82,35 +103,77 @@ class Planner:
             tolerance: How far the goal may move to fit the soles, in [m]. Default: 5 % of a leg.
             style: smooth, tired, groovy, crouched or playful.
             form: Of CROC: continuous, discretised or forces.
+            dynamic: Use momentum, and jump if the robot can. The next three imply it, as do
+                point feet and a waypoint's velocity.
+            hands: Push on what is in reach, and grasp rails.
+            start_velocity: (vx, vy) of the centre of mass, in [m/s] in the terrain's frame.
+            goal_velocity: The same.
+            via: Waypoints: each (x, y, z, yaw), or (x, y, z, yaw, vx, vy).
             listener: Takes the stage and the share that is done. Returning False cancels.
         """
         tolerance = 0.05 * self.robot.leg_length if tolerance is None else tolerance
-        request = checked_request(seed, time_limit, tolerance, style, form)
-        watch = Watch(time_limit, listener)
-        first = self._first_stance(start)
-        last = self._last_stance(ends.checked_pose(goal, "goal"), tolerance)
-        if np.abs(first.soles - last.soles).max() < 1e-3 * self.robot.leg_length:
-            raise InputError("The robot is at the goal already. Choose another.")
-        errors: list[PlanningError] = []
-        with suppress(StoppedError):
-            for number in itertools.count():
-                try:
-                    return self._attempt(first, last, request, number, watch)
-                except PlanningError as error:
-                    errors.append(error)
-        if watch.cancelled:
-            raise PlanningError("Planning was cancelled.")
-        reached = ends.pose_of(first) if watch.place is None else watch.place
-        slow = failure(watch.stage, reached, "The time ran out. Allow more.")
-        place = ends.pose_of(last)[:3]
-        raise min(
-            errors, key=lambda e: (-_STAGES.index(e.stage), math.dist(e.place, place)), default=slow
+        check_limits(time_limit, tolerance)
+        robot, given = self.robot, (("start", start_velocity), ("goal", goal_velocity))
+        request = Request(
+            seed=whole_number(seed, "seed"),
+            style=style,
+            form=form,
+            friction=self.friction,
+            via=checked_waypoints(robot, via),
+            velocities=np.array(
+                [checked_velocity(robot, v, f"{end} velocity") for end, v in given]
+            ),
+            hands=hands,
+            dynamic=dynamic,
         )
+        request = completed(robot, request)
+        lenient = self._setting(0.0, request.dynamic)
+        first = ends.given_stance(lenient, start)
+        last = self._last_stance(ends.checked_pose(goal, "goal"), tolerance, request.dynamic)
+        grounded = [way._replace(pose=ends.passable(lenient, way.pose)) for way in request.via]
+        if not grounded and np.abs(first.soles - last.soles).max() < 1e-3 * robot.leg_length:
+            raise InputError("The robot is at the goal already. Choose another.")
+        request = request._replace(via=grounded)
+        attempt = self._dynamic_attempt() if request.dynamic else self._attempt
+        return self._search(attempt, first, last, request, Watch(time_limit, listener))
+
+    def capture(
+        self,
+        stance: ArrayLike,
+        velocity: ArrayLike,
+        *,
+        centre: ArrayLike | None = None,
+        steps: int = 1,
+        step_time: float | None = None,
+    ) -> Capture | None:
+        """Return how the robot can come to rest with the fewest steps. None proves nothing.
+
+        It may be called while another thread plans.
+
+        Args:
+            stance: As the `start` of a plan.
+            velocity: (vx, vy, vz) of the centre of mass, in [m/s] in the terrain's frame.
+            centre: Of mass. Default: where it is when the robot stands.
+            steps: The most that it may take: 0 or 1.
+            step_time: In [s]. Default: as quick as the robot's size and joints allow.
+        """
+        setting = Setting(self._spare, self._model, self.terrain, self.friction, 0.0, dynamic=True)
+        time = default_step_time(setting) if step_time is None else step_time
+        if steps not in (0, 1) or not 0.0 < time <= 2.0:
+            raise InputError("Give 0 or 1 steps, and a step time over 0 and up to 2 s.")
+        speed, found = checked_vector(velocity, "velocity"), ends.given_stance(setting, stance)
+        if centre is not None:
+            found = found._replace(centre=checked_vector(centre, "centre"))
+        if found.centre[2] <= found.soles[:, 2, 3].max():
+            raise InputError("The centre is not above the feet. Give it in the terrain's frame.")
+        stopped = stop_on(setting, found, speed)
+        return stopped or (stop_with_step(setting, found, speed, time) if steps else None)
 
     def faults(self, plan: Plan | str | os.PathLike[str]) -> list[Fault]:
         """Return what the validator finds wrong with a plan or its folder, on this terrain."""
         plan = plan if isinstance(plan, Plan) else read_plan(user_path(plan), self.robot)
-        return sorted(find_faults(self._body, self.terrain, replace(plan, friction=self.friction)))
+        body = self._whole if plan.dynamic else self._body
+        return sorted(find_faults(body, self.terrain, replace(plan, friction=self.friction)))
 
     def save(self, plan: Plan, folder: str | os.PathLike[str]) -> None:
         """Write a plan and this terrain to a new folder."""
@@ -131,22 +194,49 @@ class Planner:
         body.collision(self.terrain.mesh, frames)
         body.efforts(frames)
 
-    def _setting(self, caution: float) -> Setting:
-        return Setting(self._body, self._model, self.terrain, self.friction, caution)
+    def _search(
+        self, attempt: _Attempt, first: Stance, last: Stance, request: Request, watch: Watch
+    ) -> Plan:
+        """Make attempts until one succeeds. Without one, raise the error of the best."""
+        errors: list[PlanningError] = []
+        with suppress(StoppedError):
+            for number in itertools.count():
+                try:
+                    return attempt(first, last, request, number, watch)
+                except PlanningError as error:
+                    errors.append(error)
+        if watch.cancelled:
+            raise PlanningError("Planning was cancelled.")
+        reached = ends.pose_of(first) if watch.place is None else watch.place
+        slow = failure(watch.stage, reached, "The time ran out. Allow more.")
+        place = ends.pose_of(last)[:3]
+        raise min(
+            errors, key=lambda e: (-_STAGES.index(e.stage), math.dist(e.place, place)), default=slow
+        )
 
-    def _first_stance(self, start: ArrayLike) -> Stance:
-        setting, soles = self._setting(0.0), as_floats(start, "start")
-        if soles.shape != (len(self.robot.legs), 4, 4):
-            return ends.stance_near(setting, ends.checked_pose(start, "start"), 0.0, "start")
-        yaw = math.atan2(soles[0, 1, 0], soles[0, 0, 0])
-        return ends.stance_on(setting, soles, yaw, "start")
+    def _dynamic_attempt(self) -> _Attempt:
+        from surefoot.planning.dynamic import attempts  # its kernels are compiled only if needed
 
-    def _last_stance(self, goal: Array, tolerance: float) -> Stance:
+        attempts.load_kernels(self._setting(1.0, True), self._whole)
+
+        def attempt(
+            first: Stance, last: Stance, request: Request, number: int, watch: Watch
+        ) -> Plan:
+            setting = self._setting(_ATTEMPTS[number % len(_ATTEMPTS)][0], True)
+            return attempts.attempt(setting, self._whole, (first, last), request, number, watch)
+
+        return attempt
+
+    def _setting(self, caution: float, dynamic: bool = False) -> Setting:
+        return Setting(self._body, self._model, self.terrain, self.friction, caution, dynamic)
+
+    def _last_stance(self, goal: Array, tolerance: float, dynamic: bool) -> Stance:
         """Prefer a place with all margins, then one with room to shift the weight, then any."""
         for caution in (1.0, 0.0):
             with suppress(PlanningError):
-                return ends.stance_near(self._setting(caution), goal, tolerance, "goal", roomy=True)
-        return ends.stance_near(self._setting(0.0), goal, tolerance, "goal")
+                setting = self._setting(caution, dynamic)
+                return ends.stance_near(setting, goal, tolerance, "goal", roomy=True)
+        return ends.stance_near(self._setting(0.0, dynamic), goal, tolerance, "goal")
 
     def _attempt(
         self, first: Stance, last: Stance, request: Request, number: int, watch: Watch
@@ -157,7 +247,8 @@ class Planner:
         setting.cramped = [(end.soles, room_in(setting, end) or 0.0) for end in (first, last)]
         setting.cramped = [each for each in setting.cramped if each[1] < setting.clearance]
         guides = GuideSearch(setting, random, room * setting.size)
-        guide = guides.find(ends.pose_of(first), ends.pose_of(last), effort * _SAMPLES, watch)
+        places = [ends.pose_of(first), *(way.pose for way in request.via), ends.pose_of(last)]
+        guide = joined(guides.through(places, effort * _SAMPLES, watch))
         stepping = Stepping(setting, request.form, request.style, random)
         search = ContactSearch(setting, stepping, guide, last, random, freedom)
         root = Node(first, np.zeros(len(first.soles)), 0.0)

@@ -1,36 +1,103 @@
 """The choices of one call to the planner."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple, get_args
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surefoot.core.arrays import Array, as_floats
 from surefoot.core.errors import InputError, suggest
 from surefoot.planning.croc import Form, Style
-from surefoot.sim.choices import whole_number
+from surefoot.planning.ends import checked_pose
+from surefoot.robot.robot import Robot
 
 _LONGEST = 86_400.0  # [s]
+_MOST_WAYPOINTS = 100
+
+
+class Waypoint(NamedTuple):
+    """A pose on the ground that the guide passes."""
+
+    pose: Array
+    velocity: Array | None  # (vx, vy)
 
 
 class Request(NamedTuple):
     """See `Planner.plan`."""
 
     seed: int
-    style: Style
-    form: Form
+    style: Any  # a Style, once it is completed
+    form: Any
+    friction: float
+    via: list[Waypoint]
+    velocities: Array  # (vx, vy) at the start and at the goal
+    hands: bool
+    dynamic: bool
 
 
-def checked_request(
-    seed: int, time_limit: float, tolerance: float, style: Any, form: Any
-) -> Request:
-    """Return the request, if all of it makes sense."""
+def check_limits(time_limit: float, tolerance: float) -> None:
+    """Raise an InputError unless both make sense."""
     if not 0.0 < time_limit <= _LONGEST:
         raise InputError(f"The time limit is {time_limit:g} s. Give over 0, up to {_LONGEST:.0f}.")
     if not 0.0 <= tolerance <= 10.0:
         raise InputError(f"The tolerance is {tolerance:g} m. Give from 0 to 10.")
-    for name, choice, kind in (("style", style, Style), ("form", form, Form)):
+
+
+def completed(robot: Robot, request: Request) -> Request:
+    """Return a request that is dynamic wherever it has to be, if its choices go together."""
+    for name, choice, kind in (("style", request.style, Style), ("form", request.form, Form)):
         if choice not in get_args(kind):
             raise InputError(
                 f"There is no {name} '{choice}'. {suggest(str(choice), get_args(kind))}"
             )
-    return Request(whole_number(seed, "seed"), style, form)
+    if request.hands and not any(arm.palm for arm in robot.config.arms):
+        raise InputError(f"'{robot.name}' has no hand to use. Give an arm a `palm` in robot.yaml.")
+    timed = request.velocities.any() or any(way.velocity is not None for way in request.via)
+    dynamic = bool(request.dynamic or request.hands or timed or robot.has_point_feet)
+    if dynamic and (request.style, request.form) != ("smooth", "continuous"):
+        raise InputError("A dynamic plan has no style or form. Leave them out.")
+    return request._replace(dynamic=dynamic)
+
+
+def checked_vector(vector: ArrayLike, name: str) -> Array:
+    """Return a caller's (x, y, z)."""
+    values = as_floats(vector, name, (3,))
+    if not np.abs(values).max() < 1e6:
+        raise InputError(f"The {name} is {tuple(values.tolist())}. Give three finite numbers.")
+    return values
+
+
+def checked_velocity(robot: Robot, velocity: ArrayLike, name: str) -> Array:
+    """Return a caller's (vx, vy)."""
+    values, top = (
+        as_floats(velocity, name, (2,)),
+        robot.config.planning.top_speed * robot.leg_length,
+    )
+    if not np.hypot(*values) <= top:
+        raise InputError(
+            f"The {name} is {tuple(values.tolist())} m/s. Give up to {top:.3g}, "
+            "or raise `planning.top_speed` in robot.yaml."
+        )
+    return values
+
+
+def checked_waypoints(robot: Robot, via: Any) -> list[Waypoint]:
+    """Return a caller's rows of (x, y, z, yaw), which may go on with (vx, vy)."""
+    rows = (
+        [as_floats(row, "waypoint") for row in via] if isinstance(via, Iterable) else [np.zeros(0)]
+    )
+    if len(rows) > _MOST_WAYPOINTS or any(row.shape not in ((4,), (6,)) for row in rows):
+        raise InputError(
+            f"Give up to {_MOST_WAYPOINTS} waypoints, each as x, y, z, yaw or x, y, z, yaw, vx, vy."
+        )
+    return [
+        Waypoint(
+            checked_pose(row[:4], "waypoint"),
+            checked_velocity(robot, row[4:], "waypoint's velocity") if len(row) > 4 else None,
+        )
+        for row in rows
+    ]
 
 
 def checked_friction(friction: float) -> float:

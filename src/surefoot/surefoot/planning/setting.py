@@ -17,8 +17,8 @@ from surefoot.planning.model import Model, T_ground_trunk
 from surefoot.planning.terrain import Terrain
 from surefoot.robot.soles import outline_of
 
-_USED_FRICTION = 0.85
-_STEEPEST = 0.6  # [rad], whatever the friction
+_USED_FRICTION, _DYNAMIC_FRICTION = 0.85, 0.95
+_STEEPEST, _DYNAMIC_STEEPEST = 0.6, 0.87  # [rad], whatever the friction
 _LEAN, _LEANING_ROOM = (0.3, 0.08, 0.0), 0.85  # shares of the way to a limb, and of a sole
 _TRACK = 0.055  # leg lengths from a cleat to the middle of the way
 _ROLL = 0.4  # of the lean; more would lift the other hip out of its foot's reach
@@ -39,6 +39,8 @@ class Stance(NamedTuple):
 class Setting:
     """`caution` scales the margins: later attempts make do with less.
 
+    A `dynamic` plan may step on slopes on which the robot could not stand.
+
     Attributes:
         clearance: From the terrain, in [m].
         collisions: What has been in the way, for the message of a failure.
@@ -50,12 +52,22 @@ class Setting:
     """
 
     def __init__(
-        self, body: Body, model: Model, terrain: Terrain, friction: float, caution: float
+        self,
+        body: Body,
+        model: Model,
+        terrain: Terrain,
+        friction: float,
+        caution: float,
+        dynamic: bool = False,
     ) -> None:
         robot = self.robot = body.robot
         self.body, self.model, self.terrain, self.size = body, model, terrain, body.size
-        self.config, self.friction = robot.config.planning, _USED_FRICTION * friction
+        self.config = robot.config.planning
+        self.friction = friction * (_DYNAMIC_FRICTION if dynamic else _USED_FRICTION)
+        self._steepest = _DYNAMIC_STEEPEST if dynamic else min(math.atan(self.friction), _STEEPEST)
+        self._ball_radius = robot.legs[0].ball_radius
         self.clearance = caution * self.config.clearance * self.size
+        self.caution = caution
         self.collisions = Counter[str]()
         self.cramped: list[tuple[Array, float]] = []
         self.soles = self._soles(caution * self.config.edge_margin * self.size)
@@ -65,7 +77,7 @@ class Setting:
         by_joints = _SWEEP / float(np.median(robot.max_speeds[robot.leg_joints]))
         self.tempo = self.config.slowness * max(math.sqrt(self.rest[2] / _HEIGHT), by_joints)
         self._cleats, self._bold = (
-            [_inset(leg.cleats, share * self.config.balance_margin) for leg in robot.legs]
+            [inset(leg.cleats, share * self.config.balance_margin) for leg in robot.legs]
             for share in (1.0, 0.5)
         )
 
@@ -73,11 +85,14 @@ class Setting:
         """Return an END for each row of (x, y, z, yaw). It is PLANTED where the sole fits."""
         ends = np.zeros(len(places), layout.END)
         ground.lay_soles(self.terrain.mesh, self.soles, limb, np.ascontiguousarray(places), ends)
+        ends["position"] += self._ball_radius * ends["R"][:, :, 2]
         return ends
 
     def is_whole(self, limb: int, T_world_sole: Array) -> bool:
         """Tell whether a laid sole has no hole or crack under it."""
-        return ground.is_whole(self.terrain.mesh, self.soles, limb, T_world_sole)
+        T = T_world_sole.copy()
+        T[:3, 3] -= self._ball_radius * T[:3, 2]
+        return ground.is_whole(self.terrain.mesh, self.soles, limb, T)
 
     def footprints(self, limb: int, poses: Array, under_way: bool = False) -> Array:
         """Return the (x, y, z, yaw) of a sole, for those of the ground frame.
@@ -105,7 +120,7 @@ class Setting:
         """Return the stance with the centre of mass this high over the soles' middle."""
         yaws = np.arctan2(soles[:, 1, 0], soles[:, 0, 0]) - near_yaw
         yaw = near_yaw + float(np.mean((yaws + math.pi) % math.tau - math.pi))
-        offset = matrix_from_rpy(0.0, 0.0, yaw) @ (*self.rest[:2], height)
+        offset = matrix_from_rpy(0.0, 0.0, yaw) @ (*self.rest[:2], height - self._ball_radius)
         centre = soles[:, :3, 3].mean(axis=0) + offset
         return Stance(soles, centre, yaw, np.zeros(3), np.full(len(soles), centre[2]))
 
@@ -158,12 +173,12 @@ class Setting:
             low, high = outline_of(leg.cleats)
             sole["low"][:2], sole["high"][:2] = low - margin, high + margin
         soles["flatness"] = 0.8 * flatness(robot)
-        soles["steepest"] = math.cos(min(math.atan(self.friction), _STEEPEST))
+        soles["steepest"] = math.cos(self._steepest)
         soles["step_height"] = self.config.step_height * self.size
         return soles
 
 
-def _inset(cleats: Array, margin: float) -> Array:
+def inset(cleats: Array, margin: float) -> Array:
     """Return the cleats drawn in by the same distance along and across the sole."""
     (low, high), middle = outline_of(cleats), cleats.mean(axis=0)
     kept = 1.0 - margin * (high - low).min() / (high - low)

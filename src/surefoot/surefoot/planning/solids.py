@@ -36,7 +36,7 @@ def hull_around(points: Array, body: int = 0) -> Records:
     thick = np.vstack([points, points.mean(axis=0) + 1e-5 * np.eye(3)])  # a sheet has no hull
     corners = thinned(thick, MOST_VERTICES)
     planes = ConvexHull(corners).equations
-    return _rounded(corners, max(float((points @ planes[:, :3].T + planes[:, 3]).max()), 0.0), body)
+    return rounded(corners, max(float((points @ planes[:, :3].T + planes[:, 3]).max()), 0.0), body)
 
 
 def shapes_of(robot: Robot, skin: float) -> Records:
@@ -59,10 +59,19 @@ def shapes_of(robot: Robot, skin: float) -> Records:
     for leg in robot.legs:
         body, T_body_sole = robot.tree.frames[leg.sole]
         for index in np.flatnonzero(shapes["body"] == body):
+            if leg.ball_radius:
+                _pare(shapes[index : index + 1], T_body_sole[:3, 3], leg.ball_radius - skin)
+                continue
             up, corners = T_body_sole[:3, 2], corners_of(shapes[index])
             lowest = ((corners - T_body_sole[:3, 3]) @ up).min()
             shapes["centre_in_body"][index] += max(skin - lowest, 0.0) * up
     return shapes
+
+
+def _pare(shapes: Records, centre: Array, radius: float) -> None:
+    """Make a shape that is a point foot's ball no larger than this."""
+    if np.linalg.norm(shapes["centre_in_body"] - centre) < radius and shapes["vertex_count"] == 1:
+        shapes["radius"] = np.minimum(shapes["radius"], radius)
 
 
 def corners_of(shape: Records) -> Array:
@@ -99,7 +108,8 @@ def _aligned(records: Records, kind: Records) -> Records:
     return records.copy().view(kind)
 
 
-def _rounded(corners: Array, radius: float, body: int) -> Records:
+def rounded(corners: Array, radius: float, body: int) -> Records:
+    """Return one shape: the hull of these corners, grown by a radius."""
     shapes, middle = np.zeros(1, SHAPE), corners.mean(axis=0)
     describe_core(Core(corners - middle, [], radius), shapes[0])
     shapes["body"], shapes["R_body_shape"], shapes["centre_in_body"] = body, np.eye(3), middle
@@ -114,16 +124,19 @@ def _primitive(shape: Shape, body: int) -> Records:
 
 
 def _stand_ins(robot: Robot, shaped: set[int]) -> list[Records]:
-    """Return a plate for each bare foot, and a capsule along each other bare link."""
+    """Return a plate for each bare sole, and a capsule along each other bare link."""
     found, radius = [], _BONE * robot.leg_length
     for leg in robot.legs:
         body, T_body_sole = robot.tree.frames[leg.sole]
-        if body not in shaped:
+        if body not in shaped and leg.ball_radius:
+            ends = np.array([np.zeros(3), T_body_sole[:3, 3]])
+            found.append(rounded(ends, leg.ball_radius / 2, body))
+        elif body not in shaped:
             low, high = outline_of(leg.cleats)
             T = T_body_sole @ transform(np.eye(3), (*(low + high) / 2, radius / 2))
             found.append(_primitive(Shape("box", (*(high - low), radius), T), body))
     for child in robot.tree.bodies:
         end = child.joint.T_parent_joint[:3, 3] if child.joint else np.zeros(3)
         if child.parent not in shaped and np.linalg.norm(end) > 2 * radius:
-            found.append(_rounded(np.array([np.zeros(3), end]), radius, child.parent))
+            found.append(rounded(np.array([np.zeros(3), end]), radius, child.parent))
     return found

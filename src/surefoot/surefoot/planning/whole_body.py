@@ -8,7 +8,7 @@ from surefoot.core.layout import Buffer
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.motion.plans import Contact, Plan
 from surefoot.planning.body import CAUTIOUS, UTMOST, Body, Frames
-from surefoot.planning.feed_forward import goals_for, share_loads, shares_of
+from surefoot.planning.feed_forward import about_centres, feed_forward, share_loads, shares_of
 from surefoot.planning.setting import Setting
 from surefoot.planning.smoothing import Samples, smoothed, spline_along
 from surefoot.planning.timeline import Timeline
@@ -47,20 +47,29 @@ def animate(setting: Setting, timeline: Timeline, styled: bool, watch: Watch) ->
 
 
 def plan_from(
-    body: Body, frames: Frames, contacts: list[Contact], guide: Array, friction: float
+    body: Body,
+    frames: Frames,
+    contacts: list[Contact],
+    guide: Array,
+    friction: float,
+    loads: Array | None = None,
+    velocities: Array | None = None,
 ) -> Plan:
-    """Return solved frames as a plan, with its feed-forward."""
+    """Return solved frames as a plan, with its feed-forward. The last two make it a dynamic one."""
     body.locate(frames)
-    loads, trunks = share_loads(body, frames, contacts), frames.trunks
+    trunks, velocities = frames.trunks, np.zeros((2, 2)) if velocities is None else velocities
+    borne = share_loads(body, frames, contacts) if loads is None else about_centres(frames, loads)
     return Plan(
         friction=friction,
         guide=guide,
         contacts=contacts,
         roots=np.hstack([trunks["origin"], Rotation.from_matrix(trunks["R_found"]).as_quat()]),
         positions=frames.positions,
-        goals=goals_for(body.robot, frames.positions, body.efforts(frames, loads)[1]),
+        goals=feed_forward(body, frames, borne, velocities)[1],
         centres=trunks["centre"].copy(),
-        shares=shares_of(loads),
+        shares=shares_of(body.robot, borne),
+        loads=loads,
+        velocities=velocities,
     )
 
 

@@ -33,11 +33,23 @@ class JointConfig(Settings):
 
 
 class LegConfig(Settings):
-    """A leg: the joints from the trunk to the `sole` link, whose z points up when standing."""
+    """A leg: the joints from the trunk to the `sole` link.
+
+    A flat sole has `cleats`, and its z points up when standing. A point foot is a ball around it.
+    """
 
     name: str
     sole: str
-    cleats: list[tuple[Offset, Offset]] = Field(min_length=1)  # in the sole's frame
+    cleats: list[tuple[Offset, Offset]] = Field(default_factory=list)  # in the sole's frame
+    ball_radius: Length | None = None
+
+
+class PalmConfig(Settings):
+    """The ball around a hand's fingers, with which it touches the terrain."""
+
+    centre: tuple[Offset, Offset, Offset] = (0.0, 0.0, 0.0)  # in the hand's frame
+    radius: float = Field(gt=0.0, le=0.3)  # [m]
+    grip_force: float = Field(default=0.0, ge=0.0, le=1e4)  # [N] in any direction; 0 only pushes
 
 
 class ArmConfig(Settings):
@@ -45,6 +57,7 @@ class ArmConfig(Settings):
 
     name: str
     hand: str
+    palm: PalmConfig | None = None
 
 
 class ImuConfig(Settings):

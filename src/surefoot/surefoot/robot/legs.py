@@ -12,6 +12,7 @@ from surefoot.robot.chain import Chain
 from surefoot.robot.config import LegConfig, StanceConfig
 from surefoot.robot.kernels.layout import MOST_JOINTS
 from surefoot.robot.leg_ik import LegSolver
+from surefoot.robot.point_ik import PointLegSolver
 from surefoot.robot.tree import Tree
 
 if TYPE_CHECKING:
@@ -22,29 +23,39 @@ class Leg:
     """One leg's kinematics.
 
     Attributes:
-        cleats: (gauges, 3), in [m], in the sole's frame.
-        hinges: The pitch joints of hip, knee and ankle, in the `straight` posture.
+        ball_radius: Of a point foot, in [m]. A flat sole has zero.
+        cleats: (gauges, 3), in [m], in the sole's frame. A point foot has one, under its centre in
+            a frame whose z is the ground's normal.
+        hinges: The pitch joints of hip, knee and any ankle, in the `straight` posture.
         pivots: Where their axes pass over the sole, in the trunk's frame.
     """
 
     def __init__(self, tree: Tree, config: LegConfig, straight: Array) -> None:
+        if bool(config.cleats) == bool(config.ball_radius):
+            raise InputError("it needs either `cleats`, or a point foot's `ball_radius`")
         self.name = config.name
         self.sole = config.sole
-        self.cleats = frozen([(x, y, 0.0) for x, y in config.cleats])
+        self.ball_radius = config.ball_radius or 0.0
+        self.cleats = frozen([(x, y, 0.0) for x, y in config.cleats] or [(0, 0, -self.ball_radius)])
         self.chain = Chain(tree, config.sole)
         self.T_trunk_straight_sole = self.chain.locate(straight)
         hinges = self.chain.hinges(straight)
-        if len(hinges) < 3 or len(self.chain.joints) > MOST_JOINTS:
+        needed, where = (2, "hip and knee") if self.ball_radius else (3, "hip, knee and ankle")
+        if len(hinges) < needed or len(self.chain.joints) > MOST_JOINTS:
             raise InputError(
                 f"it has {len(self.chain.joints)} joints, and {len(hinges)} of them pitch. A leg "
-                f"has up to {MOST_JOINTS}, with a pitch joint each at hip, knee and ankle"
+                f"has up to {MOST_JOINTS}, with a pitch joint each at {where}"
             )
-        self.hinges = hinges[:3]
+        self.hinges = hinges[:needed]
         self.pivots = np.array([hinge.point for hinge in self.hinges])
         self.pivots[:, 1] = self.T_trunk_straight_sole[1, 3]
         self.solver = self._solver(tree, straight)
 
-    def _solver(self, tree: Tree, straight: Array) -> "LegSolver | NumericLegSolver":
+    def _solver(
+        self, tree: Tree, straight: Array
+    ) -> "LegSolver | NumericLegSolver | PointLegSolver":
+        if self.ball_radius:
+            return PointLegSolver(self.chain, straight, self.hinges)
         try:
             return LegSolver(self.chain, straight)
         except InputError:
@@ -69,7 +80,7 @@ class Stance:
         xs = straight[:, 0] - config.trunk_x
         ys = straight[:, 1] - config.trunk_y + outward * config.foot_spread
         self.soles = tuple(Pose2(float(x), float(y)) for x, y in zip(xs, ys, strict=True))
-        self.height = float(-straight[:, 2].max() - config.crouch)
+        self.height = float(legs[0].ball_radius - straight[:, 2].max() - config.crouch)
 
     def place(self, positions: Array, foot: int, sole: Pose2, rise: float = 0.0) -> float:
         """Write the angles that hold a sole flat, `rise` [m] above the ground, to `positions`.
@@ -79,7 +90,7 @@ class Stance:
         """
         leg, R_trunk_level = self._legs[foot], self.R_level_trunk.T
         angles, margin = leg.solver.solve(
-            R_trunk_level.dot((sole.x, sole.y, rise - self.height)),
+            R_trunk_level.dot((sole.x, sole.y, rise + leg.ball_radius - self.height)),
             R_trunk_level.dot(matrix_from_rpy(0.0, 0.0, sole.yaw)),
         )
         positions[leg.chain.indices] = angles

@@ -29,4 +29,7 @@ class PlanningConfig(Settings):
     lean: float = Field(default=1.3, ge=0.0, le=2.0)  # [rad] per leg length of shifted weight
     slowness: float = Field(default=1.0, ge=0.3, le=5.0)  # multiplies every duration
     posture: dict[str, Angle] = Field(default_factory=dict)  # of arms and head, while stepping
+    speed: float = Field(default=0.5, ge=0.05, le=5.0)  # [leg lengths / s], of a dynamic plan
+    top_speed: float = Field(default=4.0, ge=0.05, le=20.0)  # the same, where it must be faster
+    launch_speed: float = Field(default=0.0, ge=0.0, le=20.0)  # the same, of a jump; 0 makes none
     following: FollowingConfig = FollowingConfig()

@@ -45,6 +45,15 @@ def require_robot(robot: "Robot") -> "Robot":
     return robot
 
 
+def require_biped(robot: "Robot") -> "Robot":
+    """Return a caller's argument, if it is a Robot that stands on two soles."""
+    if require_robot(robot).has_point_feet:
+        raise InputError(
+            f"'{robot.name}' has point feet, and only the planner takes those. Give a humanoid."
+        )
+    return robot
+
+
 class Robot:
     """Everything known about one robot. Get one from `load_robot`.
 
@@ -89,8 +98,10 @@ class Robot:
         if config.camera is not None:
             self._limb("camera.frame", config.camera.frame)
         self.leg_joints = np.concatenate([leg.chain.indices for leg in self.legs])
-        self.leg_length = float(
-            self.legs[0].pivots[0, 2] - self.legs[0].T_trunk_straight_sole[2, 3]
+        first = self.legs[0]
+        self.has_point_feet = first.ball_radius > 0.0
+        self.leg_length = first.ball_radius + float(
+            first.pivots[0, 2] - first.T_trunk_straight_sole[2, 3]
         )
         self.gauge_shape = (len(self.legs), len(self.legs[0].cleats))
         self.T_trunk_imu = self._imu_mounting()
@@ -197,9 +208,17 @@ class Robot:
         return limits
 
     def _legs(self) -> tuple[Leg, ...]:
-        if len(self.config.legs) != 2:
-            raise self._error("legs", "list two legs: the left, then the right.")
-        left, right = legs = tuple(self._leg(config) for config in self.config.legs)
+        radii = {config.ball_radius for config in self.config.legs}
+        if len(self.config.legs) != (4 if any(radii) else 2):
+            raise self._error(
+                "legs", "list two legs: the left, then the right; or four with a `ball_radius`."
+            )
+        legs = tuple(self._leg(config) for config in self.config.legs)
+        if len(radii) > 1:
+            raise self._error("legs", "give all feet the same `ball_radius`.")
+        if any(radii):
+            return legs
+        left, right = legs
         if left.T_trunk_straight_sole[1, 3] <= right.T_trunk_straight_sole[1, 3]:
             raise self._error("legs", f"'{left.sole}' is not the left sole. List the left first.")
         if len(left.cleats) != len(right.cleats):

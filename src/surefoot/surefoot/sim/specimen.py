@@ -7,7 +7,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.layout import Records
-from surefoot.robot.robot import Robot
+from surefoot.robot.robot import Robot, require_biped
 from surefoot.robot.tree import Inertia, Tree
 from surefoot.sim.feet import fit_foot
 from surefoot.sim.kernels import layout
@@ -25,7 +25,7 @@ class Specimen:
     """
 
     def __init__(self, robot: Robot, flaws: Flaws) -> None:
-        self.robot, self.flaws = robot, flaws
+        self.robot, self.flaws = require_biped(robot), flaws
         bodies = [replace(body) for body in robot.tree.bodies]
         self.feet = [fit_foot(robot, leg, bodies) for leg in robot.legs]
         self.tree = Tree(bodies, robot.tree.frames)

@@ -6,6 +6,7 @@ from surefoot.core.arrays import Array
 from surefoot.motion.plans import Plan
 from surefoot.robot.robot import Robot
 from surefoot.robot.soles import outline_of
+from surefoot.robot.tips import tips_of
 from surefoot.viewer.scene import outlines, segments
 
 THICKNESS = {"guide": 0.012, "footholds": 0.014, "centre of mass": 0.016}  # of the trunk's height
@@ -15,10 +16,12 @@ _THINNING = 10
 
 def plan_lines(robot: Robot, plan: Plan) -> dict[str, Array]:
     """Return segments (n, 2, 3) in the terrain's frame, by the names in THICKNESS."""
-    soles = []
-    for limb, _, _, T in plan.contacts:
-        (x0, y0), (x1, y1) = outline_of(robot.legs[limb].cleats)
-        soles.append(np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]) @ T[:3, :2].T + T[:3, 3])
+    soles, tips = [], tips_of(robot)
+    for contact in plan.contacts:
+        tip, T = tips[contact.limb], contact.T_world_sole
+        (x0, y0), (x1, y1) = outline_of(tip.cleats) + np.array([[-tip.radius], [tip.radius]]) / 2
+        corners = np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]) @ T[:3, :2].T
+        soles.append(corners + T[:3, 3] - tip.radius * T[:3, 2])
     return {
         "guide": segments(plan.guide[:, :3] + (0.0, 0.0, robot.stance.height)),
         "footholds": outlines(soles),

@@ -95,11 +95,7 @@ def meets_terrain(
     mesh: Mesh, solids: Solids, shape: Record, clearance: float, up: Vec, floor: float
 ) -> bool:
     """Tell whether a triangle is too near. One that is all under `floor`, along `up`, never is."""
-    R, room = mat(shape.R), (clearance, clearance, clearance)
-    half = add(
-        apply((absolute(R[0]), absolute(R[1]), absolute(R[2])), vec(shape.half_extents)), room
-    )
-    low, high = sub(vec(shape.centre), half), add(vec(shape.centre), half)
+    low, high = box_around(shape, clearance)
     leaf = next_leaf(mesh.boxes, low, high, 1)
     while leaf:
         corners = triangle_at(mesh, leaf)
@@ -109,28 +105,57 @@ def meets_terrain(
     return False
 
 
-@kernel
-def _meets_triangle(solids: Solids, shape: Record, corners: Mat, clearance: float) -> bool:
-    a, b, c = corners
-    normal = unit(cross(sub(b, a), sub(c, a)))
-    away = scale(1.0 if dot(normal, sub(vec(shape.centre), a)) >= 0.0 else -1.0, normal)
-    if dot(away, sub(farthest(shape, scale(-1.0, away)), a)) - shape.radius > clearance:
-        return False
-    triangle, middle = solids.spare[0], scale(1.0 / 3.0, add(add(a, b), c))
-    put(triangle.centre, middle)
-    for k in range(3):
-        put(triangle.vertices[k], sub(corners[k], middle))
-    return bool(nearest(solids.finder[0], shape, triangle)[2] <= clearance)
+@inline
+def box_around(shape: Record, clearance: float) -> tuple[Vec, Vec]:
+    """Return the lowest and the highest corner."""
+    R, room = mat(shape.R), (clearance, clearance, clearance)
+    half = add(
+        apply((absolute(R[0]), absolute(R[1]), absolute(R[2])), vec(shape.half_extents)), room
+    )
+    return sub(vec(shape.centre), half), add(vec(shape.centre), half)
 
 
 @inline
-def _pair_meets(solids: Solids, pair: Record, clearance: float) -> bool:
+def near_plane(shape: Record, corners: Mat, clearance: float) -> bool:
+    """Tell whether a shape is within `clearance` of a triangle's plane."""
+    a, b, c = corners
+    normal = unit(cross(sub(b, a), sub(c, a)))
+    away = scale(1.0 if dot(normal, sub(vec(shape.centre), a)) >= 0.0 else -1.0, normal)
+    return bool(dot(away, sub(farthest(shape, scale(-1.0, away)), a)) - shape.radius <= clearance)
+
+
+@inline
+def place_triangle(triangle: Record, corners: Mat, middle: Vec) -> None:
+    """Make a shape of these corners, whose centre is taken to be `middle`."""
+    put(triangle.centre, middle)
+    for k in range(3):
+        put(triangle.vertices[k], sub(corners[k], middle))
+
+
+@kernel
+def _meets_triangle(solids: Solids, shape: Record, corners: Mat, clearance: float) -> bool:
+    if not near_plane(shape, corners, clearance):
+        return False
+    middle = scale(1.0 / 3.0, add(add(corners[0], corners[1]), corners[2]))
+    place_triangle(solids.spare[0], corners, middle)
+    return bool(nearest(solids.finder[0], shape, solids.spare[0])[2] <= clearance)
+
+
+@inline
+def may_meet(solids: Solids, pair: Record, clearance: float) -> bool:
+    """Tell whether neither their distance nor the axis that last parted them keeps a pair apart."""
     a, b = solids.shapes[pair.first], solids.shapes[pair.second]
     wanted, axis = clearance + a.radius + b.radius, vec(pair.axis)
     if norm(sub(vec(a.centre), vec(b.centre))) - a.reach - b.reach > wanted:
         return False
-    if dot(axis, sub(farthest(a, scale(-1.0, axis)), farthest(b, axis))) > wanted:
+    return bool(dot(axis, sub(farthest(a, scale(-1.0, axis)), farthest(b, axis))) <= wanted)
+
+
+@inline
+def _pair_meets(solids: Solids, pair: Record, clearance: float) -> bool:
+    if not may_meet(solids, pair, clearance):
         return False
+    a, b = solids.shapes[pair.first], solids.shapes[pair.second]
     normal, _, gap = nearest(solids.finder[0], a, b)
     put(pair.axis, normal)
     return bool(gap <= clearance)

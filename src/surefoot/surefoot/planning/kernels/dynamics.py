@@ -1,9 +1,10 @@
 """Inverse dynamics along a sampled motion, which is at rest before and after."""
 
-from surefoot.core.jit import entry, inline
+from surefoot.core.jit import entry, inline, kernel
 from surefoot.core.layout import Buffer, Records
 from surefoot.core.records import GRAVITY
 from surefoot.geometry.vectors import (
+    Vec,
     add,
     cross,
     mat,
@@ -13,14 +14,14 @@ from surefoot.geometry.vectors import (
     sub,
     vec,
 )
-from surefoot.robot.kernels.dynamics import find_wrenches, joint_torque, support
+from surefoot.robot.kernels.dynamics import find_wrenches, joint_torque
 from surefoot.robot.kernels.kinematics import place_all, place_trunk
 
 
 @entry
 def find_efforts(
     links: Records,
-    limbs: Records,
+    tips: Records,
     frames: Records,
     joints: Buffer,
     loads: Buffer,
@@ -32,10 +33,10 @@ def find_efforts(
 
     Args:
         links: Of the robot.
-        limbs: Those that `loads` act on.
+        tips: Those that `loads` act on.
         frames: The trunk's poses, `dt` [s] apart.
         joints: (3, frames, joints): positions, speeds and accelerations.
-        loads: (frames, limbs, 6): forces, and torques about the centre of mass.
+        loads: (frames, tips, 6): forces, and torques about the centre of mass.
         dt: In [s].
         wrenches: (frames, 6), in the same manner.
         torques: (frames, joints).
@@ -47,11 +48,22 @@ def find_efforts(
         lever = sub(vec(trunk.origin), centre)
         put(wrenches[index], vec(trunk.force))
         put(wrenches[index, 3:], add(vec(trunk.torque), cross(lever, vec(trunk.force))))
-        for limb in range(len(limbs)):
+        for limb in range(len(tips)):
             load = loads[index, limb]
-            support(links, limbs[limb], vec(load), centre, vec(load[3:]))
+            press(links, tips[limb].body, vec(load), centre, vec(load[3:]))
         for joint in range(torques.shape[1]):
             torques[index, joint] = joint_torque(links[joint + 1])
+
+
+@kernel
+def press(links: Records, body: int, force: Vec, point: Vec, torque: Vec) -> None:
+    """Let a force at `point`, and a torque, act on a body. All down to the trunk need less."""
+    while body >= 0:
+        link = links[body]
+        moment = add(torque, cross(sub(point, vec(link.origin)), force))
+        put(link.force, sub(vec(link.force), force))
+        put(link.torque, sub(vec(link.torque), moment))
+        body = link.parent
 
 
 @inline

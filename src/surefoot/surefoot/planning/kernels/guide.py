@@ -22,7 +22,13 @@ from surefoot.planning.kernels.layout import Mesh, Solids
 
 @entry
 def trace(
-    mesh: Mesh, trunk: Solids, soles: Records, reaches: Buffer, probes: Buffer, poses: Buffer
+    mesh: Mesh,
+    trunk: Solids,
+    soles: Records,
+    reaches: Buffer,
+    probes: Buffer,
+    leap: float,
+    poses: Buffer,
 ) -> int:
     """Follow the ground from the first pose's height. Return how many poses are valid.
 
@@ -32,23 +38,27 @@ def trace(
         soles: One for each limb.
         reaches: (limbs, faces, 4): each reach volume's planes, in that frame.
         probes: Where to look for footholds, from each sole's stance, nearest first.
+        leap: How far the way may go with a limb that has none, in [m]. That is also its strain.
         poses: Rows of x, y, z, yaw, the trunk's clearance, and how far from their stance the soles
             were. z and the last are written.
     """
+    borne = 0
     for index in range(len(poses)):
         pose, height, strain = poses[index], 0.0, 0.0
         ground = pose[0], pose[1], poses[max(index - 1, 0), 2]
         for limb in range(len(soles)):
             z, offset = _foothold(mesh, soles, limb, reaches, probes, ground, pose[3])
             height, strain = height + z / len(soles), strain + offset / len(soles)
-        if math.isnan(height):
-            return index
-        pose[2], pose[5] = height, strain
+        leaping = math.isnan(height)
+        if leaping and not (borne and norm(sub(ground, vec(poses[borne - 1]))) < leap):
+            return borne
+        pose[2], pose[5] = (ground[2], leap) if leaping else (height, strain)
         for shape in trunk.shapes:
             place_shape(shape, vec(pose), rotation_by((0.0, 0.0, pose[3])))
             if meets_terrain(mesh, trunk, shape, pose[4], ZERO, -1.0):
-                return index
-    return len(poses)
+                return borne
+        borne = borne if leaping else index + 1
+    return borne
 
 
 @kernel

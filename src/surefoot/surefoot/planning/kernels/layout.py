@@ -42,6 +42,9 @@ FRAME = record_type(
 # One limb's end at one moment.
 END = record_type(role=int, R=(3, 3), position=(3,), clearance=float)
 
+# The end of a limb, in its body's frame.
+TIP = record_type(body=int, position=(3,), R=(3, 3))
+
 PAIR = record_type(first=int, second=int, clearance=float, axis=(3,))  # that last parted them
 
 
@@ -49,6 +52,7 @@ class Solver(NamedTuple):
     """Working memory of the inverse kinematics. Its unknowns are the trunk's six, then `joints`."""
 
     joints: Buffer
+    rows_per_end: int  # six, or for point feet only the three of the position
     limits: Buffer  # (4, joints): lower, upper, top speed, rest
     bounds: Buffer  # (2, joints): lower and upper in this frame
     rows: Buffer  # (tasks, unknowns + 1): a Jacobian's row and the error, by priority

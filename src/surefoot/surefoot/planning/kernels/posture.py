@@ -28,7 +28,7 @@ from surefoot.geometry.vectors import (
 )
 from surefoot.planning.kernels.layout import PLANTED, SWINGING, Solver
 from surefoot.planning.kernels.priorities import solve_step
-from surefoot.robot.kernels.kinematics import locate, place_all, place_trunk
+from surefoot.robot.kernels.kinematics import place_all, place_trunk
 
 _ITERATIONS = 25
 _LONGEST_MOVE, _CONVERGED = 0.4, 1e-5  # the error left after a move is about its square
@@ -64,16 +64,16 @@ def solve_frames(
 
 @entry
 def locate_frames(
-    links: Records, limbs: Records, frames: Records, ends: Records, positions: Buffer
+    links: Records, tips: Records, frames: Records, ends: Records, positions: Buffer
 ) -> None:
     """The other way: write the centre of mass and the ends' poses."""
     for index in range(len(frames)):
         place_trunk(links, vec(frames[index].origin), mat(frames[index].R_found))
         put(frames[index].centre, place_all(links, positions[index]))
-        for limb in range(len(limbs)):
-            position, R = locate(links, limbs[limb], positions[index])
-            put(ends[index, limb].position, position)
-            put_mat(ends[index, limb].R, R)
+        for limb in range(len(tips)):
+            link, end = links[tips[limb].body], ends[index, limb]
+            put(end.position, add(vec(link.origin), apply(mat(link.R), vec(tips[limb].position))))
+            put_mat(end.R, product(mat(link.R), mat(tips[limb].R)))
 
 
 @inline
@@ -126,7 +126,7 @@ def _write_tasks(
         for limb in range(len(limbs)):
             if ends[limb].role == role:
                 _write_end(solver, row, links, limbs[limb], ends[limb], size)
-                row += 6
+                row += solver.rows_per_end
     _open_task(solver.rows, row, rotation_between(mat(links[0].R), mat(frame.R)), ZERO, True)
     _write_centre(solver, row + 3, links, centre, vec(frame.centre), size)
     return row + 6

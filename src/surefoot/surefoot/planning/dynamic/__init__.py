@@ -1,0 +1,1 @@
+"""Plans that use momentum, hands, jumps or point feet."""

@@ -1,0 +1,112 @@
+"""The last corrections of a motion, row by row, until its loads are those that it needs."""
+
+import numpy as np
+from scipy.ndimage import binary_dilation, find_objects, label
+
+from surefoot.core.arrays import Array
+from surefoot.core.layout import Buffer
+from surefoot.core.records import GRAVITY
+from surefoot.planning.body import Body, Frames
+from surefoot.planning.dynamic.curves import Rows
+from surefoot.planning.dynamic.demands import Stage, margins_of, refuse_beyond
+from surefoot.planning.dynamic.descent import Descent
+from surefoot.planning.dynamic.kernels.layout import Mechanism
+from surefoot.planning.dynamic.mechanism import frames_of
+from surefoot.planning.dynamic.objective import Objective
+from surefoot.planning.dynamic.schedule import Schedule, beat_of
+from surefoot.planning.dynamic.tasks import tasks_of
+from surefoot.planning.feed_forward import about_centres
+from surefoot.planning.setting import Setting
+from surefoot.planning.watch import Watch
+
+_MARGINS = 0.15  # the share of them that is still kept
+_STRAINED, _AROUND = 0.001, 1.0  # the breach that is mended first, and the beats around it
+_FIRST = (Stage(1e5, 0.004, rigid=3.0), Stage(1e5, 0.002, rigid=100.0))
+_LAST = Stage(1e5, 0.002, rigid=100.0, balance=100.0)
+_EASY, _HOPELESS = 0.0003, 0.007  # breaches that are left after that
+_ITERATIONS, _ROUNDS = 30, 25
+_BORNE, _STILL = 6e-7, 1.1e-4  # of the weight; leg lengths or [rad]
+
+
+class Closing:
+    """Works on one schedule, whose contacts are final."""
+
+    def __init__(
+        self, setting: Setting, body: Body, mechanism: Mechanism, schedule: Schedule, watch: Watch
+    ) -> None:
+        self._body, self._mechanism, self._watch, self._mesh = (
+            body,
+            mechanism,
+            watch,
+            setting.terrain.mesh,
+        )
+        self._poses = schedule.poses
+        self._margins = margins_of(setting, _MARGINS)
+        self._tasks = tasks_of(body, setting.terrain, schedule, self._margins.clearance)
+
+    def close(self, positions: Array, rows: Buffer) -> tuple[Frames, Array]:
+        """Return located frames near these coordinates, and their loads. Only `rows` are judged."""
+        curve = Rows(positions, rows)
+        objective, descent = self._descent(curve, rows)
+        objective.begin(_FIRST[0])
+        objective.balance(descent.states)
+        strained = np.max(list(objective.breaches(descent.states).values()), axis=0) > _STRAINED
+        strained = binary_dilation(strained, iterations=round(_AROUND * beat_of(self._body.size)))
+        left = [self._mend(curve, rows[part]) for (part,) in find_objects(label(strained)[0])]
+        easy = max(left, default=0.0) < _EASY
+        if easy and not self._body.robot.has_point_feet:
+            # On flat soles with room to spare, the loads alone can make up for all that is left.
+            objective.begin(_LAST)
+            for _ in range(2):
+                objective.balance(descent.states)
+                if (closed := self._check(curve, objective, descent)) is not None:
+                    return closed
+        objective, descent = self._descent(curve, rows)
+        objective.begin(_FIRST[-1])
+        descent.run(0 if easy else _ITERATIONS, 0.05 * len(rows))
+        objective.begin(_LAST)
+        for number in range(_ROUNDS):
+            descent.run(1, 0.0, damping=min(30.0 * 2.0**number, 1e3))
+            if (closed := self._check(curve, objective, descent)) is not None:
+                return closed
+        return self._result(curve, objective)
+
+    def _result(self, curve: Rows, objective: Objective) -> tuple[Frames, Array]:
+        frames = frames_of(self._body, self._mechanism, curve.coefficients[1:-1])
+        nearest = np.arange(len(frames)).clip(*curve.rows[[0, -1]])
+        return frames, objective.loads[nearest - curve.rows[0]]
+
+    def _check(
+        self, curve: Rows, objective: Objective, descent: Descent
+    ) -> tuple[Frames, Array] | None:
+        """Return the result if it is exact. Otherwise, insist on what is missing."""
+        frames, loads = self._result(curve, objective)
+        # The validator's differences of rotations are not quite those of these angles.
+        unborne = (self._body.efforts(frames)[0] - about_centres(frames, loads).sum(axis=1))[
+            curve.rows
+        ]
+        slip, weight = objective.insist(descent.states, unborne), self._body.robot.mass * GRAVITY
+        return (
+            (frames, loads) if np.abs(unborne).max() < _BORNE * weight and slip < _STILL else None
+        )
+
+    def _mend(self, whole: Rows, rows: Buffer) -> float:
+        """Work on a few rows alone, which is quick. Return the worst breach that is left."""
+        first = 0 if rows[0] == whole.rows[0] else rows[0]
+        stop = None if rows[-1] == whole.rows[-1] else rows[-1] + 3
+        curve = whole.part(slice(first, stop), rows)
+        objective, descent = self._descent(curve, rows)
+        for stage in _FIRST:
+            objective.begin(stage)
+            descent.run(_ITERATIONS, 1.0)
+        return refuse_beyond(
+            _HOPELESS, objective.breaches(descent.states), "whole body", self._poses[rows]
+        )
+
+    def _descent(self, curve: Rows, rows: Buffer) -> tuple[Objective, Descent]:
+        objective = Objective(
+            self._body, self._mechanism, self._mesh, self._tasks.at(rows), self._margins
+        )
+        descent = Descent(objective, curve, (3, 3), lambda: self._watch.look("whole body"))
+        objective.keep_near(descent.states)
+        return objective, descent

@@ -1,0 +1,39 @@
+"""A small positive definite system, in the first `size` rows and columns of a matrix."""
+
+import math
+
+from surefoot.core.jit import kernel
+from surefoot.core.layout import Buffer
+
+
+@kernel
+def factor(matrix: Buffer, size: int) -> None:
+    """Replace the lower half by L, where L L^T is the matrix."""
+    for i in range(size):
+        for j in range(i + 1):
+            total = matrix[i, j]
+            for k in range(j):
+                total -= matrix[i, k] * matrix[j, k]
+            matrix[i, j] = total / matrix[j, j] if j < i else math.sqrt(max(total, 1e-12))
+
+
+@kernel
+def solve_lower(lower: Buffer, size: int, vector: Buffer) -> float:
+    """Divide a vector by L. Return the result's square."""
+    square = 0.0
+    for i in range(size):
+        total = vector[i]
+        for k in range(i):
+            total -= lower[i, k] * vector[k]
+        vector[i] = total / lower[i, i]
+        square += vector[i] ** 2
+    return square
+
+
+@kernel
+def solve_upper(lower: Buffer, size: int, vector: Buffer) -> None:
+    """Divide a vector by L^T."""
+    for i in range(size - 1, -1, -1):
+        vector[i] /= lower[i, i]
+        for k in range(i):
+            vector[k] -= lower[i, k] * vector[i]

@@ -1,0 +1,114 @@
+"""What follows from a state, and the derivatives of that.
+
+The responses are: the efforts (the force and the torque about the centre of mass that are still
+missing, and the joints' torques), the centre of mass, and for each tip its shift, turn and
+velocity in the frame in which it is wanted.
+"""
+
+from surefoot.core.jit import entry, inline, kernel
+from surefoot.core.layout import Buffer, Record, Records
+from surefoot.core.records import GRAVITY
+from surefoot.geometry.vectors import (
+    ZERO,
+    Vec,
+    add,
+    apply_transposed,
+    cross,
+    mat,
+    product,
+    put,
+    rotation_between,
+    scale,
+    sub,
+    vec,
+    vec_at,
+)
+from surefoot.planning.dynamic.kernels.layout import PER_TIP, ROOT, Mechanism
+from surefoot.planning.dynamic.kernels.placing import place, point_of, velocity_by
+from surefoot.planning.kernels.dynamics import press
+from surefoot.robot.kernels.dynamics import find_wrenches, joint_torque
+
+_NUDGE = 1e-7
+
+
+@entry
+def respond(
+    mechanism: Mechanism, states: Buffer, ends: Records, loads: Buffer, responses: Buffer
+) -> None:
+    """Write each state's. `loads` (states, tips, 6) are forces, and torques about the tips."""
+    for index in range(len(states)):
+        centre = place(mechanism, states[index, 0])
+        _respond(mechanism, centre, states[index], ends[index], loads[index], responses[index])
+
+
+@entry
+def differentiate(
+    mechanism: Mechanism, states: Buffer, ends: Records, loads: Buffer, slopes: Buffer
+) -> None:
+    """Write (states, 3 coordinates + 1, responses): forward differences, and then the responses."""
+    count = states.shape[2]
+    for index in range(len(states)):
+        state, own, centre = states[index], slopes[index], place(mechanism, states[index, 0])
+        _respond(mechanism, centre, state, ends[index], loads[index], own[-1])
+        for row in range(3 * count - 1, -1, -1):  # positions last, since only they move the links
+            order, column = divmod(row, count)
+            kept = state[order, column]
+            state[order, column] += _NUDGE
+            centre = centre if order else place(mechanism, state[0])
+            _respond(mechanism, centre, state, ends[index], loads[index], own[row])
+            state[order, column] = kept
+            for k in range(own.shape[1]):
+                own[row, k] = (own[row, k] - own[-1, k]) / _NUDGE
+
+
+@kernel
+def _respond(
+    mechanism: Mechanism, centre: Vec, state: Buffer, ends: Records, loads: Buffer, out: Buffer
+) -> None:
+    links, count = mechanism.links, state.shape[1]
+    _move(mechanism, state)
+    find_wrenches(links, mechanism.motion[1], mechanism.motion[2])
+    for k in range(len(mechanism.tips)):
+        tip, point = mechanism.tips[k], point_of(mechanism, mechanism.tips[k])
+        press(links, tip.body, vec(loads[k]), point, vec(loads[k, 3:]))
+        _write_tip(mechanism, state, tip, point, ends[k], out[count + 3 + PER_TIP * k :])
+    force = vec(links[0].force)
+    put(out, force)
+    put(out[3:], add(vec(links[0].torque), cross(sub(vec(links[0].origin), centre), force)))
+    for k in range(len(mechanism.joints)):
+        out[ROOT + k] = joint_torque(links[mechanism.joints[k] + 1])
+    put(out[count:], centre)
+
+
+@inline
+def _move(mechanism: Mechanism, state: Buffer) -> None:
+    spin, spin_up, trunk = ZERO, ZERO, mechanism.links[0]
+    for k in range(2, -1, -1):
+        axis = vec_at(mechanism.axes, k)
+        own = scale(state[1, 3 + k], axis)
+        spin_up = add(spin_up, add(scale(state[2, 3 + k], axis), cross(spin, own)))
+        spin = add(spin, own)
+    put(trunk.angular_velocity, spin)
+    put(trunk.angular_acceleration, spin_up)
+    put(trunk.acceleration, add(vec(state[2]), (0.0, 0.0, GRAVITY)))
+    for k in range(len(mechanism.joints)):
+        mechanism.motion[1, mechanism.joints[k]] = state[1, ROOT + k]
+        mechanism.motion[2, mechanism.joints[k]] = state[2, ROOT + k]
+
+
+@inline
+def _write_tip(
+    mechanism: Mechanism, state: Buffer, tip: Record, point: Vec, end: Record, out: Buffer
+) -> None:
+    links, body, R = mechanism.links, tip.body, mat(end.R)
+    turn = rotation_between(R, product(mat(links[body].R), mat(tip.R)))
+    arm = sub(point, vec(links[0].origin))
+    velocity = add(vec(state[1]), cross(vec(links[0].angular_velocity), arm))
+    while body > 0:
+        velocity = add(
+            velocity, scale(mechanism.motion[1, body - 1], velocity_by(links[body], point))
+        )
+        body = links[body].parent
+    put(out, apply_transposed(R, sub(point, vec(end.position))))
+    put(out[3:], apply_transposed(R, turn))
+    put(out[6:], apply_transposed(R, velocity))

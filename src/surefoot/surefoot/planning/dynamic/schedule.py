@@ -1,0 +1,62 @@
+"""Which limb is where, and when. Rows are a control period apart."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.layout import Buffer
+from surefoot.core.records import GRAVITY
+from surefoot.core.timing import CONTROL_PERIOD
+from surefoot.motion.plans import Contact
+
+NO_ROOM = np.zeros((2, 2))
+
+
+class Touch(NamedTuple):
+    """A contact whose place is not yet final."""
+
+    limb: int
+    first: int  # rows
+    last: int
+    T_world_tip: Array
+    room: Array = NO_ROOM  # the least and the greatest (x, y) by which it may slide
+    grasps: bool = False
+
+    @property
+    def contact(self) -> Contact:
+        """The same, for a plan."""
+        times = CONTROL_PERIOD * self.first, CONTROL_PERIOD * self.last
+        return Contact(self.limb, *times, self.T_world_tip, self.grasps)
+
+
+class Schedule(NamedTuple):
+    """What the whole body is shaped around."""
+
+    poses: Array  # for each row, (x, y, z, yaw) on the ground under the centre of mass
+    touches: list[Touch]  # those of each limb are in order
+    passes: dict[int, Array]  # the (vx, vy) that the body must have in some rows
+    swung: tuple[int, ...] = ()  # limbs that may move for balance, although they touch nothing
+
+    @property
+    def switches(self) -> Buffer:
+        """The rows that part its phases, with the first and the last."""
+        return np.unique([(touch.first, touch.last) for touch in self.touches])
+
+
+def retimed(schedule: Schedule, switches: Buffer) -> tuple[Schedule, Array]:
+    """Return a schedule with its switches in other rows, and where each of its rows was."""
+    moved = dict(zip(schedule.switches.tolist(), switches.tolist(), strict=True))
+    rows = np.interp(np.arange(switches[-1] + 1), switches, schedule.switches)
+    poses = [np.interp(rows, range(len(column)), column) for column in schedule.poses.T]
+    touches = [
+        each._replace(first=moved[each.first], last=moved[each.last]) for each in schedule.touches
+    ]
+    passes = {int(np.abs(rows - row).argmin()): own for row, own in schedule.passes.items()}
+    return Schedule(np.column_stack(poses), touches, passes, schedule.swung), rows
+
+
+def beat_of(size: float) -> float:
+    """Return the rows in which a pendulum of this length [m] swings one radian."""
+    return math.sqrt(size / GRAVITY) / CONTROL_PERIOD

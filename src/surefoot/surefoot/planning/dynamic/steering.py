@@ -1,0 +1,89 @@
+"""Steering a double integrator in the least time (Kunz and Stilman, 2014).
+
+Each axis accelerates, may cruise, and then does the opposite. A state is (position, velocity).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+
+_ROUNDING = 1e-9
+
+
+class Axis(NamedTuple):
+    """What is asked of one axis, and its limits."""
+
+    distance: float
+    first_speed: float
+    last_speed: float
+    most_speed: float
+    most_acceleration: float
+
+
+class Profile(NamedTuple):
+    """One axis's motion: `acceleration` for `rise` [s], a cruise, and the opposite for `fall`."""
+
+    first_speed: float
+    acceleration: float
+    rise: float
+    cruise: float
+    fall: float
+
+    def at(self, times: Array) -> Array:
+        """Return the distance, speed and acceleration at these times, as three rows."""
+        a, braking = self.acceleration, self.rise + self.cruise
+        rising, falling = np.minimum(times, self.rise), np.maximum(times - braking, 0.0)
+        gained = a * (rising * (times - rising / 2) - falling**2 / 2)
+        rates = a * (1.0 * (times < self.rise) - (times > braking))
+        speeds = self.first_speed + a * (rising - falling)
+        return np.array([self.first_speed * times + gained, speeds, rates])
+
+
+def durations_of(axis: Axis) -> tuple[float, tuple[float, float] | None]:
+    """Return an axis's least time, and the longer times in which it cannot arrive, if any.
+
+    Those come from a start so fast that it must either hurry on, or overshoot and come back.
+    """
+    times = sorted(time for sign in (1.0, -1.0) for time in _extreme_times(axis, sign))
+    return times[0], (times[-2], times[-1]) if len(times) > 2 else None
+
+
+def steer(axes: list[Axis], at_least: float = 0.0) -> tuple[float, list[Profile]]:
+    """Return the least time that suits all axes, and the gentlest profile of each in that time."""
+    found = [durations_of(axis) for axis in axes]
+    duration = max(at_least, _ROUNDING, *(least for least, _ in found))
+    for low, high in sorted(gap for _, gap in found if gap):
+        duration = high if low + _ROUNDING < duration < high else duration
+    return duration, [_gentlest(axis, duration) for axis in axes]
+
+
+def _extreme_times(axis: Axis, sign: float) -> list[float]:
+    """Return the durations at full acceleration that begins with this sign."""
+    distance, v0, v1 = (sign * value for value in axis[:3])
+    top, a = axis.most_speed, axis.most_acceleration
+    if (square := a * distance + (v0**2 + v1**2) / 2) < 0.0:
+        return []
+    times = []
+    for peak in (math.sqrt(square), -math.sqrt(square)):
+        if peak >= max(v0, v1) - _ROUNDING:
+            reached = min(peak, top)
+            times.append((2.0 * reached - v0 - v1 + (peak**2 - reached**2) / top) / a)
+    return times
+
+
+def _gentlest(axis: Axis, duration: float) -> Profile:
+    distance, v0, v1, top, _ = axis
+    half = duration * (v0 + v1) - 2.0 * distance
+    a = -(half + math.copysign(math.hypot(half, duration * (v1 - v0)), half)) / duration**2
+    if abs(a) < _ROUNDING:
+        return Profile(v0, 0.0, 0.0, duration, 0.0)
+    rise = ((v1 - v0) / a + duration) / 2
+    if abs(v0 + a * rise) <= top + _ROUNDING:
+        return Profile(v0, a, rise, 0.0, duration - rise)
+    top = math.copysign(top, a)
+    a = ((top - v0) ** 2 + (top - v1) ** 2) / (2.0 * (top * duration - distance))
+    rise, fall = (top - v0) / a, (top - v1) / a
+    return Profile(v0, a, rise, duration - rise - fall, fall)

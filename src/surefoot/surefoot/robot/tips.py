@@ -1,0 +1,45 @@
+"""The parts of a robot that may touch the terrain: its feet, then the hands that have a palm."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.geometry.rotations import transform
+from surefoot.robot.chain import Chain
+from surefoot.robot.robot import Robot
+
+
+class Tip(NamedTuple):
+    """The end of a limb: a flat sole, or a ball that touches at one point and may turn there."""
+
+    name: str
+    link: str
+    chain: Chain
+    body: int
+    T_body_tip: Array
+    cleats: Array  # where it touches, in a frame at the tip whose z is the surface's normal
+    radius: float  # [m]; a flat sole has zero
+    grip_force: float = 0.0  # [N]
+
+
+def tips_of(robot: Robot) -> list[Tip]:
+    """Return them in the order in which plans number their limbs."""
+    frames = robot.tree.frames
+    tips = [
+        Tip(leg.name, leg.sole, leg.chain, *frames[leg.sole], leg.cleats, leg.ball_radius)
+        for leg in robot.legs
+    ]
+    for arm, chain in zip(robot.config.arms, robot.arms, strict=True):
+        if (palm := arm.palm) is not None:
+            body, T_body_hand = frames[arm.hand]
+            T, cleats = T_body_hand @ transform(np.eye(3), palm.centre), [(0.0, 0.0, -palm.radius)]
+            facts = np.array(cleats), palm.radius, palm.grip_force
+            tips.append(Tip(f"{arm.name}_hand", arm.hand, chain, body, T, *facts))
+    return tips
+
+
+def own_joints(robot: Robot, arm: Chain) -> list[int]:
+    """Return an arm's joints, without those of a waist."""
+    others = [other.indices for other in (*robot.arms, robot.head) if other and other is not arm]
+    return [joint for joint in arm.indices.tolist() if not any(joint in each for each in others)]
