@@ -22,7 +22,7 @@ from surefoot.planning.stances import refusal_of
 
 _HARDEST = 2.0 * GRAVITY
 _GLIDES = np.geomspace(1.0, 8.0, 16)  # multiples of the shortest way to rest
-_SINKS = (0.0, 0.03, 0.07, 0.12)  # leg lengths
+_SINKS = (0.0, 0.015, 0.03, 0.05)  # leg lengths; the body sinks from a pivot this far above it
 _ALONG, _ACROSS = np.linspace(-0.3, 0.3, 9), np.linspace(-0.3, 0.3, 9)  # around the capture point
 _SWEEP = 1.4  # [rad] that the joints could turn, in the time of a step
 
@@ -50,8 +50,8 @@ def stop_on(setting: Setting, stance: Stance, velocity: Array) -> Capture | None
     """Return how the robot stops with no step. None proves nothing."""
     cone, centre = setting.phase(stance.soles).cone, stance.centre
     for rest in _rests(cone, centre, velocity):
-        if cone.holds(rest) and _reaches(setting, stance, np.array([centre, rest])):
-            return Capture(rest)
+        if cone.holds(rest):
+            return Capture(rest) if _reaches(setting, stance, np.array([centre, rest])) else None
     return None
 
 
@@ -60,13 +60,13 @@ def stop_with_step(
 ) -> Capture | None:
     """Return how it stops with a step of this `time` [s]: the least crouch, then the nearest."""
     height = stance.centre[2] - stance.soles[:, 2, 3].mean()
-    rate = math.sqrt(GRAVITY / height)
     for sink, limb in itertools.product(_SINKS, range(len(stance.soles))):
+        rate = math.sqrt(GRAVITY / (height + sink * setting.size))
         phase, ahead = setting.phase(stance.soles, limb), stance.centre + velocity / rate
         pivot = croc.resting_place([phase._replace(planes=np.array([(0.0, 0.0, 0.0, 1.0)]))], ahead)
         if pivot is None:
             continue
-        pivot[2] = stance.centre[2] - sink * setting.size
+        pivot[2] = stance.centre[2] + sink * setting.size
         if (fallen := _fall(phase.cone, stance.centre, velocity, pivot, rate, time)) is None:
             continue
         centre, speed = fallen

@@ -22,7 +22,7 @@ from surefoot.planning.watch import Watch
 _MARGINS = 0.15  # the share of them that is still kept
 _STRAINED, _AROUND = 0.001, 1.0  # the breach that is mended first, and the beats around it
 _FIRST = (Stage(1e5, 0.004, rigid=3.0), Stage(1e5, 0.002, rigid=100.0))
-_LAST = Stage(1e5, 0.002, rigid=100.0, balance=100.0)
+_LAST = Stage(1e5, 0.0008, rigid=100.0, balance=100.0)
 _EASY, _HOPELESS = 0.0003, 0.007  # breaches that are left after that
 _ITERATIONS, _ROUNDS = 30, 25
 _BORNE, _STILL = 6e-7, 1.1e-4  # of the weight; leg lengths or [rad]

@@ -17,6 +17,7 @@ from surefoot.planning.kernels.layout import Solids
 from surefoot.planning.setting import inset, rotations_about
 from surefoot.planning.solids import rounded, solids_of
 from surefoot.robot.compiled import lay_out_links
+from surefoot.robot.tips import own_joints
 from surefoot.sim.collision.layout import SHAPE
 
 _LEAST_FORCE = 5e-4  # of the weight, inside each face
@@ -24,9 +25,14 @@ _STUD, _SHANK = 0.025, 0.12  # leg lengths: the radius at a cleat, and the heigh
 
 
 def mechanism_of(body: Body, limbs: set[int]) -> Mechanism:
-    """Return one in which only the joints of these limbs move."""
+    """Return one in which the joints of these limbs move, and one of each shoulder.
+
+    Only a joint that moves has its torque bounded, and a swaying trunk loads that one most.
+    """
     robot = body.robot
-    joints = np.unique(np.concatenate([body.tips[limb].chain.indices for limb in limbs]))
+    shoulders = [joint for arm in robot.arms for joint in own_joints(robot, arm)[1:2]]
+    chains = [joint for limb in limbs for joint in body.tips[limb].chain.indices]
+    joints = np.unique(np.array(chains + shoulders, np.int64))
     columns, motion = np.full(len(robot.tree.bodies), -1), np.zeros((3, len(robot.joint_names)))
     columns[joints + 1], motion[0] = ROOT + np.arange(len(joints)), robot.stand_positions
     links = lay_out_links(robot.tree)

@@ -41,7 +41,7 @@ _SLIDING = (
     _Round(Stage(1e1, 0.05, sliding=True, solid=False, arches=50.0), 4),
     _Round(Stage(2e2, 0.03, sliding=True, arches=8.0), 15, strained=0.042),
     _Round(Stage(4e3, 0.02, sliding=True), 30, hopeless=0.1, strained=0.01, enough=0.006),
-    _Round(Stage(3e4, 0.01, sliding=True), 30, hopeless=0.045, strained=0.0, enough=0.017),
+    _Round(Stage(3e4, 0.01, sliding=True), 30, hopeless=0.045, strained=0.0, enough=0.008),
     _Round(Stage(2e5, 0.005, sliding=True), 30, hopeless=0.022),
 )
 _PINNED = (_Round(Stage(1e5, 0.005), 30, hopeless=0.03),)
