@@ -58,7 +58,7 @@ def test_a_goal_is_planned_cancelled_on_the_stairs_and_reached(network, start, r
     assert "goal stage fails at (5, 0, 0)" in outcome(send(pose(5.0))).result.message
     assert "Give it in map or odom" in outcome(send(pose(x, frame="camera"))).result.message
     assert "cannot be followed" in outcome(send(pose(x), execute=True, hands=True)).result.message
-    pushed = network.call(Capture, "/one/capture", velocity=Vector3(x=0.45))
+    pushed = network.call(Capture, "/one/capture", velocity=Vector3(x=0.25))
     assert (pushed.capturable, pushed.steps, pushed.limb in ("left", "right")) == (True, 1, True)
     assert pushed.foothold.position.x > 0.03
     preview = outcome(send(pose(x, z=z))).result

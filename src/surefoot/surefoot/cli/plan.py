@@ -94,7 +94,8 @@ def plan(
         )
         seconds = time.monotonic() - began
         planner.save(found, output)
-    x, y, z = found.soles_at(found.duration)[:, :3, 3].mean(axis=0).round(3) + 0.0
+    soles = found.soles_at(found.duration)[:, :3] @ (0.0, 0.0, -loaded.legs[0].ball_radius, 1.0)
+    x, y, z = soles.mean(axis=0).round(3) + 0.0
     print(f"Planned {found.step_count} steps in {seconds:.2f} s, and validated them.")
     print(f"They take {found.duration:.1f} s, and end at x {x:+.3f} m, y {y:+.3f} m, z {z:+.3f} m.")
     for line in feats_of(loaded, found):
