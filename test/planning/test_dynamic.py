@@ -154,6 +154,23 @@ def test_the_guide_passes_a_waypoint_and_the_plan_ends_at_the_goals_velocity(dog
     assert velocities[-1] == pytest.approx((0.3, 0), abs=0.01)
 
 
+@pytest.mark.parametrize(
+    ("start", "goal", "velocity"),
+    [
+        ((0, 0, 0, 1.57), (0, 0.8, 0, 1.57), (0, 0)),
+        ((0, 0, 0, 2.5), (-0.8, 0.2, 0, -2.8), (0, 0)),
+        ((0.5, 0, 0, 0), (1.3, 0, 0, 0), (-0.5, 0)),
+        (HERE, HERE, (0.2, 0)),
+    ],
+)
+def test_it_starts_and_ends_in_the_stance_at_any_yaw_and_velocity(dog, start, goal, velocity):
+    planner = Planner(dog, 4 * floor() - (1, 0, 0))
+    plan = planner.plan(start, goal, start_velocity=velocity, time_limit=LONG)
+    assert plan.positions[[0, -1]] == pytest.approx(np.tile(dog.stand_positions, (2, 1)), abs=1e-3)
+    turns = [np.sin(goal[3] / 2), np.cos(goal[3] / 2)]
+    assert abs(plan.roots[-1, 5:] @ turns) == pytest.approx(1)
+
+
 def test_a_plan_at_rest_passes_a_waypoint_too(stroll):
     plan = stroll[0].plan(HERE, (0.5, 0, 0, 0), via=[(0.25, 0.2, 0, 0)], time_limit=LONG)
     assert not plan.dynamic

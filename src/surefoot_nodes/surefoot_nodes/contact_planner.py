@@ -139,7 +139,7 @@ class ContactPlannerNode(RobotNode):
             stance, velocity, steps=call.steps, step_time=call.step_time or None
         )
         if found is None:
-            return {"steps": call.steps}
+            return {}
         x, y, z = found.rest.tolist()
         fields = {"capturable": True, "steps": found.steps, "rest": Point(x=x, y=y, z=z)}
         if found.limb is None or found.T_world_sole is None:

@@ -45,7 +45,7 @@ def tune(
 ) -> None:
     """Optimise the gait on worn robots. The same command again searches on."""
     from surefoot.files.outputs import check_output_folder
-    from surefoot.robot.robot import load_robot
+    from surefoot.robot.robot import load_robot, require_biped
     from surefoot.search.workers import Workers
     from surefoot.synthesis.trials import installed_engines
     from surefoot.synthesis.tuning import JOURNALS, GaitTuning, RiseTuning
@@ -53,7 +53,7 @@ def tune(
     check_minutes(minutes)
     if not (output / JOURNALS["stand-up" if stand_up else "gait"][0]).is_file():
         check_output_folder(output)
-    loaded, engines = load_robot(robot), installed_engines()
+    loaded, engines = require_biped(load_robot(robot)), installed_engines()
     goals = _goals(loaded, (forward, backward, sideways, turn, push), stand_up)
     if len(engines) < 2:
         print("Warning: only one engine checks this. Add one: pip install mujoco", file=sys.stderr)

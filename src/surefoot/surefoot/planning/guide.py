@@ -82,6 +82,7 @@ class GuideSearch:
         hands: bool = False,
     ) -> None:
         self._setting, self._random, self._room, self._leap = setting, random, room, leap
+        self._hint = "" if leap else " It makes no jump; that needs a `launch_speed` and --dynamic."
         self._stride = setting.config.stride * setting.size
         self._trunk = solids_of(setting.model.torso if hands else setting.model.trunk)
         self._surfaces, areas = setting.terrain.surfaces(setting.soles["steepest"][0])
@@ -110,7 +111,7 @@ class GuideSearch:
             nearest,
             "That is the nearest to the goal that the robot gets with its trunk free and ground "
             f"within reach, on slopes of up to {steepest:.0f} degrees at this friction. "
-            "Clear a way, or choose another goal.",
+            f"Clear a way, or choose another goal.{self._hint}",
         )
 
     def through(self, poses: list[Array], samples: int, watch: Watch) -> list[Guide]:

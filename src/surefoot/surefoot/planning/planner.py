@@ -131,7 +131,8 @@ class Planner:
         first = ends.given_stance(lenient, start)
         last = self._last_stance(ends.checked_pose(goal, "goal"), tolerance, request.dynamic)
         grounded = [way._replace(pose=ends.passable(lenient, way.pose)) for way in request.via]
-        if not grounded and np.abs(first.soles - last.soles).max() < 1e-3 * robot.leg_length:
+        moves = bool(grounded) or request.velocities.any()
+        if not moves and np.abs(first.soles - last.soles).max() < 1e-3 * robot.leg_length:
             raise InputError("The robot is at the goal already. Choose another.")
         request = request._replace(via=grounded)
         attempt = self._dynamic_attempt() if request.dynamic else self._attempt

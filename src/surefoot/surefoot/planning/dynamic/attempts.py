@@ -15,16 +15,17 @@ from surefoot.planning.dynamic.equations import Equations
 from surefoot.planning.dynamic.gait import Gait, Rhythm
 from surefoot.planning.dynamic.hands import with_hands
 from surefoot.planning.dynamic.kernels.layout import ROOT
+from surefoot.planning.dynamic.legs import legs_through, with_stops
 from surefoot.planning.dynamic.mechanism import mechanism_of
 from surefoot.planning.dynamic.objective import Objective
-from surefoot.planning.dynamic.route import Route, rounded
+from surefoot.planning.dynamic.route import Route
 from surefoot.planning.dynamic.schedule import Schedule
 from surefoot.planning.dynamic.shaping import Shaping
 from surefoot.planning.dynamic.tasks import tasks_of
 from surefoot.planning.dynamic.timed_guide import Choices, Mark, Stretch, Timing
 from surefoot.planning.feed_forward import moving_ends
 from surefoot.planning.guide import GuideSearch
-from surefoot.planning.request import Request
+from surefoot.planning.request import Request, Waypoint
 from surefoot.planning.setting import Setting, Stance
 from surefoot.planning.validator import find_faults
 from surefoot.planning.watch import Watch, failure
@@ -92,14 +93,16 @@ def _stretches(
     leap = (setting.config.launch_speed * setting.size) ** 2 / GRAVITY
     room, (first, last) = _ROOMS[number % len(_ROOMS)] * setting.size, stances
     search = GuideSearch(setting, random, room, leap, request.hands)
-    places = [ends.pose_of(first), *(way.pose for way in request.via), ends.pose_of(last)]
-    guides = search.through(places, _SAMPLES * (1 + number), watch)
-    parts = [rounded(search, guide) for guide in guides]
+    start = Waypoint(ends.pose_of(first), request.velocities[0])
+    goal = Waypoint(ends.pose_of(last), request.velocities[1])
+    ways = with_stops(setting, search, [start, *request.via, goal])
+    parts = legs_through(setting, search, ways, _SAMPLES * (1 + number), watch)
     route = Route(setting, search, np.vstack([parts[0][:1], *(part[1:] for part in parts)]))
     *passed, length = route.distances[np.cumsum([len(part) - 1 for part in parts])]
     marks = [Mark(0.0, request.velocities[0], first.soles)]
-    for distance, way in zip(passed, request.via, strict=True):
-        marks += [] if way.velocity is None else [Mark(distance, way.velocity)]
+    for distance, way in zip(passed, ways[1:-1], strict=True):
+        if way.velocity is not None:
+            marks.append(Mark(distance, way.velocity, asked=any(way is w for w in request.via)))
     marks.append(Mark(length, request.velocities[1], last.soles))
     speed, angle = np.exp(_spread(number) * random.normal(size=2))
     choices = Choices(speed * _SPEEDS[number % len(_SPEEDS)], _LAUNCH_ANGLE * angle, _NARROW)

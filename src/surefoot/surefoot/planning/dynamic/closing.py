@@ -8,7 +8,7 @@ from surefoot.core.layout import Buffer
 from surefoot.core.records import GRAVITY
 from surefoot.planning.body import Body, Frames
 from surefoot.planning.dynamic.curves import Rows
-from surefoot.planning.dynamic.demands import Stage, margins_of, refuse_beyond
+from surefoot.planning.dynamic.demands import Stage, margins_of, refusal, refuse_beyond
 from surefoot.planning.dynamic.descent import Descent
 from surefoot.planning.dynamic.kernels.layout import Mechanism
 from surefoot.planning.dynamic.mechanism import frames_of
@@ -69,18 +69,14 @@ class Closing:
             descent.run(1, 0.0, damping=min(30.0 * 2.0**number, 1e3))
             if (closed := self._check(curve, objective, descent)) is not None:
                 return closed
-        return self._result(curve, objective)
-
-    def _result(self, curve: Rows, objective: Objective) -> tuple[Frames, Array]:
-        frames = frames_of(self._body, self._mechanism, curve.coefficients[1:-1])
-        nearest = np.arange(len(frames)).clip(*curve.rows[[0, -1]])
-        return frames, objective.loads[nearest - curve.rows[0]]
+        raise refusal(objective.breaches(descent.states), "whole body", self._poses[rows])
 
     def _check(
         self, curve: Rows, objective: Objective, descent: Descent
     ) -> tuple[Frames, Array] | None:
         """Return the result if it is exact. Otherwise, insist on what is missing."""
-        frames, loads = self._result(curve, objective)
+        frames = frames_of(self._body, self._mechanism, curve.coefficients[1:-1])
+        loads = objective.loads[np.arange(len(frames)).clip(*curve.rows[[0, -1]]) - curve.rows[0]]
         # The validator's differences of rotations are not quite those of these angles.
         unborne = (self._body.efforts(frames)[0] - about_centres(frames, loads).sum(axis=1))[
             curve.rows

@@ -106,13 +106,11 @@ class Spline:
 
     def retiming(self, stretches: Array) -> Retiming:
         """Return it by differences. Phases that no sample feels together are nudged at once."""
-        colours, now = (
-            np.arange(len(stretches)) % _FELT,
-            self.basis(stretches).states(self.coefficients),
-        )
+        colours = np.arange(len(stretches)) % _FELT
+        now = self.basis(stretches).states(self.coefficients)
         nudged = [self.basis(stretches + _NUDGE * (colours == k)) for k in range(_FELT)]
         rates = np.stack([basis.states(self.coefficients) - now for basis in nudged], axis=-1)
-        own = np.searchsorted(self.switches, self.rows, "right")[:, None] - 1 - _FELT // 2
+        own = np.digitize(self.rows, self.switches).reshape(-1, 1) - 1 - _FELT // 2
         phases = own + (np.arange(_FELT) - own) % _FELT
         return Retiming(
             phases.clip(0, len(stretches) - 1), rates.reshape(len(now), -1, _FELT) / _NUDGE

@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from surefoot.core.arrays import Array
+from surefoot.core.errors import PlanningError
 from surefoot.planning.body import Limits
 from surefoot.planning.setting import Setting
 from surefoot.planning.watch import failure
@@ -50,11 +53,16 @@ class Stage(NamedTuple):
     balance: float = 1.0  # multiplies the stiffness of that
 
 
-def refuse_beyond(most: float, breaches: dict[str, Array], stage: str, places: Array) -> float:
-    """Return the worst of the samples' breaches, or raise a PlanningError that names it."""
+def refusal(breaches: dict[str, Array], stage: str, places: Array) -> PlanningError:
+    """Return the error that names the worst of the samples' breaches."""
     kind = max(breaches, key=lambda kind: breaches[kind].max())
-    if not (worst := float(breaches[kind].max())) <= most:
-        words = f"No motion is found for the steps there: {_CAUSES[kind]}."
-        remedy = "Ease that place, or choose another goal."
-        raise failure(stage, places[breaches[kind].argmax()], f"{words} {remedy}")
+    words = f"No motion is found for the steps there: {_CAUSES[kind]}."
+    remedy = "Allow more time, ease that place or its velocity, or choose another goal."
+    return failure(stage, places[breaches[kind].argmax()], f"{words} {remedy}")
+
+
+def refuse_beyond(most: float, breaches: dict[str, Array], stage: str, places: Array) -> float:
+    """Return the worst breach, or raise the `refusal`."""
+    if not (worst := float(np.max(list(breaches.values())))) <= most:
+        raise refusal(breaches, stage, places)
     return worst

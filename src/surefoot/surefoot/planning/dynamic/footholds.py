@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from surefoot.core.arrays import Array
-from surefoot.core.layout import Records
+from surefoot.core.layout import Buffer, Records
 from surefoot.geometry.rotations import transform
 from surefoot.planning.kernels.layout import PLANTED
 from surefoot.planning.setting import Setting, turned
@@ -48,7 +48,7 @@ def crowding(setting: Setting, ends: Records) -> Array:
     return np.asarray(_CROWDED * (heights > around[:, :, 2] + 0.03 * setting.size).any(axis=1))
 
 
-def bears(setting: Setting, limb: int, T_world_sole: Array, shifts: Array) -> Array:
+def bears(setting: Setting, limb: int, T_world_sole: Array, shifts: Array) -> Buffer:
     """Tell for each (x, y) shift in a sole's own plane whether the same surface bears it there."""
     R, radius = T_world_sole[:3, :3], setting.robot.legs[limb].ball_radius
     wanted = T_world_sole[:3, 3] + shifts @ R[:, :2].T

@@ -30,6 +30,7 @@ _CADENCE, _CLIMBING = 4.0, 0.5  # weights
 _GATHERED = 0.3  # before a launch or after a landing, within which all feet are down
 _STAGGER = 0.5  # of the time that the body takes to pass from a foot's place to its middle
 _EARLY, _FIRST_LIFT = 0.5, 3  # time; rows
+_SWAYED = 0.15  # a way there and back that needs no step
 _SPACING = 0.07  # between the moments that are tried
 
 
@@ -121,8 +122,10 @@ class Gait:
         """Return contacts for a stretch whose feet may move between these rows."""
         end = len(stretch.poses) - 1
         touches = [Touch(limb, 0, end, T) for limb, T in enumerate(stretch.first)]
-        stays = np.ptp(stretch.poses[:, :2], axis=0).max() < 2.0 * _GATHERED * self._setting.size
-        if stays and np.abs(stretch.first - stretch.last).max() < 1e-6:
+        stays = np.ptp(stretch.poses[:, :2], axis=0).max() < _SWAYED * self._setting.size
+        if (stays or last - first < self._quickest) and np.abs(
+            stretch.first - stretch.last
+        ).max() < 1e-6:
             return touches
         if last - first < self._quickest:
             words = "There is no time for the steps there. Give it more room, or a lower velocity."

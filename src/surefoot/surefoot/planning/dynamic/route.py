@@ -1,4 +1,4 @@
-"""A geometric guide with its corners rounded, and the contacts that are estimated along it."""
+"""A way on the ground, and the contacts that are estimated along it."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -9,20 +9,8 @@ from surefoot.planning.dynamic.footholds import nearest_footholds
 from surefoot.planning.guide import Guide, GuideSearch
 from surefoot.planning.setting import Setting
 
-_DENSITY = 8  # poses a stride
-_ROUNDINGS = (2.5, 1.5, 0.7, 0.3, 0.0)  # strides
+DENSITY = 8  # poses a stride
 _STRADDLED = 0.2  # leg lengths; two gaps that are nearer are one jump
-
-
-def rounded(search: GuideSearch, guide: Guide) -> Array:
-    """Return close poses from end to end, as round as stays valid."""
-    count = max(round(guide.steps[-1] * _DENSITY), _DENSITY) + 1
-    poses = guide.at(np.linspace(0.0, guide.steps[-1], count))
-    for strides in _ROUNDINGS:
-        traced, valid = search.follow(smoothed(poses, strides * _DENSITY), 0.5)
-        if valid == count:
-            return traced[:, :4]
-    return poses
 
 
 def smoothed(rows: Array, width: float) -> Array:
@@ -48,7 +36,7 @@ class Route:
         found = [nearest_footholds(setting, limb, poses) for limb in range(len(setting.soles))]
         self._ends, self._offsets = (np.stack(each, axis=1) for each in zip(*found, strict=True))
         # The centre of mass does not climb in steps.
-        heights = smoothed(poses[:, 2:3], 0.5 * _DENSITY)[:, 0]
+        heights = smoothed(poses[:, 2:3], 0.5 * DENSITY)[:, 0]
         self._poses = Guide(np.column_stack([poses[:, :2], heights, poses[:, 3]]), self.distances)
         self._grounds = Guide(poses, self.distances)
         self._cones: dict[tuple[int, float], Cone] = {}
@@ -61,9 +49,10 @@ class Route:
         """Return (x, y, z, yaw) between the feet."""
         return np.asarray(self._grounds.at(np.array([distance]))[0])
 
-    def tangents(self, distances: Array) -> Array:
-        """Return the rates of `at` by the distance."""
-        low, high = ((distances + k * self.stride).clip(0, self.distances[-1]) for k in (-0.3, 0.3))
+    def tangents(self, distances: Array, span: tuple[float, float] | None = None) -> Array:
+        """Return the rates of `at` by the distance, as seen from within a span of it."""
+        ends = span or (0.0, self.distances[-1])
+        low, high = ((distances + k * self.stride).clip(*ends) for k in (-0.3, 0.3))
         return np.asarray((self.at(high) - self.at(low)) / (high - low)[:, None])
 
     def gaps(self) -> list[tuple[float, float]]:

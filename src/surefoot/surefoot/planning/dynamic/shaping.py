@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.core.arrays import Array
-from surefoot.core.layout import Buffer
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.geometry.rotations import rpy_from_matrix
 from surefoot.planning.body import UTMOST, Body, Frames, differentiated
@@ -109,6 +108,7 @@ class Shaping:
         centres = stance.centre + np.outer(times, (*velocity, 0.0))
         frames = self._setting.planted(stance.soles, centres, np.full(3, stance.yaw))
         frames.positions[:] = self._body.robot.stand_positions
+        frames.trunks["R"] = rotations_about(2, frames.trunks["yaw"]) @ frames.trunks["R"]
         self._setting.body.solve(frames, UTMOST)
         rows = coordinates_of(self._mechanism, frames, self.schedule.poses[row, 3])
         return differentiated(rows if velocity.any() else rows[[1, 1, 1]])[:, 1]
@@ -128,11 +128,10 @@ class Shaping:
             objective.pass_at(int(np.abs(spline.rows - row).argmin()), velocity)
         held = 3 - self._moving[0], 3 - self._moving[1]  # a moving end's acceleration is free
         descent = Descent(objective, spline, held, lambda: self._watch.look(name))
-        samples: Buffer = spline.rows
         for own in rounds:
             objective.begin(own.stage)
             descent.run(own.iterations, _SETTLED)
-            breaches, places = objective.breaches(descent.states), self.schedule.poses[samples]
+            breaches, places = objective.breaches(descent.states), self.schedule.poses[spline.rows]
             if (worst := refuse_beyond(own.hopeless, breaches, name, places)) < own.enough:
                 break
             descent.retimes |= worst > own.strained

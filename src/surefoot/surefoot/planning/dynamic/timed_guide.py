@@ -39,6 +39,7 @@ class Mark(NamedTuple):
     distance: float
     velocity: Array  # (vx, vy)
     soles: Array = _NO_SOLES  # on which the robot is there, if it ends a stretch
+    asked: bool = False  # by the user, so that the body must have it too
 
 
 class Stretch(NamedTuple):
@@ -86,7 +87,7 @@ class Timing:
             rows = np.vstack([parts[0][:1], *(part[1:] for part in parts)])
             arc = jumps[index][1] if index < len(jumps) else None
             passed = np.cumsum([len(part) - 1 for part in parts]).tolist()
-            passes = {row: mark.velocity for row, mark in zip(passed, between, strict=False)}
+            passes = {row: m.velocity for row, m in zip(passed, between, strict=False) if m.asked}
             stretches.append(Stretch(rows[:, :4], rows[:, 4], start.soles, end.soles, arc, passes))
         return stretches
 
@@ -125,7 +126,7 @@ class Timing:
         if length <= 0.0:
             raise self._refusal(start.distance, "There is no room between two jumps")
         gates = np.linspace(start.distance, end.distance, max(round(length / route.stride), 2) + 1)
-        poses, tangents = route.at(gates), route.tangents(gates)
+        poses, tangents = route.at(gates), route.tangents(gates, (start.distance, end.distance))
         bounds = np.array([self._accelerations(*edge) for edge in pairwise(gates)])
         first, last = _along(start.velocity, tangents[0]), _along(end.velocity, tangents[-1])
         speeds = paced(gates[1] - gates[0], bounds, first, last, self._pace(landed))
@@ -151,7 +152,7 @@ class Timing:
         distances, low, high = np.linspace(start, end, 3), -_HARDEST, _HARDEST
         route = self._route
         for distance, pose, tangent in zip(
-            distances, route.at(distances), route.tangents(distances), strict=True
+            distances, route.at(distances), route.tangents(distances, (start, end)), strict=True
         ):
             own = route.cone(distance, self._choices.window).accelerations(
                 self._centre(pose), tangent[:3], _HARDEST
