@@ -40,10 +40,8 @@ def _build(values: dict[str, Any]) -> Plan:
             raise InputError(f"{name} is only for real:={str(not values['real']).lower()}.")
     own |= {name: values[name] for name in own.keys() & _SHARED.keys()} | {"params_file": ""}
     settings = {argument.name: values[argument.name] for argument in _PLANNER_ARGUMENTS}
-    terrain, course = (
-        load_terrain(values["terrain"], robot, values["scale"]),
-        find_course(values["terrain"], robot),
-    )
+    terrain = load_terrain(values["terrain"], robot, values["scale"])
+    course = find_course(values["terrain"], robot)
     if course is None:
         settings["terrain"] = str(user_path(values["terrain"]).absolute())
     elif values["goal"] == "end":

@@ -28,10 +28,8 @@ _DEMO = Argument("demo", False, "Virtual: walk a scripted tour, and print the tr
 
 
 def _build(values: dict[str, Any]) -> Plan:
-    robot, namespace = (
-        require_biped(load_robot(values["robot"])),
-        controller.checked_namespace(values),
-    )
+    robot = require_biped(load_robot(values["robot"]))
+    namespace = controller.checked_namespace(values)
     bus = {"torque": values["torque"]}
     if values["port"] == "virtual":
         robot, nodes = _virtual(robot, values)

@@ -142,10 +142,8 @@ def read_plan(folder: Path, robot: Robot) -> Plan:
         & ~touching(contacts, len(motion), len(limbs))[:, : len(shares)].all(axis=1),
     }
     if not summary.dynamic:  # only then do the servos get the goals, and the feedback the shares
-        leads, totals = (
-            np.abs(goals - motion[:, 7:]).max(axis=1),
-            np.abs(balance[:, 3:]).sum(axis=1),
-        )
+        leads = np.abs(goals - motion[:, 7:]).max(axis=1)
+        totals = np.abs(balance[:, 3:]).sum(axis=1)
         faults["a goal is far from its joint's position"] = leads > _MOST_LEAD
         faults["the shares do not make 1"] = np.abs(totals - 1) > 0.01
     for fault, rows in faults.items():

@@ -70,10 +70,8 @@ def checked_vector(vector: ArrayLike, name: str) -> Array:
 
 def checked_velocity(robot: Robot, velocity: ArrayLike, name: str) -> Array:
     """Return a caller's (vx, vy)."""
-    values, top = (
-        as_floats(velocity, name, (2,)),
-        robot.config.planning.top_speed * robot.leg_length,
-    )
+    values = as_floats(velocity, name, (2,))
+    top = robot.config.planning.top_speed * robot.leg_length
     if not np.hypot(*values) <= top:
         raise InputError(
             f"The {name} is {tuple(values.tolist())} m/s. Give up to {top:.3g}, "

@@ -189,11 +189,9 @@ def rotations_about(axis: int, angles: Array) -> Array:
     """Return a rotation about x, y or z for each angle."""
     matrices, i, j = np.zeros((len(angles), 3, 3)), (axis + 1) % 3, (axis + 2) % 3
     matrices[:, i, i] = matrices[:, j, j] = np.cos(angles)
-    matrices[:, j, i], matrices[:, i, j], matrices[:, axis, axis] = (
-        np.sin(angles),
-        -np.sin(angles),
-        1.0,
-    )
+    matrices[:, j, i] = np.sin(angles)
+    matrices[:, i, j] = -np.sin(angles)
+    matrices[:, axis, axis] = 1.0
     return matrices
 
 

@@ -123,10 +123,8 @@ def _of_servos(body: Body, frames: Frames, plan: Plan) -> Iterator[Fault]:
         loads = share_loads(body, frames, plan.contacts)
     else:
         return
-    (torques, goals), stalls = (
-        feed_forward(body, frames, loads, plan.velocities),
-        stall_torques(robot),
-    )
+    (torques, goals) = feed_forward(body, frames, loads, plan.velocities)
+    stalls = stall_torques(robot)
     for row, joint in np.argwhere(~(np.abs(torques) <= stalls))[:1].tolist():
         over = f"{abs(torques[row, joint]):.3g} N m, but stalls at {stalls[joint]:.3g}"
         yield Fault(row, "torque", f"'{robot.joint_names[joint]}' needs {over}")

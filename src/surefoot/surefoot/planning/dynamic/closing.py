@@ -34,12 +34,10 @@ class Closing:
     def __init__(
         self, setting: Setting, body: Body, mechanism: Mechanism, schedule: Schedule, watch: Watch
     ) -> None:
-        self._body, self._mechanism, self._watch, self._mesh = (
-            body,
-            mechanism,
-            watch,
-            setting.terrain.mesh,
-        )
+        self._body = body
+        self._mechanism = mechanism
+        self._watch = watch
+        self._mesh = setting.terrain.mesh
         self._poses = schedule.poses
         self._margins = margins_of(setting, _MARGINS)
         self._tasks = tasks_of(body, setting.terrain, schedule, self._margins.clearance)
@@ -78,13 +76,10 @@ class Closing:
         frames = frames_of(self._body, self._mechanism, curve.coefficients[1:-1])
         loads = objective.loads[np.arange(len(frames)).clip(*curve.rows[[0, -1]]) - curve.rows[0]]
         # The validator's differences of rotations are not quite those of these angles.
-        unborne = (self._body.efforts(frames)[0] - about_centres(frames, loads).sum(axis=1))[
-            curve.rows
-        ]
-        slip, weight = objective.insist(descent.states, unborne), self._body.robot.mass * GRAVITY
-        return (
-            (frames, loads) if np.abs(unborne).max() < _BORNE * weight and slip < _STILL else None
-        )
+        missing = self._body.efforts(frames)[0] - about_centres(frames, loads).sum(axis=1)
+        slip = objective.insist(descent.states, missing[curve.rows])
+        unborne = np.abs(missing[curve.rows]).max() / (self._body.robot.mass * GRAVITY)
+        return (frames, loads) if unborne < _BORNE and slip < _STILL else None
 
     def _mend(self, whole: Rows, rows: Buffer) -> float:
         """Work on a few rows alone, which is quick. Return the worst breach that is left."""

@@ -95,10 +95,8 @@ class Gait:
 
     def _stagger(self, limb: int, arc: Arc, yaw: float) -> int:
         """Return by how many rows a foot that is ahead leaves and lands before the others."""
-        place, velocity = (
-            turned(self._setting.soles["stance"][limb], np.array(yaw)),
-            arc.velocity[:2],
-        )
+        place = turned(self._setting.soles["stance"][limb], np.array(yaw))
+        velocity = arc.velocity[:2]
         return round(float(_STAGGER * (place @ velocity) / (velocity @ velocity)) / CONTROL_PERIOD)
 
     def _with_room(self, touch: Touch, rows: int) -> Touch:
@@ -130,10 +128,8 @@ class Gait:
         if last - first < self._quickest:
             words = "There is no time for the steps there. Give it more room, or a lower velocity."
             raise failure("contacts", stretch.poses[0], words)
-        latest, (middles, groups, soles) = (
-            list(range(len(touches))),
-            self._path(stretch, first, last),
-        )
+        latest = list(range(len(touches)))
+        (middles, groups, soles) = self._path(stretch, first, last)
         for (lift, land), group, wanted in zip(
             self._swings(middles, first, last), groups, [*soles[1:], stretch.last], strict=True
         ):

@@ -41,10 +41,8 @@ class Hand:
     def touches(self, random: np.random.Generator, hurried: bool) -> list[Touch]:
         """Return its contacts. It begins and ends free."""
         beat, touches = beat_of(self._setting.size), []
-        row, last = (
-            round((_HURRIED if hurried else _REACHING) * beat),
-            len(self._yaws) - round(_LAST * beat),
-        )
+        row = round((_HURRIED if hurried else _REACHING) * beat)
+        last = len(self._yaws) - round(_LAST * beat)
         while row + _SHORTEST * beat < last:
             touch = self._best(row, last, random)
             if touch is not None and touch.last - row >= _SHORTEST * beat:

@@ -75,10 +75,8 @@ class Objective:
 
     def pass_at(self, sample: int, velocity: Array) -> None:
         """Keep one sample close to its place on the guide, with the root at this (vx, vy)."""
-        self._states.targets[sample, 1, :2], self._states.weights[sample, 1, :2] = (
-            velocity,
-            _PASSING,
-        )
+        self._states.targets[sample, 1, :2] = velocity
+        self._states.weights[sample, 1, :2] = _PASSING
         self._centres.weights[sample, :2] = _PASSING
 
     def keep_near(self, states: Array) -> None:
@@ -170,10 +168,8 @@ class Objective:
 
     def _share(self, states: Array, found: Array, curved: bool) -> tuple[float, Array, Array]:
         size, tasks = self._size, self._tasks
-        pulls, curvatures = (
-            np.empty((len(states), size)),
-            np.empty((curved * len(states), size, size)),
-        )
+        pulls = np.empty((len(states), size))
+        curvatures = np.empty((curved * len(states), size, size))
         given = states, tasks.ends, tasks.grips, found[:, :size] + self._defects
         results = self._forces, self.loads, pulls, curvatures
         return sharing.share(self._mechanism, self._sharing, *given, *results), pulls, curvatures

@@ -79,10 +79,8 @@ def _approach(tasks: Tasks, touch: Touch, poses: Array, span: float, height: flo
     for rows in (touch.first - apart, touch.last + apart):
         inward = (poses[rows, :3] - T[:3, 3]) * (1.0, 1.0, 0.0)
         places = lifted + _INWARD * inward * (apart[:, None] / span) ** 3
-        tasks.ends["position"][rows, touch.limb], tasks.ends["R"][rows, touch.limb] = (
-            places,
-            T[:3, :3],
-        )
+        tasks.ends["position"][rows, touch.limb] = places
+        tasks.ends["R"][rows, touch.limb] = T[:3, :3]
         tasks.stepping[rows, touch.limb] = True
 
 
