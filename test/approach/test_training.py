@@ -67,6 +67,15 @@ def test_a_trained_policy_takes_a_worn_robot_to_the_ball(tmp_path):
     assert "another gait" in surefoot("approach", "trial", tmp_path / "other", "--trials", 1).stderr
 
 
+def test_a_pose_that_jumps_starts_no_step_toward_the_balls_old_place(robot):
+    approach = Approach(Policy(robot_task(robot), Gains()))
+    standing = Gait(False, 0.0, 0, Command(), ())
+    approach.see(1.175, 0.0)
+    approach.aim(0.0)
+    assert (approach.command(0.0, Pose2(1.0), standing), approach.arrived) == (Command(), True)
+    assert (approach.command(0.01, Pose2(), standing), approach.arrived) == (Command(), False)
+
+
 def test_it_walks_only_with_a_direction_and_a_ball_that_it_has_seen_of_late(robot):
     approach = Approach(Policy(robot_task(robot), Gains()), timeout=1.0)
     standing, clock = Gait(False, 0.0, 0, Command(), ()), iter(range(1000))

@@ -23,7 +23,7 @@ from surefoot.core.records import Pose2
 from surefoot.geometry.planar import between, ground_pose
 from surefoot.recording.decoder import read_motion
 from surefoot.robot.calibration_file import write_calibration
-from surefoot_msgs.msg import Pixel, RobotState, TimedCommand
+from surefoot_msgs.msg import Gait, Pixel, RobotState, TimedCommand
 from surefoot_msgs.srv import PixelsToGround, PointsToPixels, PredictPose
 
 GRAPH = "sim"
@@ -111,9 +111,15 @@ def test_it_looks_at_a_ball_and_walks_up_to_it(network, start, robot, tmp_path):
         True,
     )
     see, aim = network.publisher(PointStamped, "ball"), network.publisher(Float64, "kick_direction")
-    network.until(lambda: arrived and arrived[-1].data, lambda: (see(ball), aim(Float64(data=1.2))))
+    gaits = network.listen(Gait, "gait")
+
+    def has_settled():
+        """It may arrive, sway out of the zone, and take another step."""
+        stands = len(gaits) > 150 and not any(gait.walking for gait in gaits[-150:])
+        return stands and arrived and arrived[-1].data
+
+    network.until(has_settled, lambda: (see(ball), aim(Float64(data=1.2))))
     assert robot_task(robot).kick_zone.holds(between(pose_of(truth), Pose2(0.7, 0.4, 1.2)), 2.0)
-    network.elapse(truth, 0.5)
     before, stamp = pose_of(truth), truth[-10].header.stamp
     assert network.call(Trigger, "odom/reset").success  # the ball's old place means nothing now
     network.elapse(truth, 2.5)

@@ -19,6 +19,7 @@ _DECIDING = 0.85  # the phase; the command then reaches the walk before its cycl
 _FARTHEST = 0.9 * REACH  # a ball farther away is gone for as if it were here
 _BRAKING = 0.35  # of the walk's acceleration; the body lags behind its steps
 _STOPPING_ZONE, _STAYING_ZONE = 0.7, 0.9  # shares of the kick zone
+_JUMP, _RUNNING = 0.15, 3.0  # [m], [m/s]; a pose that moves further has a new frame
 _TRUST, _MOVED = 0.3, 0.1  # in a new sighting; and how far off [m] it means that the ball rolled
 
 
@@ -41,6 +42,7 @@ class Approach:
     def reset(self) -> None:
         """Forget the ball and the direction, since the odometry's frame has moved."""
         self._poses.clear()
+        self._last: Pose2 | None = None
         self._ball: tuple[float, float] | None = None
         self._direction: float | None = None
         self._unseen = self._undecided = math.inf
@@ -77,6 +79,10 @@ class Approach:
     def command(self, time: float, pose: Pose2, gait: Gait | None) -> Command:
         """Take one tick of the odometry, and return what to walk."""
         dt = self._stopwatch.lap(time)
+        # The news of a reset can come a tick after its pose, which would start a step.
+        last, self._last = self._last, pose
+        if last is not None and math.dist(last[:2], pose[:2]) > _JUMP + _RUNNING * dt:
+            self.reset()
         self._poses.add(time, pose)
         if gait is not None and not gait.walking and gait.soles:
             self._feet_at_rest = np.mean(gait.soles, axis=0)
