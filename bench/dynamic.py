@@ -3,6 +3,7 @@
 It needs what the `planning` benchmark does.
 """
 
+import math
 import os
 import time
 from collections.abc import Iterator
@@ -24,8 +25,8 @@ class _Scene(NamedTuple):
     robot: str
     course: str  # which gives the friction and the options
     success: float  # the targets: in percent, and in [s]
-    contacts: float | None = None
-    whole: float | None = None
+    contacts: float = math.inf
+    whole: float = math.inf
     mesh: tuple[str, tuple, tuple] | None = None  # in the course's place, with start and goal
 
 
@@ -35,7 +36,6 @@ _SCENES = {
     ),
     "wall": _Scene("talos", "wall", 100, 2),
     "25 deg slope": _Scene("talos", "slope", 90, 25),
-    "38 deg slope": _Scene("talos", "steep_slope", 90, 60),
     "slalom": _Scene("hyq", "slalom", 95, 6, mesh=("slalom", (-5.4, 1, 0), (5.3, -1, 0))),
     "jump": _Scene(
         "hyq", "jump", 95, 4, mesh=("ground_jump_easy", (-2.5, 0, 0.04), (2.3, 0, 0.04))
@@ -43,6 +43,7 @@ _SCENES = {
     "steep platform": _Scene("talos", "platform", 80),
     "45 deg planes": _Scene("hyq", "trough", 80, mesh=("sideWall", (-1, 0, 0.35), (5, 0, 0.35))),
     "20 cm stairs with two rails": _Scene("talos", "two_rails", 80),
+    "38 deg slope": _Scene("talos", "steep_slope", 90, 60),
 }
 
 
