@@ -4,7 +4,6 @@ It needs what the `planning` benchmark does.
 """
 
 import math
-import os
 import time
 from collections.abc import Iterator
 from itertools import repeat
@@ -14,7 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bench.figures import Figure
-from surefoot import Planner, PlanningError, SurefootError, load_robot
+from bench.planning import terrain_folder
+from surefoot import Planner, PlanningError, load_robot
 from surefoot.planning.courses import find_course
 from surefoot.search.workers import Workers
 
@@ -49,11 +49,7 @@ _SCENES = {
 
 def measure() -> Iterator[Figure]:
     """Yield each scene's success and times. Those of failed attempts and runs count too."""
-    try:
-        folder = Path(os.environ.get("SUREFOOT_TERRAIN", ""))
-        Planner(load_robot("talos"), folder / "ground.stl")
-    except SurefootError as error:
-        print(f"  Skipped; see docs/benchmarks.md. {error}")
+    if (folder := terrain_folder()) is None:
         return
     with Workers() as pool:
         for name, scene in _SCENES.items():

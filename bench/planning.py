@@ -27,13 +27,20 @@ _SCENES = {
 }
 
 
-def measure() -> Iterator[Figure]:
-    """Yield each scene's success and times. Those of failed runs count too."""
+def terrain_folder() -> Path | None:
+    """Return that of the meshes. If they or TALOS are missing, say so."""
     try:
         folder = Path(os.environ.get("SUREFOOT_TERRAIN", ""))
         Planner(load_robot("talos"), folder / "ground.stl")
     except SurefootError as error:
         print(f"  Skipped; see docs/benchmarks.md. {error}")
+        return None
+    return folder
+
+
+def measure() -> Iterator[Figure]:
+    """Yield each scene's success and times. Those of failed runs count too."""
+    if (folder := terrain_folder()) is None:
         return
     with Workers() as pool:
         for name, (mesh, start, goal, success, ratio) in _SCENES.items():

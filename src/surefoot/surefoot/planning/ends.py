@@ -31,7 +31,7 @@ def checked_pose(pose: ArrayLike, name: str) -> Array:
 def parse_pose(text: str, name: str) -> Array:
     """Return the pose in a text such as "1,0,0.2,1.57"."""
     try:
-        x, y, z, yaw = map(float, text.strip("[]() ").replace(",", " ").split())
+        x, y, z, yaw = _numbers_in(text)
     except ValueError:
         raise InputError(f"{name} is '{text}'. Give x,y,z,yaw, such as 1,0,0,0.") from None
     return checked_pose((x, y, z, yaw), name)
@@ -40,9 +40,13 @@ def parse_pose(text: str, name: str) -> Array:
 def parse_waypoint(text: str) -> list[float]:
     """Return the numbers in a text such as "1,0,0,1.57", which may go on with a velocity."""
     try:
-        return [float(word) for word in text.strip("[]() ").replace(",", " ").split()]
+        return _numbers_in(text)
     except ValueError:
         raise InputError(f"The waypoint is '{text}'. Give x,y,z,yaw or x,y,z,yaw,vx,vy.") from None
+
+
+def _numbers_in(text: str) -> list[float]:
+    return [float(word) for word in text.strip("[]() ").replace(",", " ").split()]
 
 
 def on_top(terrain: Terrain, pose: Array) -> Array:

@@ -18,7 +18,7 @@ from surefoot.planning.watch import Watch, failure
 
 _SIDESTEP, _BACKSTEP, _TURN = 0.3, 0.6, 0.3  # shares of the stride; [rad] a step
 _SPACING = 0.3  # steps between poses that are tested
-_PROBED = (0.42, 0.16)  # leg lengths along and across, in which a foothold is looked for
+PROBED = (0.42, 0.16)  # leg lengths along and across, in which a foothold is looked for
 _STRAIN = 4.0  # the cost of a step grows by this, per leg length that the soles are out of place
 _LONGEST_EDGE = 12.0  # strides
 _SHORTCUTS = 60
@@ -87,7 +87,7 @@ class GuideSearch:
         self._trunk = solids_of(setting.model.torso if hands else setting.model.trunk)
         self._surfaces, areas = setting.terrain.surfaces(setting.soles["steepest"][0])
         self._areas = np.cumsum(areas)
-        along, across = np.linspace(-1, 1, 29) * _PROBED[0], np.linspace(-1, 1, 5) * _PROBED[1]
+        along, across = np.linspace(-1, 1, 29) * PROBED[0], np.linspace(-1, 1, 5) * PROBED[1]
         probes = setting.size * np.array([(x, y, 0.0) for x in along for y in across])
         self._probes = probes[np.argsort(np.hypot(probes[:, 0], 2 * probes[:, 1]), kind="stable")]
         self._ends = np.full((1, 4), 1e9)

@@ -20,7 +20,6 @@ from surefoot.planning.kernels.collisions import measure_pairs
 from surefoot.planning.solids import candidate_pairs, corners_of, hull_around, shapes_of
 from surefoot.robot.chain import locate_bodies
 from surefoot.robot.robot import Robot
-from surefoot.robot.tips import own_joints
 from surefoot.robot.visuals import read_visuals
 from surefoot.sim.collision.layout import SHAPE
 
@@ -81,7 +80,7 @@ def build_model(robot: Robot) -> Model:
         lowered = ends["position"] - (0, 0, robot.config.planning.deepest_crouch * body.size)
         reaches.append(_polytope(np.vstack([ends["position"], lowered])))
         centres.append(_polytope(seen))
-    arms = {joint for arm in robot.arms for joint in own_joints(robot, arm)}
+    arms = {joint for arm in robot.arms for joint in robot.own_joints(arm)}
     armless = [arms.isdisjoint(robot.tree.joints_to(body)) for body in shapes["body"]]
     volumes = _trunk_volume(robot, shapes), _trunk_volume(robot, shapes[armless])
     return Model(shapes, pairs, *volumes, np.array(reaches), np.array(centres))

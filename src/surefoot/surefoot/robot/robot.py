@@ -140,11 +140,15 @@ class Robot:
         empty = Calibration(format=FORMAT, robot=self.name, body_hash=body_hash(self.tree))
         return self.config.calibration or empty
 
-    def own_hinges(self, limb: Chain) -> list[Hinge]:
-        """Return the pitch joints of an arm or the head, without those of a waist."""
+    def own_joints(self, limb: Chain) -> list[int]:
+        """Return the joints of an arm or the head, without those of a waist."""
         others = [other for other in (*self.arms, self.head) if other and other is not limb]
-        hinges = limb.hinges(self.straight_positions)
-        return [h for h in hinges if not any(h.joint in other.indices for other in others)]
+        return [j for j in limb.indices.tolist() if not any(j in other.indices for other in others)]
+
+    def own_hinges(self, limb: Chain) -> list[Hinge]:
+        """Return those of them that pitch."""
+        own = self.own_joints(limb)
+        return [hinge for hinge in limb.hinges(self.straight_positions) if hinge.joint in own]
 
     def centre_of_mass(self, positions: Array) -> Array:
         """Return it in the trunk's frame, in [m]."""

@@ -37,9 +37,3 @@ def tips_of(robot: Robot) -> list[Tip]:
             facts = np.array(cleats), palm.radius, palm.grip_force
             tips.append(Tip(f"{arm.name}_hand", arm.hand, chain, body, T, *facts))
     return tips
-
-
-def own_joints(robot: Robot, arm: Chain) -> list[int]:
-    """Return an arm's joints, without those of a waist."""
-    others = [other.indices for other in (*robot.arms, robot.head) if other and other is not arm]
-    return [joint for joint in arm.indices.tolist() if not any(joint in each for each in others)]

@@ -7,20 +7,27 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.core.layout import Buffer, Records
 from surefoot.geometry.rotations import transform
+from surefoot.planning.guide import PROBED
 from surefoot.planning.kernels.layout import PLANTED
 from surefoot.planning.setting import Setting, turned
 
-_PROBED = (0.42, 0.16)  # leg lengths along and across
-_ROOM, _ROOM_PROBES = np.array([0.6, 0.25]), 24  # the same
+_ROOM, _ROOM_PROBES = np.array([0.6, 0.25]), 24  # leg lengths along and across
 _SHIN, _CROWDED = 0.2, 3.0  # leg lengths; the cost
 _WAYS = np.array([(-1.0, 0.0), (0.0, -1.0), (1.0, 0.0), (0.0, 1.0)])
 
 
-def nearest_footholds(setting: Setting, limb: int, poses: Array) -> tuple[Records, Array]:
-    """Return an END near a foot's place at each (x, y, z, yaw), and how far off it is, or inf."""
+def nearest_footholds(setting: Setting, poses: Array) -> tuple[Records, Array]:
+    """Return for each (x, y, z, yaw) and foot an END near its place, and how far off, or inf."""
+    ends, offsets = zip(
+        *(_nearest(setting, limb, poses) for limb in range(len(setting.soles))), strict=True
+    )
+    return np.stack(ends, axis=1), np.stack(offsets, axis=1)
+
+
+def _nearest(setting: Setting, limb: int, poses: Array) -> tuple[Records, Array]:
     places = setting.footprints(limb, poses)
     ends, offsets = setting.lay(limb, places), np.zeros(len(poses))
-    along, across = np.linspace(-1, 1, 43) * _PROBED[0], np.linspace(-1, 1, 5) * _PROBED[1]
+    along, across = np.linspace(-1, 1, 43) * PROBED[0], np.linspace(-1, 1, 5) * PROBED[1]
     probes = setting.size * np.array([(x, y) for x in along for y in across])
     lengths = np.hypot(probes[:, 0], 2.0 * probes[:, 1])
     missing = np.flatnonzero(ends["role"] != PLANTED)

@@ -158,8 +158,7 @@ class Gait:
         count = int((last - first - halves.sum()) / (_SPACING * self._beat)) + 2
         rows = np.rint(np.linspace(first + halves[0], last - halves[1], max(count, 2))).astype(int)
         poses, legs = stretch.poses[rows], range(len(stretch.first))
-        found = [nearest_footholds(setting, limb, poses) for limb in legs]
-        ends, offsets = (np.stack(each, axis=1) for each in zip(*found, strict=True))
+        ends, offsets = nearest_footholds(setting, poses)
         soles = np.tile(np.eye(4), (*ends.shape, 1, 1))
         soles[:, :, :3, :3], soles[:, :, :3, 3] = ends["R"], ends["position"]
         soles[[0, -1]], offsets[[0, -1]] = (stretch.first, stretch.last), 0.0

@@ -13,7 +13,7 @@ from surefoot.planning.model import T_ground_trunk
 from surefoot.planning.setting import Setting, turned
 from surefoot.planning.terrain import Terrain
 from surefoot.robot.chain import locate_bodies
-from surefoot.robot.tips import own_joints, tips_of
+from surefoot.robot.tips import tips_of
 
 # Times are in beats, and lengths in the arm's, from the shoulder.
 _HURRIED, _REACHING, _LAST, _SHORTEST, _WAIT = 2.0, 3.2, 4.5, 1.5, 0.5
@@ -29,7 +29,7 @@ class Hand:
     def __init__(self, setting: Setting, limb: int, poses: Array) -> None:
         robot = setting.robot
         self._setting, self._limb, self._tip = setting, limb, tips_of(robot)[limb]
-        own = [joint + 1 for joint in own_joints(robot, self._tip.chain)]
+        own = [joint + 1 for joint in robot.own_joints(self._tip.chain)]
         placed = T_ground_trunk(robot) @ np.array(locate_bodies(robot.tree, robot.stand_positions))
         palm = placed[self._tip.body] @ self._tip.T_body_tip
         # The first two axes of an arm make its shoulder.

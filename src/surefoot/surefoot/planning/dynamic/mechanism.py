@@ -17,7 +17,6 @@ from surefoot.planning.kernels.layout import Solids
 from surefoot.planning.setting import inset, rotations_about
 from surefoot.planning.solids import rounded, solids_of
 from surefoot.robot.compiled import lay_out_links
-from surefoot.robot.tips import own_joints
 from surefoot.sim.collision.layout import SHAPE
 
 _LEAST_FORCE = 5e-4  # of the weight, inside each face
@@ -30,7 +29,7 @@ def mechanism_of(body: Body, limbs: set[int]) -> Mechanism:
     Only a joint that moves has its torque bounded, and a swaying trunk loads that one most.
     """
     robot = body.robot
-    shoulders = [joint for arm in robot.arms for joint in own_joints(robot, arm)[1:2]]
+    shoulders = [joint for arm in robot.arms for joint in robot.own_joints(arm)[1:2]]
     chains = [joint for limb in limbs for joint in body.tips[limb].chain.indices]
     joints = np.unique(np.array(chains + shoulders, np.int64))
     columns, motion = np.full(len(robot.tree.bodies), -1), np.zeros((3, len(robot.joint_names)))

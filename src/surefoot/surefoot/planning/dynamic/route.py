@@ -33,8 +33,7 @@ class Route:
     def __init__(self, setting: Setting, search: GuideSearch, poses: Array) -> None:
         self._setting, self.stride = setting, setting.config.stride * setting.size
         self.distances = self.stride * np.append(0.0, np.cumsum(search.lengths(poses) + 1e-9))
-        found = [nearest_footholds(setting, limb, poses) for limb in range(len(setting.soles))]
-        self._ends, self._offsets = (np.stack(each, axis=1) for each in zip(*found, strict=True))
+        self._ends, self._offsets = nearest_footholds(setting, poses)
         # The centre of mass does not climb in steps.
         heights = smoothed(poses[:, 2:3], 0.5 * DENSITY)[:, 0]
         self._poses = Guide(np.column_stack([poses[:, :2], heights, poses[:, 3]]), self.distances)
