@@ -15,6 +15,7 @@ from surefoot.cli.options import (
     GaitOption,
     MinutesOption,
     RobotOption,
+    SchedulerOption,
     SeedOption,
     WearOption,
     WorkersOption,
@@ -61,6 +62,7 @@ def train(
         int | None, Option(min=0, help="Stop after so many in all, however long they take.")
     ] = None,
     workers: WorkersOption = 0,
+    scheduler: SchedulerOption = "",
     seed: SeedOption = 0,
 ) -> None:
     """Learn to walk to a kicking pose behind a ball. The same command again trains on."""
@@ -85,7 +87,7 @@ def train(
     task = task.restricted() if restricted else task
     training = Training(task, output, seed, read_policy(start) if start else None)
     print("Training. Ctrl-C ends it early, with the best so far.", flush=True)
-    with Workers(workers) as pool, progress("Training", 1.0) as goes_on:
+    with Workers(workers, scheduler) as pool, progress("Training", 1.0) as goes_on:
         _train(training, pool, method, deadline, iterations, goes_on)
     rated = {"Expert": training.expert} | (
         {"CMA-ES": training.tuned} if training.generations else {}

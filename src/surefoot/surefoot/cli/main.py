@@ -13,6 +13,7 @@ from surefoot.cli.bus_measuring import gauges, zero
 from surefoot.cli.bus_virtual import virtual
 from surefoot.cli.imu import imu
 from surefoot.cli.init import init
+from surefoot.cli.kick import correct, kick, pose
 from surefoot.cli.plan import plan, validate
 from surefoot.cli.play import play
 from surefoot.cli.simulate import simulate, soles
@@ -35,6 +36,9 @@ for job in (
     soles,
     plan,
     validate,
+    kick,
+    pose,
+    correct,
     play,
     view,
     bags.replay,

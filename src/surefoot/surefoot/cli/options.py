@@ -24,6 +24,9 @@ BagOption = Annotated[
 FolderOption = Annotated[
     Path, Option("--output", "-o", metavar="DIR", help="Where robot.yaml is written.")
 ]
+MotionFolderOption = Annotated[
+    Path, Option("--output", "-o", metavar="DIR", help="For motion.csv and goals.csv.")
+]
 EngineOption = Annotated[str, Option(help="The physics: surefoot or mujoco.")]
 GaitOption = Annotated[str, Option(help="quintic or ikwalk. Default: as in robot.yaml.")]
 CalibrationOption = Annotated[
@@ -31,6 +34,9 @@ CalibrationOption = Annotated[
 ]
 MinutesOption = Annotated[float, Option(help="Of searching.")]
 WorkersOption = Annotated[int, Option(min=0, max=1024, help="Default: one for each core.")]
+SchedulerOption = Annotated[
+    str, Option(metavar="ADDRESS", help="Of a dask cluster, to work there in place of here.")
+]
 SeedOption = Annotated[int, Option(min=0, help="Seed of everything that is random.")]
 WearOption = Annotated[
     int, Option(min=0, help="0 is the nominal robot; any other number is a repeatable worn one.")
@@ -49,6 +55,13 @@ def check_seconds(seconds: float) -> float:
     if not 0.01 <= seconds <= _DAY:
         raise InputError(f"--seconds is {seconds:g}. Give from 0.01 to {_DAY:.0f}.")
     return seconds
+
+
+def check_range(flag: str, value: float, lowest: float, highest: float, unit: str) -> float:
+    """Return an option's value, if it is within these bounds."""
+    if not lowest <= value <= highest:
+        raise InputError(f"{flag} is {value:g}. Give from {lowest:g} to {highest:g} {unit}.")
+    return value
 
 
 def split(text: str) -> list[str]:

@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from surefoot.cli.options import FolderOption, RobotOption, SeedOption, WorkersOption, check_minutes
+from surefoot.cli.options import (
+    FolderOption,
+    RobotOption,
+    SchedulerOption,
+    SeedOption,
+    WorkersOption,
+    check_minutes,
+)
 from surefoot.cli.progress import progress
 from surefoot.cli.tables import print_table
 from surefoot.core.errors import InputError, SimulationError
@@ -41,6 +48,7 @@ def tune(
     turn: Annotated[float | None, _goal("rad/s")] = None,
     push: Annotated[float | None, _goal("N s")] = None,
     workers: WorkersOption = 0,
+    scheduler: SchedulerOption = "",
     seed: SeedOption = 0,
 ) -> None:
     """Optimise the gait on worn robots. The same command again searches on."""
@@ -53,11 +61,11 @@ def tune(
     check_minutes(minutes)
     if not (output / JOURNALS["stand-up" if stand_up else "gait"][0]).is_file():
         check_output_folder(output)
-    loaded, engines = require_biped(load_robot(robot)), installed_engines()
+    engines = installed_engines(loaded := require_biped(load_robot(robot)))
     goals = _goals(loaded, (forward, backward, sideways, turn, push), stand_up)
     if len(engines) < 2:
         print("Warning: only one engine checks this. Add one: pip install mujoco", file=sys.stderr)
-    with Workers(workers) as pool:
+    with Workers(workers, scheduler) as pool:
         print(f"Rating {loaded.name} as it is, on {pool.count} workers ...", flush=True)
         tuning: Tuning = (
             RiseTuning(loaded, engines, output, seed, pool)

@@ -33,6 +33,10 @@ class PlanningError(SurefootError):
     place = (0.0, 0.0, 0.0)
 
 
+class SynthesisError(SurefootError):
+    """No safe motion was found. The message names the limit that binds."""
+
+
 class BusError(SurefootError):
     """A serial port or a device on it cannot be used."""
 

@@ -16,9 +16,10 @@ from surefoot.core.records import Pose2
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.files.outputs import check_output_folder, writing
 from surefoot.files.settings import Settings, read_settings
-from surefoot.files.tables import Table, TableWriter
+from surefoot.files.tables import Table
 from surefoot.geometry.planar import compose
 from surefoot.geometry.rotations import matrix_from_xyzw, transform, xyzw_from_matrix
+from surefoot.motion.motion_files import write_rows
 from surefoot.motion.motions import POSE_COLUMNS
 from surefoot.motion.plans import Contact, Plan, rows_of, touching
 from surefoot.robot.calibration_file import body_hash
@@ -213,12 +214,7 @@ def _write_yaml(path: Path, data: object) -> None:
 
 
 def _write_rows(path: Path, names: Sequence[str], *columns: Array) -> None:
-    """Accelerations are taken from these rows, so they have many digits."""
-    rows = np.column_stack([CONTROL_PERIOD * np.arange(len(columns[0])), *columns]).round(12) + 0.0
-    with writing(path) as file:
-        file.write(f"# surefoot plan format {FORMAT}\n")
-        TableWriter(file, ["t", *names])
-        np.savetxt(file, rows, "%.15g", ",")
+    write_rows(path, [f"surefoot plan format {FORMAT}"], names, *columns)
 
 
 def _read_rows(

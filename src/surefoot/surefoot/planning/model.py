@@ -69,7 +69,7 @@ def model_of(robot: Robot) -> Model:
 def build_model(robot: Robot) -> Model:
     """Work it out, in a few seconds."""
     shapes = shapes_of(robot, 1.5 * flatness(robot))
-    body = Body(robot, shapes, pairs := _pairs(robot, shapes))
+    body = Body(robot, shapes, pairs := pairs_of(robot, shapes))
     reaches, centres = [], []
     for limb in range(len(robot.legs)):
         samples = sample_limb(body, limb)
@@ -106,7 +106,7 @@ def sample_limb(body: Body, limb: int) -> Frames:
     return frames[[i for i in level if not alone.collision(NO_TERRAIN, frames[i : i + 1])]]
 
 
-def _pairs(robot: Robot, shapes: Records) -> Records:
+def pairs_of(robot: Robot, shapes: Records) -> Records:
     """Leave out the pairs whose hulls overlap in the stance. The others keep some of their gap."""
     pairs = candidate_pairs(robot, shapes)
     body, both = Body(robot, shapes, pairs), np.empty((2, len(pairs)))
@@ -151,6 +151,7 @@ def _trunk_volume(robot: Robot, shapes: Records) -> Records:
 def _digest(robot: Robot) -> str:
     facts = [robot.urdf.text, repr(robot.config.legs), repr(robot.config.planning.step_height)]
     facts += [repr(robot.config.planning.deepest_crouch), repr(robot.config.stance)]
+    facts += [repr(robot.config.twin.links), repr(robot.config.payloads)]
     facts += [
         str(a.tolist())
         for a in (

@@ -11,6 +11,7 @@ from surefoot.robot.compliance_config import FeetConfig, ForceSensorConfig
 from surefoot.robot.planning_config import PlanningConfig
 from surefoot.robot.quantities import Angle, Lean, Length, Offset
 from surefoot.robot.servos import ServoModel
+from surefoot.robot.twin_config import PayloadConfig, TwinConfig
 from surefoot.robot.walk_config import WalkConfig
 
 FORMAT = 1
@@ -92,6 +93,12 @@ class StanceConfig(Settings):
     trunk_roll: Lean = 0.0
 
 
+class LiftingConfig(Settings):
+    """How the robot takes hold of a load."""
+
+    posture: dict[str, Angle] = Field(default_factory=dict)  # in which its arms' joints pitch
+
+
 class Keyframe(Settings):
     """A posture, the same left and right. Angles are from straight; positive swings backward."""
 
@@ -121,7 +128,9 @@ class RobotConfig(Settings):
     urdf: str
     supply_voltage: float = Field(default=12.0, gt=0.0, le=100.0)  # [V]
     joints: dict[str, JointConfig]
-    servo_models: dict[str, ServoModel] = Field(default_factory=dict)
+    servo_models: dict[str, ServoModel] = Field(default_factory=dict)  # or paths of servo.yaml
+    twin: TwinConfig = TwinConfig()
+    payloads: list[PayloadConfig] = Field(default_factory=list)
     legs: list[LegConfig]
     arms: list[ArmConfig] = Field(default_factory=list)
     head: str | None = None  # a link
@@ -132,6 +141,7 @@ class RobotConfig(Settings):
     stance: StanceConfig = StanceConfig()
     walk: WalkConfig = WalkConfig()
     planning: PlanningConfig = PlanningConfig()
+    lifting: LiftingConfig = LiftingConfig()
     falls: FallsConfig = FallsConfig()
     bus: BusConfig = BusConfig()
     calibration: Calibration | None = None  # in a file, its path may stand here

@@ -3,6 +3,7 @@
 import os
 import re
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,8 @@ from surefoot.robot.config import LegConfig, RobotConfig
 from surefoot.robot.legs import Leg, Stance
 from surefoot.robot.robot_file import bundled_robots, find_robot, read_robot_file
 from surefoot.robot.servos import ServoModel, bundled_servo_models
-from surefoot.robot.tree import Frame
+from surefoot.robot.tree import Frame, Tree
+from surefoot.robot.twin import fitted_servo, fitted_tree
 from surefoot.robot.urdf import Urdf, read_urdf
 from surefoot.robot.visuals import missing_meshes
 
@@ -80,9 +82,11 @@ class Robot:
             )
         self.urdf = urdf or read_urdf(self.urdf_path)
         self.tree = self.urdf.tree
+        self.tree = self._fitted_tree()
         self.trunk_frame = self.tree.bodies[0].name
         self.mass = self.tree.mass
         self.joint_names = [joint.name for joint in self.tree.joints]
+        self._check_joint_names()
         self.max_speeds = frozen([min(joint.max_speed, _FASTEST) for joint in self.tree.joints])
         self.servo_models = bundled_servo_models() | config.servo_models
         self.servos = self._servos()
@@ -179,11 +183,27 @@ class Robot:
             raise self._error(key, f"{self.urdf_path.name} has no link '{link}'. {hint}")
         return self.tree.frames[link]
 
+    def _fitted_tree(self) -> Tree:
+        for link in self.config.twin.links:
+            self._frame("twin.links", link)
+        for number, payload in enumerate(self.config.payloads):
+            self._frame(f"payloads.{number}.link", payload.link)
+        return fitted_tree(self.tree, self.config)
+
+    def _check_joint_names(self) -> None:
+        config = self.config
+        sections: dict[str, Iterable[str]] = {
+            "joints": config.joints,
+            "twin.joints": config.twin.joints,
+            "lifting.posture": config.lifting.posture,
+        }
+        for key, names in sections.items():
+            for name in names:
+                if name not in self.joint_names:
+                    hint = suggest(name, self.joint_names)
+                    raise self._error(key, f"the URDF has no moving joint '{name}'. {hint}")
+
     def _servos(self) -> tuple[ServoModel, ...]:
-        for name in self.config.joints:
-            if name not in self.joint_names:
-                hint = suggest(name, self.joint_names)
-                raise self._error("joints", f"the URDF has no moving joint '{name}'. {hint}")
         models, servos = self.servo_models, []
         for name in self.joint_names:
             joint = self.config.joints.get(name)
@@ -195,7 +215,8 @@ class Robot:
                     f"'{joint.servo}' is not a known servo. {suggest(joint.servo, models)} "
                     "Others can be described under servo_models.",
                 )
-            model = models[joint.servo]
+            model, twin = models[joint.servo], self.config.twin.joints.get(name)
+            model = model if twin is None else fitted_servo(model, twin)
             servos.append(model.model_copy(update={"p_gain": joint.p_gain or model.p_gain}))
         return tuple(servos)
 

@@ -9,6 +9,8 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from surefoot.files.bundled import bundled
 from surefoot.files.settings import Settings, read_settings
 
+FRICTIONS = ("dry_friction", "viscous_friction", "stribeck_friction", "load_friction")
+
 
 class DataSheet(Settings):
     """What a maker says of a servo."""
@@ -48,6 +50,7 @@ class ServoModel(Settings):
     max_duty: float = Field(default=0.9625, gt=0.0, le=1.0)
     p_gain: PositiveFloat = 32.0  # the firmware's default
     steps_per_turn: PositiveFloat = 4096.0
+    continuous_share: float = Field(default=0.2, gt=0.0, le=1.0)  # of the stall torque, for good
 
     @model_validator(mode="before")
     @classmethod

@@ -11,12 +11,13 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.geometry.rotations import matrix_from_rpy, transform
 from surefoot.robot.soles import slabs_of
+from surefoot.robot.twin import payload_shape
 from surefoot.robot.urdf import Urdf
 
 if TYPE_CHECKING:
     from surefoot.robot.robot import Robot
 
-_GREY, _RUBBER = (0.7, 0.7, 0.72), (0.2, 0.45, 0.35)
+_GREY, _RUBBER, _CARDBOARD = (0.7, 0.7, 0.72), (0.2, 0.45, 0.35), (0.76, 0.6, 0.4)
 
 
 class Visual(NamedTuple):
@@ -32,13 +33,15 @@ class Visual(NamedTuple):
 
 
 def visuals_of(robot: "Robot") -> list[Visual]:
-    """Return those of a robot's URDF, and its soft soles."""
+    """Return those of a robot's URDF, its soft soles and its payloads."""
     visuals, sole = read_visuals(robot.urdf, robot.urdf_path.parent), robot.config.feet.sole
     for leg in robot.legs:
         body, T_body_sole = robot.tree.frames[leg.sole]
         for low, high, _ in slabs_of(sole, leg.cleats) if sole else ():
             T_body_slab = T_body_sole @ transform(np.eye(3), (low + high) / 2)
             visuals.append(Visual(body, T_body_slab, "box", tuple(high - low), _RUBBER))
+    for body, box in (payload_shape(robot.tree, one) for one in robot.config.payloads):
+        visuals.append(Visual(body, box.T_body_shape, "box", box.size, _CARDBOARD))
     return visuals
 
 

@@ -52,15 +52,16 @@ class Evolution:
         costs: The median of each generation so far.
     """
 
-    def __init__(self, problem: Problem, journal: Path, seed: int) -> None:
+    def __init__(self, problem: Problem, journal: Path | None, seed: int) -> None:
+        """A search that is too short to resume needs no journal."""
         self._problem = problem
-        self._journal = open_journal(journal, problem.identity, seed)
+        self._journal = None if journal is None else open_journal(journal, problem.identity, seed)
         self._strategy = strategy(
             problem.start, problem.spread, problem.population, np.random.default_rng([seed, 3])
         )
         self._means = [problem.start]
         self.costs: list[float] = []
-        for generation in self._journal.earlier:
+        for generation in self._journal.earlier if self._journal else ():
             self._strategy.ask()  # so that the random numbers go on as if there had been no pause
             self._tell(generation)
 
@@ -76,7 +77,8 @@ class Evolution:
         exam = self._problem.exam(len(self.costs))
         outcomes = workers.map(_sit, repeat(exam), np.clip(candidates, 0.0, 1.0))
         generation = Generation(candidates, np.array(outcomes, dtype=np.float64))
-        self._journal.add(generation)
+        if self._journal:
+            self._journal.add(generation)
         self._tell(generation)
 
     def _tell(self, generation: Generation) -> None:

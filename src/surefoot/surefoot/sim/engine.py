@@ -31,6 +31,7 @@ class Engine(Protocol):
 
     servos: list[Records]  # its own copies of the specimens'
     sensed: list[Sensed]  # valid until the next tick
+    angles: list[Array]  # the joints' true ones; likewise
     wrenches: Array  # set by the caller: force [N] and torque [N m] on each trunk, in world axes
 
     def place(self, placements: Sequence[Placement]) -> None:

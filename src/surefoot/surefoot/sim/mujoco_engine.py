@@ -33,6 +33,7 @@ class MujocoEngine:
         self._gears["armature"][1:] = specimen.armatures
         self._gears["half_backlash"][1:] = specimen.half_backlash
         self._ours = (servos, np.zeros(len(self._gears), layout.BODY), self._gears)
+        self.angles = [self._ours[1]["position"][1:]]
         state = (self.data.qpos, self.data.qvel)
         self._theirs = (
             rotors,

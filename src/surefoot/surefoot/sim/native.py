@@ -53,6 +53,8 @@ class NativeEngine:
         world.bases["held"][self._robots :] = True
         world.bases["weight"][-1], world.shapes["absent"][world.moving_shapes - 1] = 0.0, True
         self.rig, self.servos, self.sensed = rig_up(world, specimens)
+        positions = world.bodies["position"]
+        self.angles = [positions[own["body"][0] :][: len(own)] for own in self.servos]
         self.wrenches = world.bases["external_wrench"][: self._robots]
         self._runaway, self._overflowed = (
             world.settings["runaway"],

@@ -165,7 +165,7 @@ class Simulation:
         return self._engine
 
     def _assemble(self, engine: str) -> None:
-        self._engine = _start_engine(engine, self.scene, self._specimens)
+        self._engine = start_engine(engine, self.scene, self._specimens)
         self.robots = [
             SimulatedRobot(actor, self._specimens[index], self._engine, index, self._seed)
             for index, actor in enumerate(self.scene.actors)
@@ -250,7 +250,8 @@ def _side_by_side(goals: list[Array], steps: int) -> Array:
     )
 
 
-def _start_engine(name: str, scene: Scene, specimens: list[Specimen]) -> Engine:
+def start_engine(name: str, scene: Scene, specimens: list[Specimen]) -> Engine:
+    """Return the engine of this name, with a scene's robots in it."""
     if name == "surefoot":
         return NativeEngine(scene, specimens)
     check_bare(scene)

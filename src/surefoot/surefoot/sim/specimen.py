@@ -8,6 +8,7 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.core.layout import Records
 from surefoot.robot.robot import Robot, require_biped
+from surefoot.robot.servos import FRICTIONS
 from surefoot.robot.tree import Inertia, Tree
 from surefoot.sim.feet import fit_foot
 from surefoot.sim.kernels import layout
@@ -83,6 +84,6 @@ class Specimen:
         servos["back_emf"] = servos["torque_constant"] * flaws.has("back_emf")
         servos["conductance"] = 1.0 / (constant("resistance") * flaws.resistance_gains)
         servos["stribeck_speed"] = constant("stribeck_speed")
-        for name in ("dry_friction", "viscous_friction", "stribeck_friction", "load_friction"):
+        for name in FRICTIONS:
             servos[name] = constant(name) * flaws.friction_gains * flaws.has(name)
         return servos

@@ -9,10 +9,11 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.geometry.rotations import matrix_from_rpy
 from surefoot.robot.robot import Robot
+from surefoot.robot.twin_config import JointTwin
 from surefoot.sim.choices import check_effects, whole_number
 
 _DEGREE = math.pi / 180
-_NEW_BACKLASH = 0.1 * _DEGREE
+NEW_BACKLASH, _WORN_BACKLASH = 0.1 * _DEGREE, 0.7 * _DEGREE
 _LEVER = np.repeat([1.0, 0.02], 3)  # a force sensor's gauges are 2 cm from its centre
 
 
@@ -49,27 +50,34 @@ class Flaws:
 
 
 def draw_flaws(robot: Robot, wear: int, without: Iterable[str] = ()) -> Flaws:
-    """Return the flaws of robot number `wear`. Number 0 has the middle of each range."""
+    """Return the flaws of robot number `wear`. Number 0 is the middle, or the robot's twin."""
     switched_off = check_effects(without)
     rng = np.random.default_rng(whole_number(wear, "wear"))
 
     def spread(half_width: float, *shape: int) -> Array:
         return np.asarray(rng.uniform(-half_width, half_width, shape) * (wear != 0))
 
-    joints, sensors = len(robot.joint_names), len(robot.force_sensors)
+    def own(half_width: float, *shape: int) -> Array:
+        """Draw a flaw that a twin has measured."""
+        return spread(twin.spread * half_width, *shape)
+
+    twin, joints, sensors = robot.config.twin, len(robot.joint_names), len(robot.force_sensors)
+    known = [twin.joints.get(name, JointTwin()) for name in robot.joint_names]
+    usual = _WORN_BACKLASH if wear else NEW_BACKLASH
+    backlash = np.array([usual if one.backlash is None else one.backlash for one in known])
     # Users name a worn robot by its number, so new draws go at the end.
     return Flaws(
-        zero_offsets=spread(_DEGREE, joints),
-        backlash=spread(0.5 * _DEGREE, joints) + (0.7 * _DEGREE if wear else _NEW_BACKLASH),
-        lag=0.02 + float(spread(0.01)),
+        zero_offsets=own(_DEGREE, joints) + np.array([one.zero_offset for one in known]),
+        backlash=np.maximum(own(0.5 * _DEGREE, joints) + backlash, 0.0),
+        lag=max(twin.lag + float(own(0.01)), 0.0),
         supply=robot.config.supply_voltage * (1.0 + float(spread(0.05))),
-        leg_wiring=0.5 + float(spread(0.25)),
-        torque_constant_gains=1.0 + spread(0.07, joints),
-        resistance_gains=1.0 + spread(0.07, joints),
-        friction_gains=1.0 + spread(0.3, joints),
-        trunk_mass_gain=1.0 + float(spread(0.1)),
-        trunk_centre_shift=spread(0.005, 3),
-        floor_friction=0.8 + float(spread(0.2)),
+        leg_wiring=max(twin.wiring + float(own(0.25)), 0.0),
+        torque_constant_gains=1.0 + own(0.07, joints),
+        resistance_gains=1.0 + own(0.07, joints),
+        friction_gains=1.0 + own(0.3, joints),
+        trunk_mass_gain=1.0 + float(own(0.1)),
+        trunk_centre_shift=own(0.005, 3),
+        floor_friction=twin.floor_friction + float(spread(0.2)),
         R_imu_chip=matrix_from_rpy(*spread(_DEGREE, 3)),
         gyro_bias=spread(0.005, 3),
         gauge_gains=1.0 + spread(0.1, *robot.gauge_shape),

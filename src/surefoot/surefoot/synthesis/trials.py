@@ -9,6 +9,7 @@ import numpy as np
 from surefoot.core.records import Command
 from surefoot.robot.robot import Robot
 from surefoot.runs.course import Course, Stretch
+from surefoot.sim.scenes.scene import is_rigid
 from surefoot.sim.simulator import Simulator
 from surefoot.sim.wear import draw_flaws
 
@@ -16,9 +17,9 @@ _WALKING_CURRENT = 2.0  # [A]
 _SECOND_OPINION = 8  # one generation in so many; MuJoCo takes three times as long
 
 
-def installed_engines() -> tuple[str, ...]:
-    """Return the engines that a result must hold in."""
-    return ("surefoot", "mujoco") if find_spec("mujoco") else ("surefoot",)
+def installed_engines(robot: Robot) -> tuple[str, ...]:
+    """Return the engines that a result must hold in: those that are there, and take this robot."""
+    return ("surefoot", "mujoco") if find_spec("mujoco") and is_rigid(robot) else ("surefoot",)
 
 
 def warm_up(robot: Robot, engines: Sequence[str]) -> None:

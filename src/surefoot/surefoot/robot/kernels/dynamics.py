@@ -23,7 +23,7 @@ def find_wrenches(links: Records, speeds: Buffer, accelerations: Buffer) -> None
     for index in range(len(links)):
         link = links[index]
         if index > 0:
-            _accelerate(link, links[link.parent], speeds[index - 1], accelerations[index - 1])
+            accelerate(link, links[link.parent], speeds[index - 1], accelerations[index - 1])
         _find_own_wrench(link)
     for index in range(len(links) - 1, 0, -1):
         link = links[index]
@@ -44,16 +44,18 @@ def joint_torque(link: Record) -> float:
 
 
 @inline
-def _acceleration_at(link: Record, arm: Vec) -> Vec:
+def acceleration_at(link: Record, arm: Vec) -> Vec:
+    """Return the acceleration of a point at `arm` from a link's origin, plus 9.81 upward."""
     spin = vec(link.angular_velocity)
     turning = add(cross(vec(link.angular_acceleration), arm), cross(spin, cross(spin, arm)))
     return add(vec(link.acceleration), turning)
 
 
 @inline
-def _accelerate(link: Record, parent: Record, speed: float, acceleration: float) -> None:
+def accelerate(link: Record, parent: Record, speed: float, acceleration: float) -> None:
+    """Find a link's motion from its parent's, and that of its joint."""
     spin, spin_up = vec(parent.angular_velocity), vec(parent.angular_acceleration)
-    linear = _acceleration_at(parent, sub(vec(link.origin), vec(parent.origin)))
+    linear = acceleration_at(parent, sub(vec(link.origin), vec(parent.origin)))
     velocity, driven = scale(speed, vec(link.direction)), scale(acceleration, vec(link.direction))
     carried = cross(spin, velocity)
     if link.slides:
@@ -71,7 +73,7 @@ def _find_own_wrench(link: Record) -> None:
         apply(mat(link.R), vec(link.centre)),
         rotated_tensor(mat(link.R), mat(link.tensor)),
     )
-    spin, force = vec(link.angular_velocity), scale(link.mass, _acceleration_at(link, arm))
+    spin, force = vec(link.angular_velocity), scale(link.mass, acceleration_at(link, arm))
     torque = add(apply(tensor, vec(link.angular_acceleration)), cross(spin, apply(tensor, spin)))
     put(link.force, force)
     put(link.torque, add(torque, cross(arm, force)))

@@ -52,6 +52,22 @@ def solve_limb(links: Records, limbs: Records, T_target: Buffer, positions: Buff
     return reach(links, limbs[0], target, mat(T_target), positions, 200)
 
 
+@kernel
+def find_rates(
+    links: Records, limb: Record, end: Vec, linear: Vec, angular: Vec, rates: Buffer
+) -> None:
+    """Write the rates of a located limb's joints that give its end this motion, the trunk still."""
+    _find_jacobian(links, limb, end)
+    J, system, count, wanted = limb.jacobian, limb.system, limb.count, _weighted(limb, linear)
+    _write_products(limb)
+    for i in range(count):
+        system[i, i] += _CONVERGED
+        system[i, count] = dot(vec(J[i]), wanted) + dot(vec(J[i, 3:]), angular)
+    _eliminate(system, count)
+    for k in range(count):
+        rates[limb.joints[k]] = system[k, count]
+
+
 @inline
 def _weighted(limb: Record, v: Vec) -> Vec:
     firm = 1.0 - limb.slack
@@ -69,15 +85,21 @@ def _find_jacobian(links: Records, limb: Record, end: Vec) -> None:
 
 
 @inline
+def _write_products(limb: Record) -> None:
+    J = limb.jacobian
+    for i in range(limb.count):
+        for j in range(limb.count):
+            limb.system[i, j] = dot(vec(J[i]), vec(J[j])) + dot(vec(J[i, 3:]), vec(J[j, 3:]))
+
+
+@inline
 def _write_system(limb: Record, shift: Vec, turn: Vec, positions: Buffer) -> None:
     """Write the normal equations. Damping that grows with the error is Sugihara's (2011)."""
     J, system, count = limb.jacobian, limb.system, limb.count
     damping = _LEAST_DAMPING + 0.5 * (dot(shift, shift) + dot(turn, turn))
+    _write_products(limb)
     for i in range(count):
-        linear, angular = vec(J[i]), vec(J[i, 3:])
-        for j in range(count):
-            system[i, j] = dot(linear, vec(J[j])) + dot(angular, vec(J[j, 3:]))
-        pull = dot(linear, shift) + dot(angular, turn)
+        pull = dot(vec(J[i]), shift) + dot(vec(J[i, 3:]), turn)
         bound = limb.upper[i] if pull > 0.0 else limb.lower[i]
         at_bound = positions[limb.joints[i]] == bound
         system[i, i] += 1e9 if at_bound else damping  # the others then make up for that joint

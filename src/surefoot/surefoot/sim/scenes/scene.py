@@ -89,12 +89,16 @@ def full_name(owner: str, body: str) -> str:
     return f"{owner}/{body}" if body else owner
 
 
+def is_rigid(robot: Robot) -> bool:
+    """Tell whether a robot has none of the parts that MuJoCo's model lacks."""
+    return not (robot.config.feet.sole or robot.config.feet.ankle or robot.config.force_sensors)
+
+
 def check_bare(scene: Scene) -> None:
     """Raise an InputError unless MuJoCo can move all that is in a scene."""
     if scene.document is not None:
         raise InputError("MuJoCo takes no scene. Use the engine 'surefoot'.")
-    config = scene.actors[0].robot.config
-    if config.feet.sole or config.feet.ankle or config.force_sensors:
+    if not is_rigid(scene.actors[0].robot):
         raise InputError(
             "MuJoCo takes no soft soles, flexible ankles or force sensors. "
             "Use the engine 'surefoot'."
@@ -112,7 +116,11 @@ def load_scene(scene: "str | os.PathLike[str] | Scene") -> Scene:
         return scene
     if not isinstance(scene, str | os.PathLike):
         raise InputError(f"scene must be a path or a bundled name, but is {scene!r}.")
-    document = read_document(_find(scene), FORMAT)
+    return build_scene(read_document(_find(scene), FORMAT))
+
+
+def build_scene(document: Document) -> Scene:
+    """Return the scene that a document describes."""
     config = check_settings([document], SceneConfig)
     workshop = Workshop(document, config)
     _check_count(workshop, config)

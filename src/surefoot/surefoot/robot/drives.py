@@ -1,0 +1,82 @@
+"""The servo model backward: the voltages and goals that a motion needs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.timing import CONTROL_PERIOD
+from surefoot.robot.robot import Robot
+
+_CREEP = 0.15  # [rad/s]; under this speed, the sign of friction is in doubt
+_ROUNDS = 2  # of the loops in which friction and sag depend on what they cause
+_DEEPEST_SAG = 0.3  # of the supply; keeps an absurd demand finite
+
+
+class Demand(NamedTuple):
+    """What each servo must do in each frame."""
+
+    torques: Array  # [N m] of the motor, before friction and its own inertia
+    voltages: Array  # [V] across the motor
+    supplies: Array  # [V] that the cables leave it
+
+    @property
+    def duties(self) -> Array:
+        """The share of its supply that it must pass on."""
+        return self.voltages / self.supplies
+
+
+class Drives:
+    """A robot's servos and cables. docs/simulator.md has the equations.
+
+    Attributes:
+        continuous: The torques that they can keep up, in [N m].
+        losses: Their heat for a unit of torque squared, in [W / (N m)^2].
+        delay: From a row of goals to its effect, in [s].
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot, self._supply = robot, robot.config.supply_voltage
+        self._kt, self._resistance = self._each("torque_constant"), self._each("resistance")
+        self._armature, self._viscous = self._each("armature"), self._each("viscous_friction")
+        self._dry, self._loaded = self._each("dry_friction"), self._each("load_friction")
+        self._stribeck, self._fading = self._each("stribeck_friction"), self._each("stribeck_speed")
+        self._gains = self._each("duty_per_radian") * self._each("p_gain")
+        self.max_duties = self._each("max_duty")
+        stall = self._supply * self._kt / self._resistance
+        self.continuous = self._each("continuous_share") * stall
+        self.losses = self._resistance / self._kt**2
+        self.delay = robot.config.twin.lag + 0.5 * CONTROL_PERIOD
+        cables = np.zeros((len(self._kt), len(self._kt)))
+        for joint, row in enumerate(cables):
+            row[robot.tree.joints_to(joint + 1)] = 1.0
+        each = robot.config.twin.wiring / len(robot.legs[0].chain.joints)
+        self._shared_resistance = each * cables @ cables.T
+
+    def demand(self, speeds: Array, accelerations: Array, loads: Array) -> Demand:
+        """Return what it takes to move so, with the torques `loads` [N m] on the joints."""
+        turning = np.tanh(speeds / _CREEP)
+        rubbing = self._dry + self._stribeck * np.exp(-np.abs(speeds) / self._fading)
+        torques = smooth = loads + self._armature * accelerations + self._viscous * speeds
+        for _ in range(_ROUNDS):
+            torques = smooth + turning * (rubbing + self._loaded * np.abs(torques + loads))
+        currents = torques / self._kt
+        voltages = self._resistance * currents + self._kt * speeds
+        supplies = np.full_like(voltages, self._supply)
+        for _ in range(_ROUNDS):
+            drops = (voltages * currents / supplies) @ self._shared_resistance
+            supplies = np.maximum(self._supply - drops, _DEEPEST_SAG * self._supply)
+        return Demand(torques, voltages, supplies)
+
+    def leads(self, demand: Demand) -> Array:
+        """Return how far the goals must be ahead of the joints, in [rad]."""
+        return np.asarray(demand.duties.clip(-self.max_duties, self.max_duties) / self._gains)
+
+    def small_leads(self, speeds: Array, accelerations: Array) -> Array:
+        """Return the further lead [rad] for a small change of the motion, friction aside."""
+        torques = self._armature * accelerations + self._viscous * speeds
+        voltages = self._resistance * torques / self._kt + self._kt * speeds
+        return np.asarray(voltages / (self._supply * self._gains))
+
+    def _each(self, name: str) -> Array:
+        return np.array([getattr(servo, name) for servo in self._robot.servos])

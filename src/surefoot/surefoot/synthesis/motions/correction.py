@@ -1,0 +1,150 @@
+"""The goals that make real servos follow a movement: fed forward, then learnt in the simulator."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.timing import CONTROL_PERIOD
+from surefoot.geometry.rotations import matrix_from_xyzw
+from surefoot.planning.body import differentiated
+from surefoot.robot.drives import Drives
+from surefoot.robot.robot import Robot
+from surefoot.sim.playback import Playback, Take
+from surefoot.sim.scenes.scene import Scene
+from surefoot.synthesis.motions.kinetics import Movement
+
+_FADING = 0.1  # [s] in which a lead comes and goes, if the motion starts or ends in the stance
+_ROUNDS = 30
+_LEARNING_RATE = 0.5
+_SMOOTHING = 2.5  # ticks; finer corrections would only fit one robot's stiction and backlash
+_PEAK_WEIGHT = 0.1
+_FASTEST = 0.999  # of a joint's speed; the rest is for rounding
+_TOPPLING = 0.35  # [rad]
+_SAME = 1e-3  # [rad]
+
+
+class Tracking(NamedTuple):
+    """The encoders' errors over the legs' joints and the whole motion, in [deg]."""
+
+    mean: float
+    peak: float
+
+
+class Corrections(NamedTuple):
+    """The best goals, and how each kind of goals is followed in the simulator."""
+
+    goals: Array
+    errors: dict[str, Tracking]
+
+
+def kinds_of_goals(drives: Drives, robot: Robot, movement: Movement) -> dict[str, Array]:
+    """Return the motion itself, its feed-forward, and what the simulator makes of that."""
+    forward = feed_forward(drives, robot, movement)
+    learnt = _learnt(drives, robot, movement, forward)
+    return {"uncorrected": movement.positions, "feed-forward": forward, "corrected": learnt}
+
+
+def correct(drives: Drives, robot: Robot, movement: Movement) -> Corrections:
+    """Return the corrected goals."""
+    kinds = kinds_of_goals(drives, robot, movement)
+    takes = {name: rehearse(robot, movement, goals) for name, goals in kinds.items()}
+    errors = {name: tracking(robot, movement, take) for name, take in takes.items()}
+    return Corrections(kinds["corrected"], errors)
+
+
+def stands(movement: Movement, take: Take) -> bool:
+    """Tell whether the trunk never leant too far from the movement's, and ends at its height."""
+    from scipy.spatial.transform import Rotation
+
+    wanted = Rotation.from_quat(movement.roots[:, 3:]).as_matrix()[:, 2]
+    ups = np.pad(wanted, ((0, len(take.origins) - len(wanted)), (0, 0)), mode="edge")
+    upright = (take.R_world_trunk[:, 2] * ups).sum(axis=1) > np.cos(_TOPPLING)
+    return bool(upright.all() and take.origins[-1, 2] > 0.85 * movement.roots[-1, 2])
+
+
+def tracking(robot: Robot, movement: Movement, take: Take) -> Tracking:
+    """Return how well a take follows a movement."""
+    errors = take.encoders[: len(movement.positions)] - movement.positions
+    degrees = np.degrees(np.abs(errors[:, robot.leg_joints]))
+    return Tracking(float(degrees.mean()), float(degrees.max()))
+
+
+def rehearse(
+    robot: Robot,
+    movement: Movement,
+    goals: Array,
+    wear: int = 0,
+    engine: str = "surefoot",
+    rest: float = 0.0,
+) -> Take:
+    """Play goals from the movement's first posture, and keep the last for `rest` [s]."""
+    return placed(robot, movement, wear, engine).play(goals, round(rest / CONTROL_PERIOD))
+
+
+def placed(
+    robot: Robot, movement: Movement, wear: int, engine: str, scene: Scene | None = None
+) -> Playback:
+    """Return a robot in the movement's first posture."""
+    playback, root = Playback(robot, wear, engine, scene), movement.roots[0]
+    playback.place(matrix_from_xyzw(root[3:]), movement.positions[0], root[:2])
+    return playback
+
+
+def feed_forward(drives: Drives, robot: Robot, movement: Movement) -> Array:
+    """Return the goals under which the ideal robot's servos exert just the torques it needs."""
+    wanted = _ahead(movement.positions + drives.leads(movement.demand), drives.delay)
+    return playable(robot, movement, wanted)
+
+
+def _learnt(drives: Drives, robot: Robot, movement: Movement, goals: Array) -> Array:
+    """Return goals that track better in the simulator, by iterative learning.
+
+    Each round plays them, and adds the lead that the servo model gives for the error.
+    """
+    from scipy.ndimage import gaussian_filter1d
+
+    best, least = goals, np.inf
+    for _ in range(_ROUNDS):
+        errors = movement.positions - rehearse(robot, movement, goals).encoders
+        score = np.sqrt(np.square(errors).mean()) + _PEAK_WEIGHT * np.abs(errors).max()
+        if not np.isfinite(score):
+            break
+        if score < least:
+            best, least = goals, score
+        smooth = gaussian_filter1d(errors, _SMOOTHING, axis=0, mode="nearest")
+        change = smooth + drives.small_leads(*differentiated(smooth)[1:])
+        goals = playable(robot, movement, goals + _LEARNING_RATE * _ahead(change, drives.delay))
+    return best
+
+
+def playable(robot: Robot, movement: Movement, goals: Array) -> Array:
+    """Return the nearest goals within the joints' ranges and speeds.
+
+    Where the movement starts or ends in the stance, so do they, and the player adds no jerk.
+    """
+    goals = goals.clip(robot.lower_limits, robot.upper_limits)
+    steps = _FASTEST * CONTROL_PERIOD * robot.max_speeds
+    widest = np.ptp(goals - movement.positions, axis=0).max() + _SAME
+    allowed = (np.arange(len(goals)) * CONTROL_PERIOD / _FADING * widest)[:, None]
+    for end, room in ((0, allowed), (-1, allowed[::-1])):
+        if np.abs(movement.positions[end] - robot.stand_positions).max() < _SAME:
+            goals = goals.clip(movement.positions - room, movement.positions + room)
+    # Limiting the speed forward makes goals late, and backward early. The mean is neither.
+    return 0.5 * (_slewed(goals, steps) + _slewed(goals[::-1], steps)[::-1])
+
+
+def _slewed(goals: Array, steps: Array) -> Array:
+    too_fast = np.flatnonzero((np.abs(np.diff(goals, axis=0)) > steps).any(axis=1))
+    slewed = goals.copy()
+    for row in range(too_fast[0] + 1, len(goals)) if len(too_fast) else ():
+        slewed[row] = goals[row].clip(slewed[row - 1] - steps, slewed[row - 1] + steps)
+    return slewed
+
+
+def _ahead(rows: Array, seconds: float) -> Array:
+    whole, part = divmod(seconds / CONTROL_PERIOD, 1.0)
+    now, then = (
+        rows[(np.arange(len(rows)) + int(whole) + more).clip(max=len(rows) - 1)] for more in (0, 1)
+    )
+    return np.asarray(now + part * (then - now))

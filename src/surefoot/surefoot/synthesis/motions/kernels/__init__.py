@@ -1,0 +1,1 @@
+"""Compiled kinematics and dynamics of a whole motion."""

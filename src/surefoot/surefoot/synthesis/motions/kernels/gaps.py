@@ -1,0 +1,28 @@
+"""How near a robot comes to itself."""
+
+from surefoot.core.jit import entry
+from surefoot.core.layout import Buffer, Records
+from surefoot.geometry.vectors import mat, put, vec
+from surefoot.planning.kernels.collisions import may_meet, place_shape
+from surefoot.planning.kernels.layout import Solids
+from surefoot.robot.kernels.kinematics import place_all
+from surefoot.sim.collision.distance import nearest
+
+
+@entry
+def find_gaps(
+    links: Records, solids: Solids, positions: Buffer, widest: float, gaps: Buffer
+) -> None:
+    """Write each posture's least gap beyond a pair's clearance, up to `widest` [m]."""
+    for index in range(len(positions)):
+        place_all(links, positions[index])
+        for shape in solids.shapes:
+            place_shape(shape, vec(links[shape.body].origin), mat(links[shape.body].R))
+        least = widest
+        for pair in solids.pairs:
+            if may_meet(solids, pair, least + pair.clearance):
+                first, second = solids.shapes[pair.first], solids.shapes[pair.second]
+                normal, _, gap = nearest(solids.finder[0], first, second)
+                put(pair.axis, normal)
+                least = min(least, gap - pair.clearance)
+        gaps[index] = least

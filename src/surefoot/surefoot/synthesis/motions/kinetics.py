@@ -1,0 +1,109 @@
+"""What a sampled motion asks of an ideal robot: joints, torques, ZMP and voltages."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.layout import Records
+from surefoot.planning.kernels.layout import Solids
+from surefoot.robot.compiled import lay_out_limbs, lay_out_links
+from surefoot.robot.drives import Demand, Drives
+from surefoot.robot.robot import Robot, require_biped
+from surefoot.robot.twin import payload_shape
+from surefoot.synthesis.motions.kernels.frames import Parts, solve_frames
+from surefoot.synthesis.motions.kernels.gaps import find_gaps
+from surefoot.synthesis.motions.kernels.layout import BEARING, FRAME, HOLD, JOINTS, SOLES, TRUNK
+
+_LEAST_BEND = 0.02  # [rad]; the inverse kinematics never takes a knee through straight
+_FAR = 0.03  # leg lengths; wider gaps are all alike
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """A motion, frame by frame.
+
+    Attributes:
+        samples: Its channels.
+        frames: A FRAME for each.
+        positions, speeds, accelerations, torques: (frames, joints), in SI units.
+        period: Between frames, in [s].
+    """
+
+    samples: Array
+    frames: Records
+    positions: Array
+    speeds: Array
+    accelerations: Array
+    torques: Array
+    demand: Demand
+    period: float
+
+    @property
+    def roots(self) -> Array:
+        """The trunk's x, y, z, qx, qy, qz, qw."""
+        from scipy.spatial.transform import Rotation
+
+        pose = self.samples[:, TRUNK : TRUNK + 6, 0]
+        return np.hstack([pose[:, :3], Rotation.from_rotvec(pose[:, 3:]).as_quat()])
+
+    def sole(self, foot: int) -> Array:
+        """Return a sole's six channels."""
+        return self.samples[:, SOLES + 6 * foot :][:, :6]
+
+
+def standing_channels(robot: Robot) -> Array:
+    """Return each channel's value in the stance."""
+    from scipy.spatial.transform import Rotation
+
+    rest = np.zeros(JOINTS + len(robot.joint_names))
+    rest[TRUNK + 2] = robot.stance.height
+    rest[TRUNK + 3 : TRUNK + 6] = Rotation.from_matrix(robot.stance.R_level_trunk).as_rotvec()
+    for foot, sole in enumerate(robot.stance.soles):
+        rest[SOLES + 6 * foot :][:2] = sole.x, sole.y
+    rest[BEARING : BEARING + 2], rest[JOINTS:] = 1.0, robot.stand_positions
+    return rest
+
+
+class Kinetics:
+    """One robot's model. It holds working memory, so it serves one thread.
+
+    Attributes:
+        knees: Each knee's joint, and the sign of the angle that bends it.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self.robot, self.drives = require_biped(robot), Drives(robot)
+        legs = lay_out_limbs([leg.chain for leg in robot.legs])
+        # Limits are for the fitness to grade. Here they would only make the sole miss.
+        legs["lower"], legs["upper"] = -2 * np.pi, 2 * np.pi
+        soles, self.knees = np.zeros(len(legs), HOLD), []
+        for leg, limb, sole in zip(robot.legs, legs, soles, strict=True):
+            sole["body"], T = robot.tree.frames[leg.sole]
+            sole["point"] = T[:3, :3] @ leg.cleats.mean(axis=0) + T[:3, 3]
+            knee, straight = leg.hinges[1].joint, robot.straight_positions
+            sign = (
+                float(np.sign(robot.stand_positions[knee] - straight[knee])) or leg.hinges[1].sign
+            )
+            place = leg.chain.indices.tolist().index(knee)
+            limb["lower" if sign > 0 else "upper"][place] = straight[knee] + sign * _LEAST_BEND
+            self.knees.append((knee, sign))
+        held = [payload_shape(robot.tree, payload) for payload in robot.config.payloads]
+        hands = np.array([(body, box.T_body_shape[:3, 3]) for body, box in held], HOLD)
+        start = np.array(robot.stand_positions)
+        self._parts = Parts(lay_out_links(robot.tree), legs, soles, hands, start)
+
+    def solve(self, samples: Array, period: float) -> Movement:
+        """Return the movement of these samples, which are `period` [s] apart."""
+        frames = np.zeros(len(samples), FRAME)
+        joints = np.empty((4, len(samples), len(self.robot.joint_names)))
+        solve_frames(self._parts, samples, frames, joints)
+        positions, speeds, accelerations, torques = joints
+        demand = self.drives.demand(speeds, accelerations, torques)
+        return Movement(samples, frames, positions, speeds, accelerations, torques, demand, period)
+
+    def gaps(self, solids: Solids, positions: Array) -> Array:
+        """Return by how much [m] the robot keeps clear of itself in each posture."""
+        gaps, widest = np.empty(len(positions)), _FAR * self.robot.leg_length
+        find_gaps(self._parts.links, solids, np.ascontiguousarray(positions), widest, gaps)
+        return gaps

@@ -1,0 +1,94 @@
+"""What no motion may exceed, graded so that a search finds its way back."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.planning.kernels.layout import Solids
+from surefoot.robot.soles import outline_of
+from surefoot.synthesis.motions.kinetics import Kinetics, Movement
+
+_STIFFNESS = 3.0  # the weight of an excess as large as its margin
+_RANGE_MARGIN, _LEAST_BEND = 0.04, 0.35  # [rad]
+_DUTY_MARGIN, _SPEED_MARGIN = 0.08, 0.05  # shares of the limit
+_GRIP = 0.6  # the friction of the worst floor
+_MISS = 1e-4
+_GAP_MARGIN = 0.004  # leg lengths
+_EVERY = 2  # frames, for the gaps
+
+
+class Limit(NamedTuple):
+    """How far a motion goes into its margin: over 0 is into it, and over 1 is past the limit."""
+
+    words: str  # what is limited, with {} for the column's name
+    excess: Array  # (frames,) or (frames, columns)
+    columns: Sequence[str] = ()
+
+    def worst(self) -> tuple[float, str]:
+        """Return the greatest excess, and what has it."""
+        table = np.nan_to_num(self.excess.reshape(len(self.excess), -1), nan=np.inf)
+        column = int(table.max(axis=0).argmax())
+        return float(table.max()), self.words.format(*self.columns[column : column + 1])
+
+
+def stacked(limits: Sequence[Limit]) -> Array:
+    """Return the excesses, weighted for a Misfit."""
+    return _STIFFNESS * np.concatenate([limit.excess.ravel() for limit in limits])
+
+
+def tightest(limits: Sequence[Limit]) -> tuple[float, str]:
+    """Return the greatest excess of any limit, and what has it."""
+    return max(limit.worst() for limit in limits)
+
+
+class Limits:
+    """Those of the joints, the servos, the balance and the robot's own shapes."""
+
+    def __init__(
+        self, kinetics: Kinetics, solids: Solids, joints: Sequence[int], usable_sole: float
+    ) -> None:
+        """`joints` are those that move. The ZMP should keep to the `usable_sole` share of it."""
+        self._kinetics, self._solids, self._usable = kinetics, solids, usable_sole
+        robot, self.joints = kinetics.robot, np.array(sorted(joints))
+        self._names = [robot.joint_names[joint] for joint in self.joints]
+        lower, upper = robot.lower_limits.copy(), robot.upper_limits.copy()
+        for knee, sign in kinetics.knees:
+            bent = robot.straight_positions[knee] + sign * (_LEAST_BEND - _RANGE_MARGIN)
+            (lower if sign > 0 else upper)[knee] = bent
+        stand = robot.stand_positions
+        self._lower = np.minimum(lower + _RANGE_MARGIN, stand)[self.joints]
+        self._upper = np.maximum(upper - _RANGE_MARGIN, stand)[self.joints]
+        low, high = outline_of(robot.legs[0].cleats)
+        self.half_sole = 0.5 * (high - low)
+
+    def of(self, movement: Movement) -> list[Limit]:
+        """Return how a movement stands against each."""
+        return [*self._of_joints(movement), *self._of_body(movement)]
+
+    def _of_joints(self, movement: Movement) -> Iterator[Limit]:
+        robot, drives, own = self._kinetics.robot, self._kinetics.drives, self.joints
+        positions = movement.positions[:, own]
+        outside = np.maximum(self._lower - positions, positions - self._upper)
+        yield Limit("the range of {}", outside / _RANGE_MARGIN, self._names)
+        duties = np.abs(movement.demand.duties / drives.max_duties)[:, own]
+        yield Limit("the voltage of {}", 1.0 + (duties - 1.0) / _DUTY_MARGIN, self._names)
+        if len(positions) > 1:
+            goals = positions + drives.leads(movement.demand)[:, own]
+            speeds = np.abs(np.diff(goals, axis=0)) / (movement.period * robot.max_speeds[own])
+            yield Limit("the speed of {}", 1.0 + (speeds - 1.0) / _SPEED_MARGIN, self._names)
+
+    def _of_body(self, movement: Movement) -> Iterator[Limit]:
+        robot, frames = self._kinetics.robot, movement.frames
+        yield Limit("the legs' reach", np.log1p(frames["miss"] / _MISS) - 0.01)
+        pressure = np.abs(frames["pressure"][:, :2]) / self.half_sole
+        excess = (pressure - self._usable) / (1.0 - self._usable)
+        yield Limit("the ZMP, {} the sole,", excess, ("along", "across"))
+        force = frames["force"]
+        rubbing = np.hypot(force[:, 0], force[:, 1])
+        rubbing += np.abs(frames["twist"]) / np.hypot(*self.half_sole)
+        weight = 0.5 * _GRIP * force[0, 2]
+        yield Limit("the feet's grip", (rubbing - 0.5 * _GRIP * force[:, 2]) / weight)
+        gaps = self._kinetics.gaps(self._solids, movement.positions[::_EVERY])
+        yield Limit("the room between the limbs", -gaps / (_GAP_MARGIN * robot.leg_length))

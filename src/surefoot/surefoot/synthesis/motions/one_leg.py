@@ -1,0 +1,115 @@
+"""The fitness of any motion on one leg, and the pose in which that takes the least torque."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.timing import CONTROL_PERIOD
+from surefoot.planning.body import flatness
+from surefoot.planning.model import pairs_of
+from surefoot.planning.solids import shapes_of, solids_of
+from surefoot.robot.robot import Robot
+from surefoot.search.least_squares import Descent, Misfit
+from surefoot.search.workers import Workers
+from surefoot.synthesis.motions.kernels.layout import BEARING, JOINTS, SOLES, TRUNK
+from surefoot.synthesis.motions.kinetics import Kinetics, Movement, standing_channels
+from surefoot.synthesis.motions.limits import Limit, Limits, stacked
+from surefoot.synthesis.motions.sketch import Sketch
+
+PROBE = 1e-5
+CLEARANCE = 0.075  # leg lengths under the lifted foot; a worn robot sags by half of that
+TURN_UNIT, SHIFT_UNIT = 0.03, 0.01  # [rad], and leg lengths
+
+_USABLE_SOLE = 0.5
+_PRESSURE_WEIGHTS = np.array([2.0, 2.0])  # for a half sole, along and across
+_DUTY_WEIGHT, _POSTURE_WEIGHT = 0.5, 0.5
+_JERKINESS_WEIGHT = 0.003  # for a [rad/s^2]
+_CLEARANCE_MARGIN = 0.04  # of CLEARANCE
+_SHIFT, _LEAN = 0.9, 0.1  # a first guess: of the way to over the foot, and [rad]
+
+
+class OneLeg:
+    """A robot that lifts one foot. The ZMP should keep to the middle, on little voltage.
+
+    Attributes:
+        foot: The one that is lifted.
+        arms: The joints that swing the arms.
+        units: Of a pose's six channels, for the search.
+    """
+
+    def __init__(self, robot: Robot, foot: int) -> None:
+        self.robot, self.foot, self.kinetics = robot, foot, Kinetics(robot)
+        self.rest, self.sole = standing_channels(robot), SOLES + 6 * foot
+        self.arms = [hinge.joint for arm in robot.arms for hinge in robot.own_hinges(arm)[:1]]
+        shapes = shapes_of(robot, flatness(robot))
+        solids = solids_of(shapes, pairs=pairs_of(robot, shapes))
+        self._limits = Limits(self.kinetics, solids, [*robot.leg_joints, *self.arms], _USABLE_SOLE)
+        self.units = np.repeat([SHIFT_UNIT * robot.leg_length, TURN_UNIT], 3)
+        self._turns = np.r_[TRUNK + 3 + np.arange(3), self.sole + 3, self.sole + 5]
+        self._turns = np.r_[self._turns, JOINTS + np.array(self.arms, dtype=int)]
+
+    def guess(self) -> Array:
+        """Return how far each channel is from the stance, in a fair pose on one leg."""
+        robot, pose = self.robot, np.zeros(len(self.rest))
+        side = robot.stance.soles[1 - self.foot].y
+        pose[TRUNK + 1], pose[TRUNK + 3] = _SHIFT * side, -_LEAN * np.sign(side)
+        pose[self.sole + 1], pose[self.sole + 2] = 0.2 * side, 1.1 * CLEARANCE * robot.leg_length
+        pose[BEARING + self.foot] = -1.0
+        pose[JOINTS:] = robot.stepping_positions - robot.stand_positions
+        return pose
+
+    def cleats(self, movement: Movement) -> Array:
+        """Return (frames, cleats, 3): where those of the lifted foot are."""
+        from scipy.spatial.transform import Rotation
+
+        pose = movement.sole(self.foot)[:, :, 0]
+        R = Rotation.from_rotvec(pose[:, 3:]).as_matrix()
+        return np.asarray(
+            self.robot.legs[self.foot].cleats @ R.transpose(0, 2, 1) + pose[:, None, :3]
+        )
+
+    def limits(self, movement: Movement, lifted: Array | float) -> list[Limit]:
+        """`lifted` is the share of the full clearance that the foot should have in each frame."""
+        full = CLEARANCE * self.robot.leg_length
+        short = np.reshape(lifted, (-1, 1)) - self.cleats(movement)[:, :, 2] / full
+        under = Limit("the room under the foot", short / _CLEARANCE_MARGIN)
+        return [*self._limits.of(movement), under]
+
+    def errors(self, movement: Movement) -> Array:
+        """Return what should be small."""
+        joints = self._limits.joints
+        pressure = movement.frames["pressure"][:, :2] / self._limits.half_sole
+        terms = (
+            _PRESSURE_WEIGHTS * pressure,
+            _DUTY_WEIGHT * movement.demand.duties[:, joints],
+            _JERKINESS_WEIGHT * movement.accelerations[:, joints],
+            _POSTURE_WEIGHT * (movement.samples[:, self._turns, 0] - self.rest[self._turns]),
+        )
+        return np.concatenate(terms, axis=None)
+
+
+@dataclass(frozen=True)
+class _Pose:
+    body: OneLeg
+    sketch: Sketch
+
+    def movement(self, point: Array) -> Movement:
+        return self.body.kinetics.solve(self.sketch.sample(point, np.zeros(1)), CONTROL_PERIOD)
+
+    def __call__(self, point: Array) -> Misfit:
+        body, movement = self.body, self.movement(point)
+        strains = movement.torques[0] / body.kinetics.drives.continuous
+        errors = np.concatenate([strains, 2.0 * body.errors(movement)])
+        return Misfit(errors, stacked(body.limits(movement, 1.1)))
+
+
+def find_pose(body: OneLeg, workers: Workers) -> Array:
+    """Return how far each channel is from the stance, in the pose with the least torque."""
+    sketch, free = Sketch(body.rest + body.guess()), [*range(6), *range(body.sole, body.sole + 3)]
+    for channel in free:
+        sketch.add(channel, 0.0, 0.0, True, body.units[channel % 6])
+    pose = _Pose(body, sketch)
+    pose(start := np.zeros(sketch.size))  # compiled before the workers are forked
+    point = Descent(start, PROBE).settle(pose, workers, 60, 1e-4)
+    return np.asarray(pose.movement(point).samples[0, :, 0] - body.rest)
