@@ -49,6 +49,7 @@ servo_models:
     data_sheet: {voltage: 5, stall_torque: 0.215, no_load_rpm: 383}
     duty_per_radian: 0.002877
     p_gain: 400
+    max_duty: 1.0
   XL330-M288: {<<: *xl330, data_sheet: {voltage: 5, stall_torque: 0.52, no_load_rpm: 103}}
   XC430-W150: &x
     data_sheet: {voltage: 12, stall_torque: 1.6, no_load_rpm: 106}

@@ -5,17 +5,18 @@ urdf: package://example-robot-data/robots/talos_data/robots/talos_reduced.urdf
 supply_voltage: 48.0
 
 # It has no Dynamixels. These stand-ins are named after their torque, which is about the URDF's.
+# It gives no continuous rating. Half is assumed: a Dynamixel's fifth would not let TALOS stand.
 servo_models:
-  3Nm: {data_sheet: {voltage: 48, stall_torque: 3, no_load_rpm: 70}, duty_per_radian: 0.6}
-  7Nm: {data_sheet: {voltage: 48, stall_torque: 7, no_load_rpm: 70}, duty_per_radian: 0.6}
-  8Nm: {data_sheet: {voltage: 48, stall_torque: 8, no_load_rpm: 70}, duty_per_radian: 0.6}
-  18Nm: {data_sheet: {voltage: 48, stall_torque: 18, no_load_rpm: 70}, duty_per_radian: 0.6}
-  22Nm: {data_sheet: {voltage: 48, stall_torque: 22, no_load_rpm: 70}, duty_per_radian: 0.6}
-  45Nm: {data_sheet: {voltage: 48, stall_torque: 45, no_load_rpm: 70}, duty_per_radian: 0.6}
-  78Nm: {data_sheet: {voltage: 48, stall_torque: 78, no_load_rpm: 70}, duty_per_radian: 0.6}
-  100Nm: {data_sheet: {voltage: 48, stall_torque: 100, no_load_rpm: 70}, duty_per_radian: 0.6}
-  160Nm: {data_sheet: {voltage: 48, stall_torque: 160, no_load_rpm: 70}, duty_per_radian: 0.6}
-  300Nm: {data_sheet: {voltage: 48, stall_torque: 300, no_load_rpm: 70}, duty_per_radian: 0.6}
+  3Nm: {data_sheet: {voltage: 48, stall_torque: 3, no_load_rpm: 70}, duty_per_radian: 0.6, continuous_share: 0.5}
+  7Nm: {data_sheet: {voltage: 48, stall_torque: 7, no_load_rpm: 70}, duty_per_radian: 0.6, continuous_share: 0.5}
+  8Nm: {data_sheet: {voltage: 48, stall_torque: 8, no_load_rpm: 70}, duty_per_radian: 0.6, continuous_share: 0.5}
+  18Nm: {data_sheet: {voltage: 48, stall_torque: 18, no_load_rpm: 70}, duty_per_radian: 0.6, continuous_share: 0.5}
+  22Nm: {data_sheet: {voltage: 48, stall_torque: 22, no_load_rpm: 70}, duty_per_radian: 0.6, continuous_share: 0.5}
+  45Nm: {data_sheet: {voltage: 48, stall_torque: 45, no_load_rpm: 70}, duty_per_radian: 0.6, continuous_share: 0.5}
+  78Nm: {data_sheet: {voltage: 48, stall_torque: 78, no_load_rpm: 70}, duty_per_radian: 0.6, continuous_share: 0.5}
+  100Nm: {data_sheet: {voltage: 48, stall_torque: 100, no_load_rpm: 70}, duty_per_radian: 0.6, continuous_share: 0.5}
+  160Nm: {data_sheet: {voltage: 48, stall_torque: 160, no_load_rpm: 70}, duty_per_radian: 0.6, continuous_share: 0.5}
+  300Nm: {data_sheet: {voltage: 48, stall_torque: 300, no_load_rpm: 70}, duty_per_radian: 0.6, continuous_share: 0.5}
 
 joints:
   torso_1_joint: {servo: 78Nm}
@@ -64,6 +65,10 @@ arms:
     palm: &palm {centre: [0, 0, -0.1], radius: 0.09, grip_force: 60}
   - {name: right, hand: gripper_right_base_link, palm: *palm}
 head: head_2_link
+
+# Turned so that the shoulders, elbows and wrists all pitch.
+lifting:
+  posture: {arm_left_1_joint: -1.5707, arm_left_3_joint: 1.5707, arm_right_1_joint: 1.5707, arm_right_3_joint: -1.5707}
 
 imu: {frame: base_link}
 

@@ -53,7 +53,7 @@ def zero(
         if any(servo.status.torque for servo in bus.servos if servo.name in chosen):
             print("Torque is on. To move the joints by hand, run `surefoot bus release` first.")
         if not yes:
-            _ask(f"Hold the joints in {'the stance' if stands else 'the zero pose of the URDF'}.")
+            ask(f"Hold the joints in {'the stance' if stands else 'the zero pose of the URDF'}.")
         changes = measure_zeros(bus, loaded.stand_positions * stands, chosen)
     before = loaded.config.joints
     rows = [(name, before[name].zero, new["zero"]) for name, new in changes["joints"].items()]
@@ -80,11 +80,12 @@ def gauges(
         raise FileError(f"{loaded.yaml_path} has no `bus.feet`. Add each foot's board and id.")
     check_destination(loaded.yaml_path, output)
     with closing(ServoBus(loaded, port)) as bus:
-        changes = measure_gauges(bus, weight, _ask)
+        changes = measure_gauges(bus, weight, ask)
     print(f"Saved {save_changes(loaded.yaml_path, changes, output)}")
 
 
-def _ask(request: str) -> None:
+def ask(request: str) -> None:
+    """Wait until the user has done something."""
     try:
         input(f"{request} Then press Enter. ")
     except EOFError:

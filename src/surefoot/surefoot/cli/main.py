@@ -8,12 +8,14 @@ from typing import Annotated
 import typer
 
 from surefoot import __version__
-from surefoot.cli import approach, bags, bus, calibrate
+from surefoot.cli import approach, bags, bus, calibrate, identify
 from surefoot.cli.bus_measuring import gauges, zero
+from surefoot.cli.bus_pendulum import pendulum
 from surefoot.cli.bus_virtual import virtual
 from surefoot.cli.imu import imu
 from surefoot.cli.init import init
 from surefoot.cli.kick import correct, kick, pose
+from surefoot.cli.lift import lift
 from surefoot.cli.plan import plan, validate
 from surefoot.cli.play import play
 from surefoot.cli.simulate import simulate, soles
@@ -38,6 +40,7 @@ for job in (
     validate,
     kick,
     pose,
+    lift,
     correct,
     play,
     view,
@@ -63,6 +66,7 @@ _add_group(
     bus.check,
     zero,
     gauges,
+    pendulum,
     bus.release,
     virtual,
 )
@@ -74,6 +78,7 @@ _add_group(
     calibrate.camera,
     calibrate.wrench,
 )
+_add_group("identify", "Fit the simulator to recordings.", identify.servo, identify.robot)
 _add_group("approach", "Walk to a ball.", approach.train, approach.score, approach.trial)
 
 

@@ -14,7 +14,13 @@ from surefoot.core.errors import FileError, InputError, suggest
 from surefoot.files.text import read_text
 
 MAX_BYTES = 1_000_000
-_READ_FIRST = ("format", "extends", "urdf", "calibration")  # before any schema sees them
+_READ_FIRST = (
+    "format",
+    "extends",
+    "urdf",
+    "calibration",
+    "servo_models",
+)  # before any schema sees them
 _TYPED_SPACES = re.compile("[\u00a0\u2007\u202f]")
 
 

@@ -11,8 +11,8 @@ from surefoot.motion.motions import from_keyframes
 from surefoot.motion.playing import Playing
 from surefoot.robot.robot import Robot
 
-_FORESIGHT = 0.12  # [s]
-_SUSPECT_LEAN, _LOST_LEAN = 0.4, 0.7  # [rad] from how it stands or walks: now, and soon
+FORESIGHT = 0.12  # [s]
+_SUSPECT_LEAN, LOST_LEAN = 0.4, 0.7  # [rad] from how it stands or walks: now, and soon
 _SOFT_DUTY = 0.15  # of full power, at most, while it lands
 _HEAD_TUCK = 0.7  # [rad]
 _ON_SIDE = 0.8  # of the vertical, along the trunk's y
@@ -38,9 +38,9 @@ class Falls:
             attitude.R_world_trunk[2].tolist(),
             attitude.angular_velocity.tolist(),
         )
-        t = _FORESIGHT
+        t = FORESIGHT
         soon = x + t * (y * r - z * q), y + t * (z * p - x * r), z + t * (x * q - y * p)
-        if self._lean((x, y, z)) > _SUSPECT_LEAN and self._lean(soon) > _LOST_LEAN:
+        if self._lean((x, y, z)) > _SUSPECT_LEAN and self._lean(soon) > LOST_LEAN:
             return True
         return tilt_of(attitude.R_world_trunk) > FALLEN_TILT
 

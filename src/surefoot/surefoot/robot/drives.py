@@ -7,6 +7,7 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.robot.robot import Robot
+from surefoot.robot.servos import LOAD_FRICTIONS
 
 _CREEP = 0.15  # [rad/s]; under this speed, the sign of friction is in doubt
 _ROUNDS = 2  # of the loops in which friction and sag depend on what they cause
@@ -27,7 +28,7 @@ class Demand(NamedTuple):
 
 
 class Drives:
-    """A robot's servos and cables. docs/simulator.md has the equations.
+    """A robot's servos, while they are cold, and its cables. docs/simulator.md has the equations.
 
     Attributes:
         continuous: The torques that they can keep up, in [N m].
@@ -39,7 +40,7 @@ class Drives:
         self._robot, self._supply = robot, robot.config.supply_voltage
         self._kt, self._resistance = self._each("torque_constant"), self._each("resistance")
         self._armature, self._viscous = self._each("armature"), self._each("viscous_friction")
-        self._dry, self._loaded = self._each("dry_friction"), self._each("load_friction")
+        self._dry, self._loaded = self._each("dry_friction"), [*map(self._each, LOAD_FRICTIONS)]
         self._stribeck, self._fading = self._each("stribeck_friction"), self._each("stribeck_speed")
         self._gains = self._each("duty_per_radian") * self._each("p_gain")
         self.max_duties = self._each("max_duty")
@@ -56,10 +57,17 @@ class Drives:
     def demand(self, speeds: Array, accelerations: Array, loads: Array) -> Demand:
         """Return what it takes to move so, with the torques `loads` [N m] on the joints."""
         turning = np.tanh(speeds / _CREEP)
-        rubbing = self._dry + self._stribeck * np.exp(-np.abs(speeds) / self._fading)
+        at_rest = np.exp(-np.abs(speeds) / self._fading)
+        rubbing, per_load = (
+            self._dry + self._stribeck * at_rest,
+            self._loaded[0] + self._loaded[1] * at_rest,
+        )
         torques = smooth = loads + self._armature * accelerations + self._viscous * speeds
         for _ in range(_ROUNDS):
-            torques = smooth + turning * (rubbing + self._loaded * np.abs(torques + loads))
+            carried = np.abs(torques + loads)
+            torques = smooth + turning * (
+                rubbing + (per_load + self._loaded[2] * carried) * carried
+            )
         currents = torques / self._kt
         voltages = self._resistance * currents + self._kt * speeds
         supplies = np.full_like(voltages, self._supply)
@@ -67,6 +75,10 @@ class Drives:
             drops = (voltages * currents / supplies) @ self._shared_resistance
             supplies = np.maximum(self._supply - drops, _DEEPEST_SAG * self._supply)
         return Demand(torques, voltages, supplies)
+
+    def torques(self, voltages: Array, speeds: Array) -> Array:
+        """Return what the motors exert with these voltages across them, in [N m]."""
+        return np.asarray(self._kt * (voltages - self._kt * speeds) / self._resistance)
 
     def leads(self, demand: Demand) -> Array:
         """Return how far the goals must be ahead of the joints, in [rad]."""

@@ -19,7 +19,7 @@ from surefoot.robot.calibration_file import body_hash, read_calibration
 from surefoot.robot.chain import Chain, Hinge, locate_bodies
 from surefoot.robot.config import LegConfig, RobotConfig
 from surefoot.robot.legs import Leg, Stance
-from surefoot.robot.robot_file import bundled_robots, find_robot, read_robot_file
+from surefoot.robot.robot_file import find_robot, has_bundled_urdf, read_robot_file
 from surefoot.robot.servos import ServoModel, bundled_servo_models
 from surefoot.robot.tree import Frame, Tree
 from surefoot.robot.twin import fitted_servo, fitted_tree
@@ -34,7 +34,8 @@ def load_robot(robot: str | os.PathLike[str] = "sigmaban") -> "Robot":
     path = find_robot(robot)
     loaded = Robot(read_robot_file(path), path.resolve())
     # Users cannot mend the URDF that a bundled robot takes from its maker.
-    faults = [] if path in bundled_robots().values() else loaded.urdf.warnings
+    faults = loaded.urdf.warnings
+    faults = [] if faults and has_bundled_urdf(loaded.config) else faults
     for fault in faults + missing_meshes(loaded.urdf, loaded.urdf_path.parent):
         warnings.warn(f"{loaded.urdf_path.name}: {fault}", RobotWarning, stacklevel=2)
     return loaded

@@ -10,6 +10,7 @@ from surefoot.files.settings import Document, check_settings, read_document
 from surefoot.files.text import user_path
 from surefoot.robot.calibration_file import read_calibration
 from surefoot.robot.config import FORMAT, RobotConfig
+from surefoot.robot.servo_file import read_servo
 
 _ON_PYPI = ("example-robot-data",)
 
@@ -17,6 +18,14 @@ _ON_PYPI = ("example-robot-data",)
 def bundled_robots() -> dict[str, Path]:
     """Return the robot.yaml of each bundled name."""
     return {path.parent.name: path for path in sorted(bundled("config").glob("*/robot.yaml"))}
+
+
+def has_bundled_urdf(config: RobotConfig) -> bool:
+    """Tell whether a robot is a bundled one, or extends that and keeps its name and URDF."""
+    try:
+        return read_robot_file(bundled_robots()[config.name]).urdf == config.urdf
+    except (KeyError, FileError):
+        return False
 
 
 def find_robot(robot: str | os.PathLike[str], folder: Path = Path()) -> Path:
@@ -42,6 +51,7 @@ def read_robot_file(path: Path) -> RobotConfig:
         if isinstance(urdf := document.data.get("urdf"), str):
             document.data["urdf"] = str(_find_urdf(path, urdf))
         _include_calibration(documents, folder)
+        _include_servos(document, folder)
         base = document.data.get("extends")
         if not isinstance(base, str):
             return check_settings(documents, RobotConfig)
@@ -66,6 +76,13 @@ def _find_urdf(path: Path, name: str) -> Path:
     package = whole.partition("/")[0]
     remedy = f"Run `pip install {package}`" if package in _ON_PYPI else "Source its package"
     raise FileError(f"{path}: urdf: {name} is not found. {remedy}.")
+
+
+def _include_servos(document: Document, folder: Path) -> None:
+    models = document.data.get("servo_models")
+    for name, path in models.items() if isinstance(models, dict) else ():
+        if isinstance(path, str):
+            models[name] = read_servo(folder / user_path(path)).model_dump(exclude_none=True)
 
 
 def _include_calibration(documents: list[Document], folder: Path) -> None:

@@ -9,7 +9,8 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from surefoot.files.bundled import bundled
 from surefoot.files.settings import Settings, read_settings
 
-FRICTIONS = ("dry_friction", "viscous_friction", "stribeck_friction", "load_friction")
+LOAD_FRICTIONS = ("load_friction", "load_stribeck", "load_squared")
+FRICTIONS = ("dry_friction", "viscous_friction", "stribeck_friction", *LOAD_FRICTIONS)
 
 
 class DataSheet(Settings):
@@ -46,6 +47,10 @@ class ServoModel(Settings):
     stribeck_friction: NonNegativeFloat = 0.0  # [N m], added at rest
     stribeck_speed: PositiveFloat = 1.0  # [rad/s], over which that fades
     load_friction: float = Field(default=0.0, ge=0.0, lt=1.0)  # per N m carried by the gears
+    load_stribeck: float = Field(default=0.0, ge=0.0, le=2.0)  # added to that at rest
+    load_squared: NonNegativeFloat = 0.0  # [1 / (N m)], added to it for each N m
+    heating: float = Field(default=0.0, ge=0.0, le=1.0)  # the resistance's growth per joule of heat
+    cooling_time: float = Field(default=20.0, ge=0.1)  # [s], over which that fades
     duty_per_radian: PositiveFloat = 0.158  # for each unit of the firmware's P gain
     max_duty: float = Field(default=0.9625, gt=0.0, le=1.0)
     p_gain: PositiveFloat = 32.0  # the firmware's default

@@ -10,8 +10,6 @@ from surefoot.robot.servos import FRICTIONS, ServoModel
 from surefoot.robot.tree import Inertia, Shape, Tree
 from surefoot.robot.twin_config import JointTwin, PayloadConfig
 
-_MOST_LOAD_FRICTION = 0.95
-
 
 def fitted_tree(tree: Tree, config: RobotConfig) -> Tree:
     """Return the tree with its measured masses and its payloads. Their links must exist."""
@@ -42,7 +40,6 @@ def payload_shape(tree: Tree, payload: PayloadConfig) -> tuple[int, Shape]:
 def fitted_servo(model: ServoModel, twin: JointTwin) -> ServoModel:
     """Return one joint's own servo."""
     own = {name: twin.friction_factor * getattr(model, name) for name in FRICTIONS}
-    own["load_friction"] = min(own["load_friction"], max(_MOST_LOAD_FRICTION, model.load_friction))
     own["torque_constant"] = twin.torque_factor * model.torque_constant
     own["resistance"] = twin.resistance_factor * model.resistance
     return model.model_copy(update=own)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.core.arrays import Array
-from surefoot.search.workers import Workers
+from surefoot.search.workers import Batcher
 
 _DAMPINGS = np.array([0.1, 0.5, 2.5, 12.5])  # tried side by side, as multiples of the last
 _ROUNDS = 4  # of such tries, before it gives up
@@ -30,13 +30,17 @@ class Misfit(NamedTuple):
 Model = Callable[[Array], Misfit]
 
 
+def softened(errors: Array, scale: float) -> Array:
+    """Return errors in units of `scale`, such that the cost of the large ones grows linearly."""
+    return np.asarray(errors / scale / np.sqrt(np.hypot(1.0, errors / scale)))
+
+
 class Descent:
     """One search. Coordinates should be scaled so that a unit matters about equally in each.
 
     Attributes:
         point: The best so far.
         cost: Its cost, under the model of the last step.
-        rates: (coordinates, errors): the last step's Jacobian, transposed.
     """
 
     def __init__(
@@ -46,10 +50,9 @@ class Descent:
         unbounded = np.full(len(start), np.inf)
         self._low, self._high = bounds or (-unbounded, unbounded)
         self.point, self.cost = np.clip(start, self._low, self._high), np.inf
-        self.rates = np.empty((len(start), 0))
         self._probes, self._damping = np.broadcast_to(probe, start.shape), 1.0
 
-    def advance(self, model: Model, workers: Workers) -> float:
+    def advance(self, model: Model, workers: Batcher) -> float:
         """Take one step, if any helps. Return the share by which the cost fell."""
         self._probes = -self._probes  # so that the differences' bias cancels from step to step
         ahead = self.point + self._probes
@@ -59,7 +62,7 @@ class Descent:
             np.nan_to_num(np.array([one[part] - here[part] for one in near]) / probes[:, None])
             for part in (0, 1)
         )
-        self.rates, self.cost = errors, here.cost
+        self.cost = here.cost
         if not np.isfinite(self.cost):
             return 0.0
         curvature, slope = errors @ errors.T, errors @ here.errors
@@ -81,7 +84,7 @@ class Descent:
     def settle(
         self,
         model: Model,
-        workers: Workers,
+        workers: Batcher,
         steps: int,
         tolerance: float,
         goes_on: Callable[[float], bool] = lambda share: True,

@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from itertools import repeat
 from multiprocessing import get_context
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from surefoot.core.errors import SurefootError
 from surefoot.search.cluster import Cluster
@@ -21,6 +21,21 @@ def follow_parent() -> None:
     """Make this worker die with its parent, and leave Ctrl-C to that."""
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+class Batcher(Protocol):
+    """Whoever does a list of jobs."""
+
+    def batched(self, function: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
+        """Return the results in order."""
+
+
+class Alone:
+    """See `Batcher`. It is for a search that is itself one worker's job."""
+
+    def batched(self, function: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
+        """See `Batcher`."""
+        return _do_all(function, items)
 
 
 class Workers:

@@ -13,6 +13,7 @@ EFFECTS = (
     "viscous_friction",
     "stribeck_friction",
     "load_friction",
+    "heating",
     "backlash",
     "lag",
     "encoder_steps",

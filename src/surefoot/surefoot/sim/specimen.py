@@ -8,10 +8,10 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.core.layout import Records
 from surefoot.robot.robot import Robot, require_biped
-from surefoot.robot.servos import FRICTIONS
+from surefoot.robot.servos import FRICTIONS, LOAD_FRICTIONS
 from surefoot.robot.tree import Inertia, Tree
 from surefoot.sim.feet import fit_foot
-from surefoot.sim.kernels import layout
+from surefoot.sim.motors import lay_out_servos
 from surefoot.sim.wear import Flaws
 
 
@@ -68,8 +68,7 @@ class Specimen:
         return np.array([getattr(servo, name) for servo in self.robot.servos])
 
     def _servos(self) -> Records:
-        flaws, constant = self.flaws, self._constant
-        servos = np.zeros(len(self.robot.servos), layout.SERVO)
+        flaws, servos = self.flaws, lay_out_servos(self.robot.servos)
         servos["body"] = 1 + np.arange(len(servos))
         # Power follows the limbs. Every cable is like those of the legs.
         servos["upstream"] = [body.parent - 1 for body in self.robot.tree.bodies[1:]]
@@ -77,13 +76,13 @@ class Specimen:
         cables = len(self.robot.legs[0].chain.joints)
         servos["wire_resistance"] = flaws.leg_wiring / cables * flaws.has("voltage_sag")
         servos["zero_offset"] = flaws.zero_offsets
-        servos["encoder_step"] = math.tau / constant("steps_per_turn") * flaws.has("encoder_steps")
-        servos["gain"] = constant("duty_per_radian") * constant("p_gain")
-        servos["max_duty"] = constant("max_duty") if flaws.has("saturation") else math.inf
-        servos["torque_constant"] = constant("torque_constant") * flaws.torque_constant_gains
+        servos["encoder_step"] *= flaws.has("encoder_steps")
+        servos["max_duty"] *= 1.0 if flaws.has("saturation") else math.inf
+        servos["torque_constant"] *= flaws.torque_constant_gains
         servos["back_emf"] = servos["torque_constant"] * flaws.has("back_emf")
-        servos["conductance"] = 1.0 / (constant("resistance") * flaws.resistance_gains)
-        servos["stribeck_speed"] = constant("stribeck_speed")
+        servos["conductance"] = 1.0 / (self._constant("resistance") * flaws.resistance_gains)
+        servos["warming"] *= flaws.has("heating")
         for name in FRICTIONS:
-            servos[name] = constant(name) * flaws.friction_gains * flaws.has(name)
+            effect = "load_friction" if name in LOAD_FRICTIONS else name
+            servos[name] *= flaws.friction_gains * flaws.has(effect)
         return servos

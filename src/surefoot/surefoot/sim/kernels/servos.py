@@ -30,9 +30,10 @@ def drive(servos: Records, bodies: Records, gears: Records, goals: Buffer) -> No
         servo = servos[index]
         error = _in_steps(servo, goals[index]) - servo.encoder
         servo.duty = clip(servo.gain * error, -servo.max_duty, servo.max_duty)
+        servo.warm_conductance = servo.conductance / (1.0 + servo.warmth)
     _solve_wiring(servos, gears)
     for servo in servos:
-        _drive_gear(servo, gears[servo.body])
+        drive_gear(servo, gears[servo.body])
 
 
 @inline
@@ -40,8 +41,8 @@ def _solve_wiring(servos: Records, gears: Records) -> None:
     """Find each servo's voltage. The chains are a linear circuit, so two passes are exact."""
     for servo in servos:
         generated = servo.back_emf * gears[servo.body].rotor_velocity
-        servo.chain_conductance = servo.duty * servo.duty * servo.conductance
-        servo.chain_current = servo.duty * generated * servo.conductance
+        servo.chain_conductance = servo.duty * servo.duty * servo.warm_conductance
+        servo.chain_current = servo.duty * generated * servo.warm_conductance
     for index in range(len(servos) - 1, -1, -1):
         servo = servos[index]
         through_wire = 1.0 / (1.0 + servo.wire_resistance * servo.chain_conductance)
@@ -57,13 +58,15 @@ def _solve_wiring(servos: Records, gears: Records) -> None:
 
 
 @inline
-def _drive_gear(servo: Record, gear: Record) -> None:
-    torque_per_volt = servo.torque_constant * servo.conductance
-    braking = torque_per_volt * servo.back_emf
+def drive_gear(servo: Record, gear: Record) -> None:
+    """Set a gear's torque, damping and friction, for the servo's duty and voltage."""
+    torque_per_volt = servo.torque_constant * servo.warm_conductance
     gear.torque = torque_per_volt * servo.duty * servo.voltage
-    gear.damping = braking + servo.viscous_friction
-    carried = abs(gear.torque - braking * gear.rotor_velocity + gear.load)
+    gear.damping = torque_per_volt * servo.back_emf + servo.viscous_friction
+    across = servo.duty * servo.voltage - servo.back_emf * gear.rotor_velocity
+    carried = abs(torque_per_volt * across + gear.load)
     at_rest = math.exp(-abs(gear.rotor_velocity) / servo.stribeck_speed)
-    gear.friction = (
-        servo.dry_friction + servo.stribeck_friction * at_rest + servo.load_friction * carried
-    )
+    per_load = servo.load_friction + servo.load_stribeck * at_rest + servo.load_squared * carried
+    gear.friction = servo.dry_friction + servo.stribeck_friction * at_rest + per_load * carried
+    heat = across * across * servo.warm_conductance
+    servo.warmth += servo.warming * heat - servo.cooling * servo.warmth

@@ -7,6 +7,7 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.geometry.rotations import matrix_from_xyzw
+from surefoot.geometry.splines import ease
 from surefoot.planning.body import differentiated
 from surefoot.robot.drives import Drives
 from surefoot.robot.robot import Robot
@@ -14,11 +15,12 @@ from surefoot.sim.playback import Playback, Take
 from surefoot.sim.scenes.scene import Scene
 from surefoot.synthesis.motions.kinetics import Movement
 
-_FADING = 0.1  # [s] in which a lead comes and goes, if the motion starts or ends in the stance
+_SHORTEST_FADE, _BEFOREHAND = 5, 12  # ticks; a motion needs its lead before it shows
 _ROUNDS = 30
 _LEARNING_RATE = 0.5
 _SMOOTHING = 2.5  # ticks; finer corrections would only fit one robot's stiction and backlash
-_PEAK_WEIGHT = 0.1
+_MOST_SMOOTHING = 20.0
+_PEAK_WEIGHT = 0.02
 _FASTEST = 0.999  # of a joint's speed; the rest is for rounding
 _TOPPLING = 0.35  # [rad]
 _SAME = 1e-3  # [rad]
@@ -104,17 +106,20 @@ def _learnt(drives: Drives, robot: Robot, movement: Movement, goals: Array) -> A
     """
     from scipy.ndimage import gaussian_filter1d
 
-    best, least = goals, np.inf
+    best, least, kept = goals, np.inf, np.zeros_like(goals)
+    rate, smoothing = _LEARNING_RATE, _SMOOTHING
     for _ in range(_ROUNDS):
         errors = movement.positions - rehearse(robot, movement, goals).encoders
         score = np.sqrt(np.square(errors).mean()) + _PEAK_WEIGHT * np.abs(errors).max()
-        if not np.isfinite(score):
-            break
         if score < least:
-            best, least = goals, score
-        smooth = gaussian_filter1d(errors, _SMOOTHING, axis=0, mode="nearest")
+            best, least, kept = goals, score, errors
+        elif smoothing > _MOST_SMOOTHING:
+            break
+        else:  # heavy links resonate, and answer quick corrections the wrong way
+            rate, smoothing = 0.8 * rate, 1.5 * smoothing
+        smooth = gaussian_filter1d(kept, smoothing, axis=0, mode="nearest")
         change = smooth + drives.small_leads(*differentiated(smooth)[1:])
-        goals = playable(robot, movement, goals + _LEARNING_RATE * _ahead(change, drives.delay))
+        goals = playable(robot, movement, best + rate * _ahead(change, drives.delay))
     return best
 
 
@@ -125,13 +130,20 @@ def playable(robot: Robot, movement: Movement, goals: Array) -> Array:
     """
     goals = goals.clip(robot.lower_limits, robot.upper_limits)
     steps = _FASTEST * CONTROL_PERIOD * robot.max_speeds
-    widest = np.ptp(goals - movement.positions, axis=0).max() + _SAME
-    allowed = (np.arange(len(goals)) * CONTROL_PERIOD / _FADING * widest)[:, None]
-    for end, room in ((0, allowed), (-1, allowed[::-1])):
-        if np.abs(movement.positions[end] - robot.stand_positions).max() < _SAME:
-            goals = goals.clip(movement.positions - room, movement.positions + room)
+    for rows in (slice(None), slice(None, None, -1)):
+        _fade_in(robot, movement.positions[rows], goals[rows])
     # Limiting the speed forward makes goals late, and backward early. The mean is neither.
     return 0.5 * (_slewed(goals, steps) + _slewed(goals[::-1], steps)[::-1])
+
+
+def _fade_in(robot: Robot, positions: Array, goals: Array) -> None:
+    """Let the goals' lead grow from nothing, while the motion is still in the stance."""
+    away = np.abs(positions - robot.stand_positions).max(axis=1) > _SAME
+    if not away[0]:
+        ticks = min(max(int(away.argmax()) - _BEFOREHAND, _SHORTEST_FADE), len(goals) // 2)
+        shares = np.array([ease(tick / ticks) for tick in range(ticks)])[:, None]
+        room = shares * np.abs(goals[ticks] - positions[ticks])
+        goals[:ticks] = goals[:ticks].clip(positions[:ticks] - room, positions[:ticks] + room)
 
 
 def _slewed(goals: Array, steps: Array) -> Array:

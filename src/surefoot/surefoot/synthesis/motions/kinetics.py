@@ -103,7 +103,8 @@ class Kinetics:
         return Movement(samples, frames, positions, speeds, accelerations, torques, demand, period)
 
     def gaps(self, solids: Solids, positions: Array) -> Array:
-        """Return by how much [m] the robot keeps clear of itself in each posture."""
-        gaps, widest = np.empty(len(positions)), _FAR * self.robot.leg_length
+        """Return by how much [m] each body keeps clear of the others in each posture."""
+        gaps = np.empty((len(positions), len(self._parts.links)))
+        widest = _FAR * self.robot.leg_length
         find_gaps(self._parts.links, solids, np.ascontiguousarray(positions), widest, gaps)
         return gaps

@@ -6,13 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.core.arrays import Array
+from surefoot.core.records import FALLEN_TILT
+from surefoot.pilot.falls import FORESIGHT, LOST_LEAN
 from surefoot.planning.kernels.layout import Solids
+from surefoot.robot.drives import Demand
 from surefoot.robot.soles import outline_of
+from surefoot.synthesis.motions.kernels.layout import TRUNK
 from surefoot.synthesis.motions.kinetics import Kinetics, Movement
 
 _STIFFNESS = 3.0  # the weight of an excess as large as its margin
 _RANGE_MARGIN, _LEAST_BEND = 0.04, 0.35  # [rad]
 _DUTY_MARGIN, _SPEED_MARGIN = 0.08, 0.05  # shares of the limit
+_LEAN_MARGIN = 0.06  # [rad]; as much again is left for a worn robot
 _GRIP = 0.6  # the friction of the worst floor
 _MISS = 1e-4
 _GAP_MARGIN = 0.004  # leg lengths
@@ -65,17 +70,19 @@ class Limits:
 
     def of(self, movement: Movement) -> list[Limit]:
         """Return how a movement stands against each."""
-        return [*self._of_joints(movement), *self._of_body(movement)]
+        positions = movement.positions[:, self.joints]
+        outside = np.maximum(self._lower - positions, positions - self._upper)
+        ranges = Limit("the range of {}", outside / _RANGE_MARGIN, self._names)
+        return [ranges, *self.of_servos(movement, movement.demand), *self._of_body(movement)]
 
-    def _of_joints(self, movement: Movement) -> Iterator[Limit]:
+    def of_servos(self, movement: Movement, demand: Demand) -> Iterator[Limit]:
+        """Yield how it stands against those of voltage and speed, with this demand."""
         robot, drives, own = self._kinetics.robot, self._kinetics.drives, self.joints
         positions = movement.positions[:, own]
-        outside = np.maximum(self._lower - positions, positions - self._upper)
-        yield Limit("the range of {}", outside / _RANGE_MARGIN, self._names)
-        duties = np.abs(movement.demand.duties / drives.max_duties)[:, own]
+        duties = np.abs(demand.duties / drives.max_duties)[:, own]
         yield Limit("the voltage of {}", 1.0 + (duties - 1.0) / _DUTY_MARGIN, self._names)
         if len(positions) > 1:
-            goals = positions + drives.leads(movement.demand)[:, own]
+            goals = positions + drives.leads(demand)[:, own]
             speeds = np.abs(np.diff(goals, axis=0)) / (movement.period * robot.max_speeds[own])
             yield Limit("the speed of {}", 1.0 + (speeds - 1.0) / _SPEED_MARGIN, self._names)
 
@@ -90,5 +97,11 @@ class Limits:
         rubbing += np.abs(frames["twist"]) / np.hypot(*self.half_sole)
         weight = 0.5 * _GRIP * force[0, 2]
         yield Limit("the feet's grip", (rubbing - 0.5 * _GRIP * force[:, 2]) / weight)
+        turns, rates, _ = movement.samples[:, TRUNK + 3 : TRUNK + 5].transpose(2, 0, 1)
+        ahead = FORESIGHT * np.array([rates, -rates])  # a lift is also played backward
+        soon = np.linalg.norm(turns + ahead - turns[0], axis=2) - LOST_LEAN
+        leans = np.vstack([soon, np.linalg.norm(turns, axis=1) - FALLEN_TILT]).T
+        yield Limit("the lean that the supervisor takes for a fall", 2.0 + leans / _LEAN_MARGIN)
         gaps = self._kinetics.gaps(self._solids, movement.positions[::_EVERY])
-        yield Limit("the room between the limbs", -gaps / (_GAP_MARGIN * robot.leg_length))
+        bodies = [body.name for body in robot.tree.bodies]
+        yield Limit("the room around {}", -gaps / (_GAP_MARGIN * robot.leg_length), bodies)

@@ -13,16 +13,20 @@ from surefoot.sim.collision.distance import nearest
 def find_gaps(
     links: Records, solids: Solids, positions: Buffer, widest: float, gaps: Buffer
 ) -> None:
-    """Write each posture's least gap beyond a pair's clearance, up to `widest` [m]."""
+    """Write (postures, bodies): each one's least gap beyond its clearance, up to `widest` [m].
+
+    A pair counts for its second shape.
+    """
     for index in range(len(positions)):
         place_all(links, positions[index])
         for shape in solids.shapes:
             place_shape(shape, vec(links[shape.body].origin), mat(links[shape.body].R))
-        least = widest
+        for body in range(len(links)):
+            gaps[index, body] = widest
         for pair in solids.pairs:
+            first, second = solids.shapes[pair.first], solids.shapes[pair.second]
+            least = gaps[index, second.body]
             if may_meet(solids, pair, least + pair.clearance):
-                first, second = solids.shapes[pair.first], solids.shapes[pair.second]
                 normal, _, gap = nearest(solids.finder[0], first, second)
                 put(pair.axis, normal)
-                least = min(least, gap - pair.clearance)
-        gaps[index] = least
+                gaps[index, second.body] = min(least, gap - pair.clearance)

@@ -1,0 +1,38 @@
+"""TALOS's two lifts, each beside the same path at a fifth of the speed.
+
+It needs example-robot-data.
+"""
+
+import time
+from collections.abc import Iterator
+
+from bench.figures import Figure
+from surefoot import SurefootError, load_robot
+from surefoot.search.workers import Workers
+from surefoot.synthesis.motions.lifting import make_lift, overhead_template, swing_template
+
+
+def measure() -> Iterator[Figure]:
+    """Yield what each lift reaches in the simulator."""
+    try:
+        robot = load_robot("talos")
+    except SurefootError as error:
+        print(f"  Skipped: {error}")
+        return
+    templates = {
+        "3 kg overhead": overhead_template(robot, 3.0),
+        "7 kg from 0.6 m ahead": swing_template(robot, 7.0, 0.6),
+    }
+    for name, template in templates.items():
+        began = time.perf_counter()
+        with Workers() as pool:
+            lift = make_lift(template, 3.0, pool)
+        top = lift.heights[1]
+        yield Figure(f"{name}: time to make it", time.perf_counter() - began, "s")
+        yield Figure("    the way up", lift.seconds, "s")
+        yield Figure("    energy", lift.energy / 1000, "kJ")
+        yield Figure("    from", lift.heights[0], "m")
+        yield Figure("    held at", lift.brisk.height, "m", at_least=round(top - 0.04, 2))
+        yield Figure("    longest overload", lift.brisk.overload, "s", at_most=3)
+        yield Figure("    slowly: held at", lift.slow.height, "m", at_most=round(top - 0.04, 2))
+        print(f"      slowly, {lift.slow.failure or 'it succeeds'}")

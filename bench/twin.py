@@ -1,0 +1,54 @@
+"""A worn robot's twin from 2 minutes of its bags, and a 1.0 m/s kick corrected on that twin."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from bench.commands import timed
+from bench.figures import ENGINES, Figure
+from surefoot import load_robot
+from surefoot.synthesis.motions.correction import kinds_of_goals, rehearse, tracking
+from surefoot.synthesis.motions.kinetics import Kinetics
+from surefoot.synthesis.motions.retracing import retrace
+
+_HIDDEN = 7  # the worn robot that makes the recordings
+_WALKS = {11: 60, 12: 60, 13: 30}  # seconds by seed; the last is held out
+
+
+def measure() -> Iterator[Figure]:
+    """Yield the figures for the recordings of each engine."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        timed(
+            "kick", "--speed", 1.0, "--support", "single", "--generations", 0, "-o", folder / "kick"
+        )
+        for engine in ENGINES:
+            yield from _identify(folder / engine, engine)
+            yield from _track(folder / engine / "twin", folder / "kick" / "motion.csv", engine)
+
+
+def _identify(folder: Path, engine: str) -> Iterator[Figure]:
+    for seed, seconds in _WALKS.items():
+        options = "--seconds", seconds, "--wear", _HIDDEN, "--seed", seed, "--engine", engine
+        timed("walk", "--cmd-random", *options, "-o", folder / str(seed))
+    *bags, held = (folder / str(seed) for seed in _WALKS)
+    seconds, printed = timed("identify", "robot", *bags, "--holdout", held, "-o", folder / "twin")
+    yield Figure(f"recorded in {engine}: time to identify", seconds / 60, "min", at_most=15)
+    for joints, before, after in re.findall(r"Held out, (legs|all joints) +(\S+) +(\S+)", printed):
+        yield Figure(f"    held-out error, {joints}, as described", float(before), "deg")
+        yield Figure("        identified", float(after), "deg")
+        yield Figure("        times less", float(before) / float(after), at_least=3)
+
+
+def _track(twin: Path, motion: Path, engine: str) -> Iterator[Figure]:
+    robot, kinetics = load_robot(), Kinetics(load_robot(twin))
+    movement = retrace(kinetics, motion)
+    for kind, goals in kinds_of_goals(kinetics.drives, kinetics.robot, movement).items():
+        mean, peak = tracking(robot, movement, rehearse(kinetics.robot, movement, goals))
+        targets = (0.45, 3.2) if kind == "corrected" else (float("inf"),) * 2
+        yield Figure(f"    {kind} goals, on the twin: mean", mean, "deg", at_most=targets[0])
+        yield Figure("        peak", peak, "deg", at_most=targets[1])
+        mean, peak = tracking(robot, movement, rehearse(robot, movement, goals, _HIDDEN, engine))
+        yield Figure("        on the hidden robot: mean", mean, "deg")
+        yield Figure("        peak", peak, "deg")

@@ -1,0 +1,1 @@
+"""Identification: a servo from pendulum logs, and a whole robot from its bags."""

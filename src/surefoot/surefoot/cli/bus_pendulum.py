@@ -1,0 +1,75 @@
+"""`surefoot bus pendulum`."""
+
+import json
+from contextlib import closing
+from pathlib import Path
+from statistics import median
+from typing import Annotated
+
+from typer import Option
+
+from surefoot.cli.bus_measuring import ask
+from surefoot.cli.options import check_range, split
+from surefoot.cli.progress import progress
+from surefoot.core.errors import InputError
+
+_GAIN_FACTORS = (0.25, 0.5, 1.0)  # of the servo's usual gain
+
+
+def pendulum(
+    port: Annotated[str, Option(metavar="PATH", help="The serial port.")],
+    id: Annotated[int, Option(min=0, max=252, help="The servo's.")],
+    mass: Annotated[float, Option(help="Of the weight, in kg.")],
+    length: Annotated[float, Option(help="From the axis to the weight, in m.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="For the logs.")],
+    arm_mass: Annotated[float, Option(help="In kg.")] = 0.0,
+    amplitude: Annotated[float, Option(help="Of the swings, to either side, in rad.")] = 1.5,
+    kp: Annotated[
+        str, Option(metavar="GAIN,...", help="Default: the usual one, its half and its quarter.")
+    ] = "",
+    baud: Annotated[int, Option(min=9600, max=12_000_000)] = 1_000_000,
+    protocol: Annotated[int, Option(min=1, max=2)] = 2,
+    yes: Annotated[bool, Option("--yes", "-y", help="Swing at once, without asking.")] = False,
+) -> None:
+    """Record one servo as it swings a weight, for `surefoot identify servo`."""
+    from surefoot.bus.line import SerialLine
+    from surefoot.bus.pendulum import SECONDS, SWINGS, PendulumBench
+    from surefoot.bus.port import Port
+    from surefoot.calibration.twin.pendulum_logs import FACTS, FORMAT
+    from surefoot.files.outputs import check_output_folder, writing
+    from surefoot.robot.bus_config import PortConfig
+
+    rig = {"mass": mass, "length": length, "arm_mass": arm_mass}
+    for name, value in rig.items():
+        check_range(f"--{name.replace('_', '-')}", value, *FACTS[name])
+    check_range("--amplitude", amplitude, 0.1, 2.0, "rad")
+    check_output_folder(output)
+    config = PortConfig(path=port, baud=baud, protocol=1 if protocol == 1 else 2)
+    with closing(SerialLine(port, baud)) as line:
+        bench = PendulumBench(Port(line, config), id, amplitude)
+        gains = _gains(kp, bench.kind.name, bench.kind.table.registers["p_gain"].size)
+        jobs = [(gain, swing) for gain in gains for swing in SWINGS]
+        print(f"{len(jobs)} swings of {SECONDS:g} s on an {bench.kind.name}. Ctrl-C releases it.")
+        if not yes:
+            ask(
+                f"It will swing {amplitude:g} rad to either side, and drop the weight. Stand clear."
+            )
+        for gain, swing in jobs:
+            with progress(f"{swing}, gain {gain}", 1.0) as goes_on:
+                if (entries := bench.record(swing, gain, goes_on)) is None:
+                    break
+            volts = median(entry["input_volts"] for entry in entries)
+            facts = {"kp": gain, "vin": volts, "motor": bench.kind.name, "trajectory": swing}
+            with writing(path := output / f"kp{gain}_{swing}.json") as file:
+                json.dump({"format": FORMAT, **rig, **facts, "entries": entries}, file)
+            print(f"Wrote {path}", flush=True)
+
+
+def _gains(text: str, servo: str, size: int) -> list[int]:
+    from surefoot.robot.servos import bundled_servo_models
+
+    usual, highest = bundled_servo_models()[servo].p_gain, 254 if size == 1 else 16383
+    words = split(text) or [str(round(factor * usual)) for factor in _GAIN_FACTORS]
+    if not all(word.isdecimal() and 1 <= int(word) <= highest for word in words):
+        raise InputError(f"--kp is {text}. Give whole numbers from 1 to {highest}, with commas.")
+    return sorted(set(map(int, words)))

@@ -1,0 +1,145 @@
+"""`surefoot identify`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from surefoot.cli.options import (
+    FolderOption,
+    NamespaceOption,
+    RobotOption,
+    SchedulerOption,
+    SeedOption,
+    WorkersOption,
+    check_range,
+)
+from surefoot.cli.progress import progress
+from surefoot.cli.tables import print_table
+from surefoot.core.errors import InputError, SimulationError
+
+if TYPE_CHECKING:
+    from surefoot.calibration.twin.recordings import Stretch
+    from surefoot.calibration.twin.robot_fit import Twin
+    from surefoot.robot.robot import Robot
+
+
+def _rig(meaning: str) -> Any:
+    return Option(help=f"{meaning}, for logs that do not give it.")
+
+
+def servo(
+    logs: Annotated[list[Path], Argument(metavar="LOG...", help="BAM's JSON, CSV, or bags.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="For servo.yaml.")],
+    holdout: Annotated[
+        list[Path] | None, Option(metavar="LOG", help="Only scored, never fitted. It repeats.")
+    ] = None,
+    servo: Annotated[str, Option(help="Its type, such as MX-64. Default: the logs'.")] = "",
+    mass: Annotated[float | None, _rig("Of the weight, in kg")] = None,
+    length: Annotated[float | None, _rig("From the axis to the weight, in m")] = None,
+    arm_mass: Annotated[float | None, _rig("In kg")] = None,
+    kp: Annotated[float | None, _rig("The firmware's P gain")] = None,
+    voltage: Annotated[float | None, _rig("Of the supply")] = None,
+    joint: Annotated[str, Option(help="The pendulum's, in a bag with several.")] = "",
+    workers: WorkersOption = 0,
+    scheduler: SchedulerOption = "",
+    seed: SeedOption = 0,
+) -> None:
+    """Fit a servo's constants to its swings of a pendulum. `surefoot bus pendulum` records them."""
+    from surefoot.calibration.twin.pendulum_logs import read_logs
+    from surefoot.calibration.twin.servo_study import ServoStudy
+    from surefoot.files.outputs import check_output_folder
+    from surefoot.search.workers import Workers
+
+    check_output_folder(output)
+    rig = {"mass": mass, "length": length, "arm_mass": arm_mass, "kp": kp, "voltage": voltage}
+    given = {name: value for name, value in rig.items() if value is not None}
+    fitted, held = _parted(logs, holdout)
+    read = read_logs([*fitted, *held], given, joint)
+    with Workers(workers, scheduler) as pool, progress("Fitting", 1.0) as goes_on:
+        study = ServoStudy(read[: len(fitted)], read[len(fitted) :], servo, pool, seed, goes_on)
+    print_table(["constant", "catalogue", "fitted"], study.constants())
+    print()
+    print_table(["mean error [deg]", "", "Coulomb-viscous", "full model"], study.errors())
+    if not held:
+        print("No log was held out, so these errors flatter the fit. Add --holdout LOG.")
+    print(f"Wrote {study.save(output)}, and each log's prediction beside it")
+
+
+def robot(
+    bags: Annotated[list[Path], Argument(metavar="BAG...", help="Of walks or motions.")],
+    output: FolderOption,
+    holdout: Annotated[
+        list[Path] | None,
+        Option(metavar="BAG", help="Only scored. It repeats. Default: the last fifth of the bags."),
+    ] = None,
+    robot: RobotOption = "sigmaban",
+    namespace: NamespaceOption = "",
+    effort: Annotated[float, Option(help="Scales the data in each step, and so the time.")] = 1.0,
+    workers: WorkersOption = 0,
+    scheduler: SchedulerOption = "",
+    seed: SeedOption = 0,
+) -> None:
+    """Make a robot's twin from its bags: servos, lag, backlash, wiring and masses."""
+    from surefoot.calibration.twin.robot_fit import identify, seconds_in
+    from surefoot.files.outputs import check_output_folder
+    from surefoot.robot.robot import load_robot, require_biped
+    from surefoot.search.workers import Workers
+
+    check_output_folder(output)
+    check_range("--effort", effort, 0.05, 100.0, "times the usual")
+    loaded = require_biped(load_robot(robot))
+    fitted, held = (_stretches(paths, namespace, loaded) for paths in _parted(bags, holdout))
+    if not held:
+        if len(fitted) < 2:
+            raise InputError("There is too little motion to score a fit. Record 15 s or more.")
+        kept = max(round(len(fitted) / 5), 1)
+        fitted, held = fitted[:-kept], fitted[-kept:]
+    print(f"Fitting {seconds_in(fitted):.0f} s of motion, with {seconds_in(held):.0f} s held out.")
+    print("Ctrl-C ends it early, with the best so far.", flush=True)
+    with Workers(workers, scheduler) as pool, progress("Fitting", 1.0) as goes_on:
+        twin = identify(loaded, fitted, held, pool, effort, seed, goes_on)
+    _conclude(loaded, twin, output)
+
+
+def _parted(paths: list[Path], holdout: list[Path] | None) -> tuple[list[Path], list[Path]]:
+    """Return each path once. One that is in both lists, as after `*.json`, is held out."""
+    held = {path.resolve(): path for path in holdout or ()}
+    fitted = {path.resolve(): path for path in paths if path.resolve() not in held}
+    if not fitted:
+        raise InputError("Everything is held out. Leave something to fit.")
+    return list(fitted.values()), list(held.values())
+
+
+def _stretches(paths: list[Path], namespace: str, robot: "Robot") -> list["Stretch"]:
+    from surefoot.calibration.twin.recordings import read_stretches
+    from surefoot.recording.reader import BagReader
+    from surefoot.recording.recorded_robot import check_joints
+
+    stretches = []
+    for bag in map(BagReader, paths):
+        check_joints(bag, own := bag.namespace(namespace), robot)
+        stretches += read_stretches(bag, own, robot)
+        for note in bag.notes:
+            print(f"Warning: {bag.path}: {note}", file=sys.stderr)
+    return stretches
+
+
+def _conclude(robot: "Robot", twin: "Twin", folder: Path) -> None:
+    from surefoot.files.outputs import writing
+    from surefoot.reports.twin import SCORE_COLUMNS, open_questions, score_rows, twin_page
+    from surefoot.robot.editing import write_changes
+
+    print_table(SCORE_COLUMNS, score_rows(twin))
+    before, after = twin.held_out
+    if not after.legs < before.legs:
+        raise SimulationError(
+            "The fit predicts the held-out motion no better, so nothing is written. Check that all "
+            "bags are of one robot, and its joints' directions and zeros; or record more."
+        )
+    print(*open_questions(twin), sep="\n")
+    path = write_changes(robot.yaml_path, twin.changes, folder)
+    with writing(report := folder / "report.html") as file:
+        file.write(twin_page(robot, twin))
+    print(f"Wrote {path} and {report}")

@@ -1,0 +1,83 @@
+"""`surefoot lift`."""
+
+from enum import Enum
+from typing import Annotated
+
+from typer import Option
+
+from surefoot.cli.kick import save
+from surefoot.cli.options import (
+    MotionFolderOption,
+    RobotOption,
+    SchedulerOption,
+    WorkersOption,
+    check_range,
+)
+from surefoot.cli.progress import progress
+from surefoot.cli.tables import print_table
+from surefoot.core.errors import InputError
+
+_USUAL_DISTANCE = 0.6  # leg lengths
+
+
+class _Style(str, Enum):
+    OVERHEAD = "overhead"
+    SWING = "swing"
+
+
+def lift(
+    output: MotionFolderOption,
+    load: Annotated[float, Option(metavar="KG", help="It is fixed to both hands.")],
+    style: Annotated[
+        _Style, Option(help="overhead starts at the thighs; swing brings a far box to the hips.")
+    ] = _Style.OVERHEAD,
+    distance: Annotated[
+        float | None, Option(help="Of a swing's box from the feet, in m. Default: 0.6 leg lengths.")
+    ] = None,
+    overload: Annotated[
+        float, Option(help="For how many seconds a servo may exceed its continuous torque.")
+    ] = 3.0,
+    robot: RobotOption = "sigmaban",
+    workers: WorkersOption = 0,
+    scheduler: SchedulerOption = "",
+) -> None:
+    """Make a lift that needs momentum, and compare it with a slow one in the simulator."""
+    from surefoot.files.outputs import check_output_folder
+    from surefoot.robot.editing import write_changes
+    from surefoot.robot.robot import load_robot
+    from surefoot.search.workers import Workers
+    from surefoot.synthesis.motions import lifting
+
+    check_range("--load", load, 0.01, 1000.0, "kg")
+    check_range("--overload", overload, 0.3, 60.0, "s")
+    if distance is not None and style is not _Style.SWING:
+        raise InputError("--distance is of a box on the floor. Add --style swing, or leave it out.")
+    check_output_folder(output)
+    loaded = load_robot(robot)
+    distance = _USUAL_DISTANCE * loaded.leg_length if distance is None else distance
+    template = (
+        lifting.swing_template(loaded, load, check_range("--distance", distance, 0.01, 5.0, "m"))
+        if style is _Style.SWING
+        else lifting.overhead_template(loaded, load)
+    )
+    with Workers(workers, scheduler) as pool, progress("Searching", 1.0) as goes_on:
+        print(f"Searching on {pool.count} workers ...", flush=True)
+        made = lifting.make_lift(template, overload, pool, goes_on)
+    first, last = made.heights
+    note = f"{load:g} kg from {first:.2f} to {last:.2f} m in {made.seconds:.2f} s"
+    print(f"Lifts {note}, on {made.energy:.3g} J, and sets it down again.")
+    if made.static_limit:
+        print(f"No posture was found that holds the box at rest: {made.static_limit} is the limit.")
+    elif made.static_limit is not None:
+        print("This box needs no momentum: there is a posture that holds it at rest.")
+    paces = {"as written": made.brisk, f"{lifting.SLOWER} times slower": made.slow}
+    print_table(
+        ["in the simulator", "held at [m]", "overload [s]", "result"],
+        [
+            (pace, round(x.height, 2), x.overload, x.failure or "succeeds")
+            for pace, x in paces.items()
+        ],
+    )
+    save(output, made.robot, made.movement, made.corrections, [f"lifts {note}"])
+    path = write_changes(loaded.yaml_path, made.changes, output)
+    print(f"Play it with --robot {path}, which holds the load and stands where the lift starts.")

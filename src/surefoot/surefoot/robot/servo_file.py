@@ -1,0 +1,36 @@
+"""servo.yaml: the constants that `surefoot identify servo` has found for one type of servo."""
+
+from pathlib import Path
+
+import yaml
+from pydantic import Field
+
+from surefoot.files.outputs import writing
+from surefoot.files.settings import Settings, read_settings
+from surefoot.robot.servos import ServoModel
+
+FORMAT = 1
+_HEADER = "# From `surefoot identify servo`. In robot.yaml: servo_models: {{{}: PATH/servo.yaml}}\n"
+
+
+class ServoFile(Settings):
+    """Only `constants` is used. The rest tells how they were measured."""
+
+    format: int = Field(ge=1)
+    servo: str
+    constants: ServoModel
+    lag: float = 0.0  # [s] from goal to servo, on the bench
+    offset: float = 0.0  # [rad] of the pendulum from hanging, where the encoder read zero
+    errors_deg: dict[str, float] = Field(default_factory=dict)
+
+
+def read_servo(path: Path) -> ServoModel:
+    """Return a file's constants."""
+    return read_settings(path, ServoFile, FORMAT).constants
+
+
+def write_servo(path: Path, found: ServoFile) -> None:
+    """Write a new file."""
+    with writing(path) as file:
+        file.write(_HEADER.format(found.servo))
+        yaml.safe_dump(found.model_dump(exclude_none=True), file, sort_keys=False)
