@@ -1,29 +1,12 @@
 import os
 import signal
-from functools import partial
 
-import numpy as np
 import pytest
 
+from support.searches import Bowl
 from surefoot import SurefootError
 from surefoot.search.evolution import Evolution
 from surefoot.search.workers import Workers
-
-BOTTOM = np.array([0.2, 0.7, 0.5, 1.3])  # the last is out of bounds
-
-
-def height(generation, point):
-    return [np.sum((point - BOTTOM) ** 2) + np.random.default_rng(generation).normal()]
-
-
-class Bowl:
-    identity, start, spread, population = "bowl", np.full(4, 0.5), 0.1, 12
-
-    def exam(self, generation):
-        return partial(height, generation)
-
-    def learn(self, outcomes):
-        self.last = outcomes
 
 
 def searched(journal, generations, workers=1, seed=0):

@@ -3,10 +3,10 @@ import subprocess
 import sys
 
 
-def surefoot(*words, **options):
+def surefoot(*words, timeout=300, **options):
     """Run the command as a user would. It never shows a traceback."""
     command = [sys.executable, "-m", "surefoot", *map(str, words)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
     assert "Traceback" not in done.stderr
     return done
 

@@ -79,8 +79,9 @@ class PendulumBench:
         )
         if room < amplitude * self._per_radian:
             raise BusError(
-                f"Servo {id} can turn only {max(room, 0) / self._per_radian:.2f} rad to one side of "
-                "where it hangs. Mount the arm nearer to its centre, or give less --amplitude."
+                f"Servo {id} can turn only {max(room, 0) / self._per_radian:.2f} rad to one "
+                "side of where it hangs. Mount the arm nearer to its centre, or give less "
+                "--amplitude."
             )
 
     def record(

@@ -79,8 +79,9 @@ def _find_urdf(path: Path, name: str) -> Path:
 
 
 def _include_servos(document: Document, folder: Path) -> None:
-    models = document.data.get("servo_models")
-    for name, path in models.items() if isinstance(models, dict) else ():
+    if not isinstance(models := document.data.get("servo_models"), dict):
+        return
+    for name, path in models.items():
         if isinstance(path, str):
             models[name] = read_servo(folder / user_path(path)).model_dump(exclude_none=True)
 

@@ -3,9 +3,9 @@
 import logging
 import pickle
 from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
 from typing import Any, TypeVar
 
-from surefoot import __version__
 from surefoot.core.errors import SurefootError
 
 T = TypeVar("T")
@@ -82,11 +82,14 @@ class Cluster:
             raise SurefootError(_NO_WORKER.format(self._address, self._address)) from None
 
     def _check_versions(self) -> None:
-        found = self._client.run(lambda: __import__("surefoot").__version__, on_error="return")
-        for worker, version in found.items():
-            if version != __version__:
+        def version_here() -> str:  # a local function travels whole, so a bare worker can run it
+            return str(import_module("surefoot").__version__)
+
+        ours = version_here()
+        for worker, version in self._client.run(version_here, on_error="return").items():
+            if version != ours:
                 has = f"Surefoot {version}" if isinstance(version, str) else "no Surefoot"
-                raise SurefootError(f"The worker {worker} has {has}. Install {__version__} there.")
+                raise SurefootError(f"The worker {worker} has {has}. Install {ours} there.")
 
 
 def _do(job: bytes) -> Any:

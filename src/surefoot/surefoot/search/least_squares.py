@@ -47,8 +47,8 @@ class Descent:
         self, start: Array, probe: float | Array, bounds: tuple[Array, Array] | None = None
     ) -> None:
         """`probe` is the finite differences' step. A rough model needs a long one."""
-        unbounded = np.full(len(start), np.inf)
-        self._low, self._high = bounds or (-unbounded, unbounded)
+        self._low: Array = bounds[0] if bounds else np.full(len(start), -np.inf)
+        self._high: Array = bounds[1] if bounds else np.full(len(start), np.inf)
         self.point, self.cost = np.clip(start, self._low, self._high), np.inf
         self._probes, self._damping = np.broadcast_to(probe, start.shape), 1.0
 

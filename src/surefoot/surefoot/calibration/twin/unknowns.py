@@ -1,5 +1,6 @@
 """What may differ between a robot and its description, and by how much one would expect."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -135,6 +136,6 @@ class Unknowns:
 
 
 def _put(tree: Any, keys: Keys, value: float) -> None:
-    for key, following in zip(keys, keys[1:], strict=False):
+    for key, following in itertools.pairwise(keys):
         tree = tree.setdefault(key, [0.0, 0.0, 0.0] if isinstance(following, int) else {})
     tree[keys[-1]] = value

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from surefoot.synthesis.motions.trials import Attempt, Outcome, Trial, ball_for
 JURY = range(1001, 1021)  # worn robots that no search trains on
 _MOST_FALLS = 1
 _STEPS, _TOLERANCE = 40, 5e-3
+_NEARLY, _INSISTING = 0.9, 4.0
 _COMPARED = 10**6 + np.arange(16)  # the robots on which a refinement must prove better
 _STAGES = {"shape": (0.0, 0.45), "refine": (0.45, 0.85), "check": (0.85, 1.0)}
 
@@ -92,22 +94,33 @@ class Workshop:
         return True
 
     def _shape(self, template: Template) -> Array:
-        start = np.zeros(template.sketch.size)
-        template(start)  # compiled before the workers are forked
-        point = Descent(start, PROBE).settle(
-            template, self.workers, _STEPS, _TOLERANCE, lambda share: self._tell("shape", share)
-        )
-        movement, strike = template.movement(point), template.strike
+        template(start := np.zeros(template.sketch.size))  # compiled before the workers are forked
+        movement = template.movement(point := self._descend(template, start))
         excess, limit = tightest(template.limits(movement))
-        if strike and (reached := template.held_speed(movement)) < strike.speed:
-            raise SynthesisError(
-                f"The foot cannot hold {strike.speed:g} m/s: {limit} is the limit, and already "
-                f"binds under {reached:.2f} m/s. Give less --speed, or a shorter --hold."
-            )
+        if template.strike and (reached := template.held_speed(movement)) < template.strike.speed:
+            point = self._insist(template, point, reached / template.strike.speed)
+            movement = template.movement(point)
+            excess = tightest(template.limits(movement))[0]
+            if excess > 1.0 or template.held_speed(movement) < template.strike.speed:
+                raise SynthesisError(
+                    f"The foot cannot hold {template.strike.speed:g} m/s: {limit} is the limit. "
+                    f"The best try held {reached:.2f} m/s. Give less --speed, or a shorter --hold."
+                )
         if excess > 1.0:
-            remedy = "Give less --speed." if strike else "Check robot.yaml's stance and servos."
-            raise SynthesisError(f"No motion was found within {limit}. {remedy}")
+            remedy = (
+                "Give less --speed." if template.strike else "Check the robot's stance and servos."
+            )
+            raise SynthesisError(f"No motion was found: {limit} is the limit. {remedy}")
         return point
+
+    def _insist(self, template: Template, point: Array, reached: float) -> Array:
+        """A speed that is nearly `reached` may only have been traded for comfort."""
+        template.insistence *= _INSISTING
+        return self._descend(template, point) if reached > _NEARLY else point
+
+    def _descend(self, template: Template, start: Array) -> Array:
+        told = partial(self._tell, "shape")
+        return Descent(start, PROBE).settle(template, self.workers, _STEPS, _TOLERANCE, told)
 
     def _refine(self, template: Template, shaped: Array) -> tuple[Movement, tuple[float, float]]:
         """Return the better of the two motions, and how much worn robots teeter with each."""

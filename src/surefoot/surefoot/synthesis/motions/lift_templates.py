@@ -143,7 +143,7 @@ class Overhead(LiftTemplate):
 
 
 class Swing(LiftTemplate):
-    """From the floor to the top of the thighs. The body gathers speed while the box still stands."""
+    """From the floor to the upper thighs. The body gathers speed while the box still stands."""
 
     def __init__(self, lifter: Lifter, distance: float) -> None:
         """`distance` [m] is from the middle of the feet to that of the box."""

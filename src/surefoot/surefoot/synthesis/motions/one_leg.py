@@ -21,11 +21,14 @@ PROBE = 1e-5
 CLEARANCE = 0.075  # leg lengths under the lifted foot; a worn robot sags by half of that
 TURN_UNIT, SHIFT_UNIT = 0.03, 0.01  # [rad], and leg lengths
 
+_BETWEEN_FEET = 0.06  # leg lengths
 _USABLE_SOLE = 0.5
 _PRESSURE_WEIGHTS = np.array([2.0, 2.0])  # for a half sole, along and across
 _DUTY_WEIGHT, _POSTURE_WEIGHT = 0.5, 0.5
 _JERKINESS_WEIGHT = 0.003  # for a [rad/s^2]
 _CLEARANCE_MARGIN = 0.04  # of CLEARANCE
+_DIPS, _BEND = np.linspace(0.2, 0.0, 21), 0.8  # leg lengths, and [rad]
+_MOST_LEAN = 0.15  # [rad] from the guess; with more, the way there gets too hard
 _SHIFT, _LEAN = 0.9, 0.1  # a first guess: of the way to over the foot, and [rad]
 
 
@@ -46,6 +49,12 @@ class OneLeg:
         solids = solids_of(shapes, pairs=pairs_of(robot, shapes))
         self._limits = Limits(self.kinetics, solids, [*robot.leg_joints, *self.arms], _USABLE_SOLE)
         self.units = np.repeat([SHIFT_UNIT * robot.leg_length, TURN_UNIT], 3)
+        self._inward = 1.0 if foot else -1.0
+        own, other = (
+            self._inward * (robot.stance.soles[k].y + robot.legs[k].cleats[:, 1])
+            for k in (foot, 1 - foot)
+        )
+        self._innermost = max(other.min() - _BETWEEN_FEET * robot.leg_length, own.max())
         self._turns = np.r_[TRUNK + 3 + np.arange(3), self.sole + 3, self.sole + 5]
         self._turns = np.r_[self._turns, JOINTS + np.array(self.arms, dtype=int)]
 
@@ -54,10 +63,22 @@ class OneLeg:
         robot, pose = self.robot, np.zeros(len(self.rest))
         side = robot.stance.soles[1 - self.foot].y
         pose[TRUNK + 1], pose[TRUNK + 3] = _SHIFT * side, -_LEAN * np.sign(side)
+        pose[TRUNK + 2] = -self._dip(pose)
         pose[self.sole + 1], pose[self.sole + 2] = 0.2 * side, 1.1 * CLEARANCE * robot.leg_length
         pose[BEARING + self.foot] = -1.0
         pose[JOINTS:] = robot.stepping_positions - robot.stand_positions
         return pose
+
+    def _dip(self, shifted: Array) -> float:
+        """Return how far the trunk must sink [m], so that both knees stay bent as it shifts."""
+        robot, samples = self.robot, np.zeros((len(_DIPS), len(self.rest), 3))
+        samples[:, :, 0] = self.rest + shifted
+        samples[:, TRUNK + 2, 0] -= (dips := _DIPS * robot.leg_length)
+        bends = self.kinetics.solve(samples, CONTROL_PERIOD).positions - robot.straight_positions
+        enough = np.all(
+            [sign * bends[:, knee] > _BEND for knee, sign in self.kinetics.knees], axis=0
+        )
+        return float(dips[enough].min(initial=dips[0]))
 
     def cleats(self, movement: Movement) -> Array:
         """Return (frames, cleats, 3): where those of the lifted foot are."""
@@ -71,10 +92,12 @@ class OneLeg:
 
     def limits(self, movement: Movement, lifted: Array | float) -> list[Limit]:
         """`lifted` is the share of the full clearance that the foot should have in each frame."""
-        full = CLEARANCE * self.robot.leg_length
-        short = np.reshape(lifted, (-1, 1)) - self.cleats(movement)[:, :, 2] / full
+        full, cleats = CLEARANCE * self.robot.leg_length, self.cleats(movement)
+        short = np.reshape(lifted, (-1, 1)) - cleats[:, :, 2] / full
         under = Limit("the room under the foot", short / _CLEARANCE_MARGIN)
-        return [*self._limits.of(movement), under]
+        nearer = self._inward * cleats[:, :, 1] - self._innermost
+        beside = Limit("the room between the feet", nearer / (_CLEARANCE_MARGIN * full))
+        return [*self._limits.of(movement), under, beside]
 
     def errors(self, movement: Movement) -> Array:
         """Return what should be small."""
@@ -105,11 +128,16 @@ class _Pose:
 
 
 def find_pose(body: OneLeg, workers: Workers) -> Array:
-    """Return how far each channel is from the stance, in the pose with the least torque."""
-    sketch, free = Sketch(body.rest + body.guess()), [*range(6), *range(body.sole, body.sole + 3)]
+    """Return how far each channel is from the stance, in the pose with the least torque.
+
+    The trunk keeps its height. A straight knee would need less, but leave no room to move.
+    """
+    sketch, turns = Sketch(body.rest + body.guess()), [TRUNK + 3, TRUNK + 4, TRUNK + 5]
+    free = [TRUNK, TRUNK + 1, *turns, *range(body.sole, body.sole + 3)]
+    widest = np.where(np.isin(free, turns), _MOST_LEAN / TURN_UNIT, np.inf)
     for channel in free:
         sketch.add(channel, 0.0, 0.0, True, body.units[channel % 6])
     pose = _Pose(body, sketch)
     pose(start := np.zeros(sketch.size))  # compiled before the workers are forked
-    point = Descent(start, PROBE).settle(pose, workers, 60, 1e-4)
+    point = Descent(start, PROBE, (-widest, widest)).settle(pose, workers, 60, 1e-4)
     return np.asarray(pose.movement(point).samples[0, :, 0] - body.rest)

@@ -40,7 +40,7 @@ class _Holding:
 
 
 def static_limit(swing: Swing, lift: Movement) -> str:
-    """Return the limit that every posture found breaks as it holds the box, or "" if one does not."""
+    """Return the limit that the best posture found breaks as it holds the box, or ""."""
     rest = lift.samples[0, :, 0].copy()
     rest[PROP] = 0.0
     holding = _Holding(swing, Sketch(rest))

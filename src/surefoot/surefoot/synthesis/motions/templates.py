@@ -20,7 +20,7 @@ _STILL, _SHIFT, _UNLOAD, _RISE, _PAUSE = 0.15, 0.7, 0.12, 0.22, 0.2
 _BACK, _SWING, _FOLLOW, _RETURN = 0.3, 0.24, 0.24, 0.3
 _BACKSWING, _REACH = 0.3, 0.3  # leg lengths, for a first guess
 
-_SPEED_WEIGHT = 60.0  # for a shortfall of the whole speed
+_SPEED_WEIGHT = 60.0
 _AIMS = (1.02, 1.04)  # of the speed: the least in the contact, and the most anywhere
 _AIM_WEIGHT = 5.0
 _TOE_HEIGHTS = (0.08, 0.24)  # leg lengths, as it meets the ball
@@ -41,6 +41,7 @@ class Template:
         times: Of its frames, in [s].
         contact: The frames in which the foot may meet the ball.
         phases: When each begins, in [s], by name.
+        insistence: The weight of a shortfall of the whole speed.
     """
 
     def __init__(
@@ -48,6 +49,7 @@ class Template:
     ) -> None:
         """With a `pose`, it rests there: around the strike, or without one for `stay` [s]."""
         self.body, self.strike, self.sketch = body, strike, Sketch(body.rest)
+        self.insistence = _SPEED_WEIGHT
         self._pace = math.sqrt(body.robot.leg_length / _LEG)
         self._pose = body.guess() if pose is None else pose
         self.phases = {"shift": (begin := self._seconds(_STILL))}
@@ -106,7 +108,7 @@ class Template:
                 _AIM_WEIGHT * sole[self.contact, 5, 0],
             ]
             missing = _AIMS[0] - speeds[self.contact, 0], speeds[:, 0] - _AIMS[1]
-            excesses.append(_SPEED_WEIGHT * np.concatenate(missing))
+            excesses.append(self.insistence * np.concatenate(missing))
         return Misfit(np.concatenate(errors), np.concatenate(excesses))
 
     def _seconds(self, seconds: float) -> float:
