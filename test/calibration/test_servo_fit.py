@@ -35,6 +35,16 @@ def test_a_known_servo_is_found_and_loads_into_a_robot(tmp_path):
         "format: 1\nextends: sigmaban\nservo_models: {MX-64: o/servo.yaml}\n"
     )
     assert load_robot(path).servos[5].resistance == found["constants"]["resistance"]
+    assert done.stderr == ""
+    path.write_text(path.read_text().replace("MX-64", "MX-28"))
+    with pytest.raises(SurefootError, match="of an MX-64, not an MX-28"):
+        load_robot(path)
+
+
+def test_a_wrong_mass_is_noticed_in_a_folder_of_logs(tmp_path):
+    write_log(tmp_path / "a.json", 4, seconds=2.0)
+    done = surefoot("identify", "servo", tmp_path, "--mass", 12, "-o", tmp_path / "o")
+    assert "unlikely for an MX-64" in done.stderr
 
 
 def test_a_table_and_a_bag_read_like_the_json(robot, tmp_path):

@@ -78,6 +78,10 @@ def test_correcting_for_a_twin_undoes_its_flaws(robot, kick, tmp_path):
         row[0]: float(row[1]) for row in re.findall(r"(?m)^(\S+) +([\d.]+) +[\d.]+$", done.stdout)
     }
     assert printed["corrected"] < printed["feed-forward"] < printed["uncorrected"] / 4
+    assert "# ball at x 0." in (tmp_path / "out" / "goals.csv").read_text()
+    assert (
+        "not a goals.csv" in surefoot("correct", kick / "goals.csv", "-o", tmp_path / "no").stderr
+    )
     movement = retrace(Kinetics(flawed := load_robot(twin)), kick / "motion.csv")
     old, new = (
         tracking(
@@ -135,12 +139,13 @@ def test_the_pose_takes_less_torque_than_the_guess_and_rests_in_a_single_support
     body = OneLeg(robot, 1)
     with Workers(1) as pool:
         pose = find_pose(body, pool)
+    assert np.abs(pose - body.guess())[12:15].max() < 0.081 * robot.leg_length
     held = [Template(body, None, one, 1.0) for one in (body.guess(), pose)]
     guessed, found = (one.movement(np.zeros(one.sketch.size)).torques[150] for one in held)
     assert np.square(found).sum() < 0.9 * np.square(guessed).sum()
     single = Template(body, Strike(1.0, 0.04), pose)
     movement = single.movement(np.random.default_rng(0).normal(0, 0.3, single.sketch.size))
-    for row in (115, round(100 * single.phases["lower"]) - 10):
+    for row in (135, round(100 * single.phases["lower"]) - 10):
         assert movement.speeds[row] == pytest.approx(0.0, abs=1e-6)
         assert movement.torques[row] == pytest.approx(found, abs=1e-6)
         assert np.abs(movement.frames["pressure"][row]).max() < 0.01

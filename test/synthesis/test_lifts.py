@@ -34,6 +34,8 @@ def test_a_load_goes_over_the_head_and_back(robot, tmp_path):
     assert "continuous torque" in lift(tmp_path / "out", "--load", 2)
     loaded, heights = hand_heights(tmp_path / "out")
     assert loaded.mass == pytest.approx(robot.mass + 2)
+    with pytest.warns(UserWarning, match="lifts a load"):
+        read_motion(robot, tmp_path / "out" / "goals.csv")
     assert (heights > 0.58).sum() >= 100
     assert heights[[0, -1]].max() < robot.stance.height
 
@@ -61,6 +63,13 @@ def test_too_heavy_a_load_is_refused_with_its_limit(tmp_path):
     done = surefoot("lift", "--load", 12, "-o", tmp_path / "out", timeout=1200)
     assert re.search(r"No lift of 12 kg was found: the (voltage|continuous torque) of", done.stderr)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_box_out_of_reach_is_refused_at_once(tmp_path):
+    done = surefoot(
+        "lift", "--load", 1, "--style", "swing", "--distance", 4, "-o", tmp_path / "out"
+    )
+    assert "reach is the limit" in done.stderr
 
 
 def test_the_energy_is_what_the_supply_gives(robot):

@@ -58,7 +58,10 @@ class PendulumBench:
         self._port, self._id, self._amplitude = port, id, amplitude
         reply = port.read(id, MODEL_NUMBER, ATTEMPTS)
         if reply is None or not (kind := servo_type_numbered(MODEL_NUMBER.decode(reply.data))):
-            raise BusError(f"No known servo answers at id {id}. `surefoot bus scan` lists them.")
+            raise BusError(
+                f"No known servo answers at id {id}, in protocol {port.config.protocol} at "
+                f"{port.config.baud} baud. `surefoot bus scan` shows what to give."
+            )
         self.kind, self._table = kind, kind.table
         if (reply := port.read(id, kind.table.span(), ATTEMPTS)) is None:
             raise BusError(f"Servo {id} has stopped answering. Check its power and cable.")

@@ -54,10 +54,11 @@ def pendulum(
             ask(
                 f"It will swing {amplitude:g} rad to either side, and drop the weight. Stand clear."
             )
-        for gain, swing in jobs:
+        for done, (gain, swing) in enumerate(jobs):
             with progress(f"{swing}, gain {gain}", 1.0) as goes_on:
                 if (entries := bench.record(swing, gain, goes_on)) is None:
-                    break
+                    print(f"Stopped after {done} of {len(jobs)} swings. The torque is off.")
+                    return
             volts = median(entry["input_volts"] for entry in entries)
             facts = {"kp": gain, "vin": volts, "motor": bench.kind.name, "trajectory": swing}
             with writing(path := output / f"kp{gain}_{swing}.json") as file:

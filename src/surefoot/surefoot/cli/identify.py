@@ -24,13 +24,22 @@ if TYPE_CHECKING:
     from surefoot.calibration.twin.robot_fit import Twin
     from surefoot.robot.robot import Robot
 
+_CUT_SHORT = "The search was cut short. This is its best so far."
+
+
+def _warn(*sentences: str) -> None:
+    for sentence in sentences:
+        print(f"Warning: {sentence}", file=sys.stderr)
+
 
 def _rig(meaning: str) -> Any:
-    return Option(help=f"{meaning}, for logs that do not give it.")
+    return Option(help=f"{meaning}. Default: each log's own.")
 
 
 def servo(
-    logs: Annotated[list[Path], Argument(metavar="LOG...", help="BAM's JSON, CSV, or bags.")],
+    logs: Annotated[
+        list[Path], Argument(metavar="LOG...", help="BAM's JSON, CSV, a folder of those, or bags.")
+    ],
     output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="For servo.yaml.")],
     holdout: Annotated[
         list[Path] | None, Option(metavar="LOG", help="Only scored, never fitted. It repeats.")
@@ -47,7 +56,7 @@ def servo(
     seed: SeedOption = 0,
 ) -> None:
     """Fit a servo's constants to its swings of a pendulum. `surefoot bus pendulum` records them."""
-    from surefoot.calibration.twin.pendulum_logs import read_logs
+    from surefoot.calibration.twin.pendulum_logs import logs_in, read_logs
     from surefoot.calibration.twin.servo_study import ServoStudy
     from surefoot.files.outputs import check_output_folder
     from surefoot.search.workers import Workers
@@ -55,10 +64,11 @@ def servo(
     check_output_folder(output)
     rig = {"mass": mass, "length": length, "arm_mass": arm_mass, "kp": kp, "voltage": voltage}
     given = {name: value for name, value in rig.items() if value is not None}
-    fitted, held = _parted(logs, holdout)
+    fitted, held = _parted(logs_in(logs), logs_in(holdout or []))
     read = read_logs([*fitted, *held], given, joint)
     with Workers(workers, scheduler) as pool, progress("Fitting", 1.0) as goes_on:
         study = ServoStudy(read[: len(fitted)], read[len(fitted) :], servo, pool, seed, goes_on)
+        _warn(*study.doubts(), *([] if goes_on(1.0) else [_CUT_SHORT]))
     print_table(["constant", "catalogue", "fitted"], study.constants())
     print()
     print_table(["mean error [deg]", "", "Coulomb-viscous", "full model"], study.errors())
@@ -97,9 +107,10 @@ def robot(
         kept = max(round(len(fitted) / 5), 1)
         fitted, held = fitted[:-kept], fitted[-kept:]
     print(f"Fitting {seconds_in(fitted):.0f} s of motion, with {seconds_in(held):.0f} s held out.")
-    print("Ctrl-C ends it early, with the best so far.", flush=True)
+    print("Ctrl-C ends it after the present step, with the best so far.", flush=True)
     with Workers(workers, scheduler) as pool, progress("Fitting", 1.0) as goes_on:
         twin = identify(loaded, fitted, held, pool, effort, seed, goes_on)
+        _warn(*([] if goes_on(1.0) else [_CUT_SHORT]))
     _conclude(loaded, twin, output)
 
 
@@ -121,8 +132,7 @@ def _stretches(paths: list[Path], namespace: str, robot: "Robot") -> list["Stret
     for bag in map(BagReader, paths):
         check_joints(bag, own := bag.namespace(namespace), robot)
         stretches += read_stretches(bag, own, robot)
-        for note in bag.notes:
-            print(f"Warning: {bag.path}: {note}", file=sys.stderr)
+        _warn(*(f"{bag.path}: {note}" for note in bag.notes))
     return stretches
 
 

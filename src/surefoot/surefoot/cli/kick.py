@@ -92,23 +92,30 @@ def correct(
 ) -> None:
     """Find the goals under which a robot, such as an identified twin, follows a motion."""
     from surefoot.files.outputs import check_output_folder
-    from surefoot.motion.motion_files import MOTION
+    from surefoot.motion.motion_files import MOTION, read_notes
     from surefoot.robot.robot import load_robot
     from surefoot.synthesis.motions import correction
+    from surefoot.synthesis.motions.kicking import JURY
     from surefoot.synthesis.motions.kinetics import Kinetics
     from surefoot.synthesis.motions.retracing import retrace
 
     check_output_folder(output)
     kinetics = Kinetics(loaded := load_robot(robot))
-    movement = retrace(kinetics, motion / MOTION if motion.is_dir() else motion)
+    movement = retrace(kinetics, path := motion / MOTION if motion.is_dir() else motion)
     corrections = correction.correct(kinetics.drives, loaded, movement)
-    take = correction.rehearse(loaded, movement, corrections.goals, rest=1.0)
-    if not correction.stands(movement, take):
+    nominal, *worn = (
+        correction.stands(
+            movement, correction.rehearse(loaded, movement, corrections.goals, wear, rest=1.0)
+        )
+        for wear in (0, *JURY)
+    )
+    if not nominal:
         raise SynthesisError(
             "Balance is the limit: the robot falls with this motion, even with corrected goals. "
             "Keep its ZMP inside the feet, or move more slowly."
         )
-    save(output, loaded, movement, corrections, [])
+    print(f"{sum(worn)} of {len(worn)} worn robots stand with these goals.")
+    save(output, loaded, movement, corrections, read_notes(path))
 
 
 def save(
@@ -149,7 +156,9 @@ def _workshop(
 def _conclude(robot: "Robot", made: "Kick", folder: Path) -> None:
     notes = [", ".join(f"{name} {time:.2f} s" for name, time in made.phases.items())]
     print(f"Phases: {notes[0]}")
-    print("Teetering on worn robots: {:.3f}, and refined {:.3f}".format(*made.teetering))
+    before, after = made.teetering
+    if after < before:
+        print(f"Refining on worn robots has cut their teetering by {1 - after / before:.0%}.")
     rows = []
     for condition, standing, peaks, balls in made.verdicts:
         speeds = [f"{v.min():.2f} to {v.max():.2f}" if v.any() else None for v in (peaks, balls)]

@@ -35,6 +35,7 @@ class Table:
 
     Attributes:
         lines: The line of the file that each row is on.
+        preamble: The lines above the header.
     """
 
     def __init__(
@@ -51,6 +52,7 @@ class Table:
         self.path, self._synonyms = path, synonyms or {}
         lines = read_text(path, MAX_BYTES).split("\n")
         start, self._delimiter, header = self._find_header(lines, required, headless)
+        self.preamble = lines[: max(start, 0)]
         self._headings = [self._heading(cell) for cell in header]
         self.lines: list[int] = []
         self._rows: list[list[str]] = []

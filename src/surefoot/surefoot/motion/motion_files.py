@@ -10,7 +10,7 @@ from surefoot.core.errors import FileError
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.files.outputs import writing
 from surefoot.files.tables import Table, TableWriter
-from surefoot.motion.motions import POSE_COLUMNS, read_motion
+from surefoot.motion.motions import POSE_COLUMNS, motion_in, notes_of
 from surefoot.robot.robot import Robot
 
 FORMAT = 1
@@ -36,12 +36,21 @@ def write_motion(
     write_rows(folder / GOALS, comments, robot.joint_names, goals)
 
 
+def read_notes(path: Path) -> list[str]:
+    """Return those that `write_motion` was given."""
+    return notes_of(Table(path, ("t",)))
+
+
 def read_wanted_motion(robot: Robot, path: Path) -> tuple[Array, Array]:
     """Return a motion.csv's trunk poses and joint positions, a row for each tick."""
     from scipy.interpolate import CubicSpline
 
-    table = Table(path, ("t", *POSE_COLUMNS))
-    times, positions = read_motion(robot, path)
+    table = Table(path, ("t",))
+    if missing := [name for name in POSE_COLUMNS if not table.has(name)]:
+        raise FileError(
+            f"{path} lacks the trunk's {', '.join(missing)}. Give a {MOTION}, not a {GOALS}."
+        )
+    times, positions = motion_in(robot, table)
     roots = np.column_stack([table.numbers(name, ("m",)) for name in POSE_COLUMNS])
     if (off := np.abs(np.linalg.norm(roots[:, 3:], axis=1) - 1.0) > 0.01).any():
         raise table.error(int(off.argmax()), "qx, qy, qz, qw is no unit quaternion. Correct it.")

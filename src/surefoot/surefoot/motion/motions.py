@@ -1,5 +1,6 @@
 """Joint goals over time, and where they come from: a file, a message or keyframes."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,6 +20,7 @@ _SAMPLED = 0.1005  # [s]; rows farther apart than 10 Hz, and its rounding, are k
 _PEAK_SPEED = 1.5  # of an eased move, over its mean
 _ROUNDING = 1e-3  # [rad], and as a share of a speed
 _LONGEST = 3600.0  # [s]
+_NOTE = re.compile(r"# ((?:shift|ball at|lifts) [\w .,-]+)")
 _LEG_ROLES, _ARM_ROLES = ["hip", "knee", "ankle"], ["shoulder", "elbow"]
 
 
@@ -77,6 +79,20 @@ def read_motion(robot: Robot, path: Path) -> JointMotion:
     if path.with_name("plan.yaml").is_file():
         words = f"{path} is played without its plan's balance and terrain. Give the folder instead."
         warnings.warn(words, RobotWarning, stacklevel=2)
+    if not robot.config.payloads and any(note.startswith("lifts") for note in notes_of(table)):
+        words = f"{path} lifts a load, which this robot lacks. Use the robot.yaml beside it."
+        warnings.warn(words, RobotWarning, stacklevel=2)
+    return motion_in(robot, table)
+
+
+def notes_of(table: Table) -> list[str]:
+    """Return the comments in which Surefoot has told a motion's phases, its ball or its load."""
+    return [found[1] for line in table.preamble if (found := _NOTE.fullmatch(line.strip()))]
+
+
+def motion_in(robot: Robot, table: Table) -> JointMotion:
+    """Return the joints' motion in a table."""
+    path = table.path
     names = [name for name in robot.joint_names if table.has(name)]
     known = {"t", *POSE_COLUMNS, *(name.casefold() for name in names)}
     for heading in table.headings:

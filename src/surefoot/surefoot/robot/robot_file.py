@@ -83,7 +83,7 @@ def _include_servos(document: Document, folder: Path) -> None:
         return
     for name, path in models.items():
         if isinstance(path, str):
-            models[name] = read_servo(folder / user_path(path)).model_dump(exclude_none=True)
+            models[name] = read_servo(folder / user_path(path), name).model_dump(exclude_none=True)
 
 
 def _include_calibration(documents: list[Document], folder: Path) -> None:

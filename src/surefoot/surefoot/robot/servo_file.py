@@ -5,9 +5,10 @@ from pathlib import Path
 import yaml
 from pydantic import Field
 
+from surefoot.core.errors import FileError
 from surefoot.files.outputs import writing
 from surefoot.files.settings import Settings, read_settings
-from surefoot.robot.servos import ServoModel
+from surefoot.robot.servos import ServoModel, bundled_servo_models
 
 FORMAT = 1
 _HEADER = "# From `surefoot identify servo`. In robot.yaml: servo_models: {{{}: PATH/servo.yaml}}\n"
@@ -24,9 +25,12 @@ class ServoFile(Settings):
     errors_deg: dict[str, float] = Field(default_factory=dict)
 
 
-def read_servo(path: Path) -> ServoModel:
-    """Return a file's constants."""
-    return read_settings(path, ServoFile, FORMAT).constants
+def read_servo(path: Path, name: str) -> ServoModel:
+    """Return a file's constants, for the type of this name."""
+    found = read_settings(path, ServoFile, FORMAT)
+    if name != found.servo and name in bundled_servo_models():
+        raise FileError(f"{path} is of an {found.servo}, not an {name}. List it under that name.")
+    return found.constants
 
 
 def write_servo(path: Path, found: ServoFile) -> None:

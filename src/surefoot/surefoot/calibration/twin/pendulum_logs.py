@@ -21,6 +21,7 @@ MAX_BYTES, _LONGEST, _FEWEST = 100_000_000, 600.0, 20  # a log's size, seconds a
 _FARTHEST = 2 * math.tau  # [rad]; more is degrees or encoder steps
 _SYNONYMS = {"timestamp": "t", "time": "t", "goal_position": "goal", "measured": "position"}
 _SYNONYMS |= {"torque_enable": "torque", "vin": "voltage", "input_volts": "voltage", "p_gain": "kp"}
+_BAG_SUFFIXES = (".mcap", ".db3")
 _FLAGS = {"1": 1.0, "true": 1.0, "on": 1.0, "0": 0.0, "false": 0.0, "off": 0.0}
 # Each fact of the rig: its bounds and its unit.
 FACTS = {
@@ -62,6 +63,17 @@ class PendulumLog(NamedTuple):
 _Read = tuple[list[Array], dict[str, Any]]  # times, goals, positions and powered; and the facts
 
 
+def logs_in(paths: Sequence[Path]) -> list[Path]:
+    """Return the paths, with each folder of JSON or CSV files replaced by those."""
+    found = []
+    for path in paths:
+        inside = sorted(path.glob("*")) if path.is_dir() else []
+        is_bag = any(one.suffix in _BAG_SUFFIXES for one in inside)
+        logs = [one for one in inside if one.suffix.casefold() in (".json", ".csv")]
+        found += [path] if is_bag or not logs else logs
+    return found
+
+
 def read_logs(paths: Sequence[Path], given: Mapping[str, float], joint: str) -> list[PendulumLog]:
     """Read several, whose names must tell their results apart."""
     logs: dict[str, PendulumLog] = {}
@@ -72,8 +84,8 @@ def read_logs(paths: Sequence[Path], given: Mapping[str, float], joint: str) -> 
 
 
 def read_log(path: Path, given: Mapping[str, float], joint: str = "") -> PendulumLog:
-    """Read any of the three. `given` has the facts that a file may lack."""
-    if path.is_dir() or path.suffix in (".mcap", ".db3"):
+    """Read any of the three. The facts that are `given` replace its own."""
+    if path.is_dir() or path.suffix in _BAG_SUFFIXES:
         columns, own = _from_bag(path, joint)
     else:
         columns, own = _from_json(path) if path.suffix.casefold() == ".json" else _from_table(path)
@@ -86,7 +98,7 @@ def read_log(path: Path, given: Mapping[str, float], joint: str = "") -> Pendulu
         )
     if (farthest := np.abs([goals, positions]).max()) > _FARTHEST:
         raise FileError(f"{path} has an angle of {farthest:g}. Give radians, from hanging down.")
-    facts = {name: _fact(path, name, {"arm_mass": 0.0, **given, **own}) for name in FACTS}
+    facts = {name: _fact(path, name, {"arm_mass": 0.0, **own, **given}) for name in FACTS}
     return PendulumLog(path, times, goals, positions, powered, facts, str(own.get("motor", "")))
 
 

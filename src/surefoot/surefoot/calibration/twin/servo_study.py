@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from surefoot.calibration.twin.pendulum_logs import PendulumLog
-from surefoot.calibration.twin.servo_fit import FULL, fit_servo, servo_named
+from surefoot.calibration.twin.servo_fit import FULL, PLAIN, fit_servo, servo_named
 from surefoot.files.outputs import writing
 from surefoot.files.tables import TableWriter
 from surefoot.robot.servo_file import FORMAT, ServoFile, write_servo
 from surefoot.robot.servos import bundled_servo_models
 from surefoot.search.workers import Workers
+
+_ODD, _ODD_OFFSET = 3.0, 0.15  # a factor from the catalogue, and [rad]
 
 
 class ServoStudy:
@@ -53,6 +55,24 @@ class ServoStudy:
             (name, group, round(self.plain.error(logs), 2), round(self.full.error(logs), 2))
             for name, group, logs in rows
         ]
+
+    def doubts(self) -> list[str]:
+        """Return the reasons, if any, not to trust the fit."""
+        found, doubts = self.full.model, []
+        held = self._groups.get("held out")
+        if held and self.full.error(held) >= self.plain.error(held):
+            doubts.append(
+                "The full model predicts the held-out logs no better than the plain one. "
+                "Record more swings, at several gains."
+            )
+        ratios = {name: getattr(found, name) / getattr(self._start, name) for name in PLAIN[:2]}
+        odd = [name for name, ratio in ratios.items() if not 1 / _ODD < ratio < _ODD]
+        if odd := odd + ["offset"] * (abs(self.full.offset) > _ODD_OFFSET):
+            doubts.append(
+                f"This is unlikely for an {self._name}: {', '.join(odd)}. Check the mass, the "
+                "length, the gain and the voltage, and that zero is hanging down."
+            )
+        return doubts
 
     def save(self, folder: Path) -> Path:
         """Write servo.yaml, and a CSV file for each log."""

@@ -24,6 +24,7 @@ _ENERGY_WEIGHT, _PRESSURE_WEIGHT, _JERKINESS_WEIGHT = 40.0, 1.0, 0.003
 _LIFT_OFF = 1 / 3  # of the swing's time
 _STILLNESS_WEIGHT = 1500.0  # for a leg length or a radian by which the box moves before that
 _PROP_UNIT = 0.05  # of the box's weight
+BOX_REACH = "the reach to the box"
 SWING_HEIGHT = 0.87  # leg lengths, of the palms at the end
 
 
@@ -183,7 +184,7 @@ class Swing(LiftTemplate):
         return [
             Limit("the room under the box", floor),
             self._place("the arms' reach", SWING_HEIGHT * size - palms),
-            Limit("the reach to the box", 2.0 * astray - 1.0),
+            Limit(BOX_REACH, 2.0 * astray - 1.0),
             Limit(
                 "the floor's push on the box", -movement.samples[:, PROP, 0] / (0.05 * self._weight)
             ),

@@ -18,7 +18,7 @@ from surefoot.sim.playback import Take
 from surefoot.synthesis.motions.correction import Corrections, correct, rehearse, stands
 from surefoot.synthesis.motions.kernels.layout import SOLES, TRUNK
 from surefoot.synthesis.motions.kinetics import Kinetics, Movement
-from surefoot.synthesis.motions.lift_templates import LiftTemplate, Overhead, Swing
+from surefoot.synthesis.motions.lift_templates import BOX_REACH, LiftTemplate, Overhead, Swing
 from surefoot.synthesis.motions.lifter import Box, Lifter
 from surefoot.synthesis.motions.limits import tightest
 from surefoot.synthesis.motions.one_leg import PROBE
@@ -59,6 +59,12 @@ class Lift(NamedTuple):
 
 def swing_template(robot: Robot, load: float, distance: float) -> Swing:
     """Return the lift of a box of `load` [kg], which stands `distance` [m] ahead."""
+    farthest = robot.leg_length + max((arm.length for arm in robot.arms), default=math.inf)
+    if distance > farthest:
+        raise SynthesisError(
+            f"The arms' reach is the limit: a box at {distance:g} m is beyond a leg and an arm "
+            f"together, {farthest:.2f} m. Give less --distance."
+        )
     return Swing(Lifter(robot, _box(robot, load, _SWUNG)), distance)
 
 
@@ -106,9 +112,10 @@ def _shape(
     point = descent.settle(template, workers, _STEPS, _TOLERANCE, going)
     excess, limit = tightest(template.limits(template.movement(point)))
     if excess > 1.0:
+        remedy = "less --load" + ", or another --distance" * isinstance(template, Swing)
         raise SynthesisError(
             f"No lift of {template.lifter.box.mass:g} kg was found: {limit} is the limit. "
-            f"Give less --load{', or another --distance' * isinstance(template, Swing)}."
+            f"Give {'another --distance' if limit == BOX_REACH else remedy}."
         )
     return point
 

@@ -28,7 +28,9 @@ _DUTY_WEIGHT, _POSTURE_WEIGHT = 0.5, 0.5
 _JERKINESS_WEIGHT = 0.003  # for a [rad/s^2]
 _CLEARANCE_MARGIN = 0.04  # of CLEARANCE
 _DIPS, _BEND = np.linspace(0.2, 0.0, 21), 0.8  # leg lengths, and [rad]
-_MOST_LEAN = 0.15  # [rad] from the guess; with more, the way there gets too hard
+# How far the pose may be from the guess: the trunk in [rad], and the foot in leg lengths. With
+# more, the way there gets too hard.
+_MOST_LEAN, _MOST_SHIFT = 0.15, 0.08
 _SHIFT, _LEAN = 0.9, 0.1  # a first guess: of the way to over the foot, and [rad]
 
 
@@ -135,6 +137,7 @@ def find_pose(body: OneLeg, workers: Workers) -> Array:
     sketch, turns = Sketch(body.rest + body.guess()), [TRUNK + 3, TRUNK + 4, TRUNK + 5]
     free = [TRUNK, TRUNK + 1, *turns, *range(body.sole, body.sole + 3)]
     widest = np.where(np.isin(free, turns), _MOST_LEAN / TURN_UNIT, np.inf)
+    widest[-3:] = _MOST_SHIFT / SHIFT_UNIT
     for channel in free:
         sketch.add(channel, 0.0, 0.0, True, body.units[channel % 6])
     pose = _Pose(body, sketch)

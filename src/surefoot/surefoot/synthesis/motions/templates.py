@@ -17,6 +17,7 @@ from surefoot.synthesis.motions.sketch import Sketch
 # Times are in [s] for a leg of this length [m]. They grow with its square root.
 _LEG = 0.256
 _STILL, _SHIFT, _UNLOAD, _RISE, _PAUSE = 0.15, 0.7, 0.12, 0.22, 0.2
+_RISE_TO_REST = 0.4
 _BACK, _SWING, _FOLLOW, _RETURN = 0.3, 0.24, 0.24, 0.3
 _BACKSWING, _REACH = 0.3, 0.3  # leg lengths, for a first guess
 
@@ -54,18 +55,19 @@ class Template:
         self._pose = body.guess() if pose is None else pose
         self.phases = {"shift": (begin := self._seconds(_STILL))}
         lift_off = self.phases["lift"] = begin + self._seconds(_SHIFT)
-        up = lift_off + self._seconds(_RISE)
+        rise = self._seconds(_RISE if pose is None else _RISE_TO_REST)
+        up = lift_off + rise
         first = up + (self._seconds(_PAUSE) if strike and pose is not None else 0.0)
         swing = self._swing_knots(first, strike) if strike else np.array([up, up + stay])
         down = swing[-1] + first - up
-        landing = down + self._seconds(_RISE)
+        landing = down + rise
         self.phases |= {"lower": down, "land": landing, "stand": landing + self._seconds(_SHIFT)}
         shift = self._seconds(_SHIFT) * np.linspace(0.0, 1.0, 5)
         rising = np.r_[begin + shift, (lift_off + up) / 2, up]
         lowering = np.r_[down, (down + landing) / 2, landing + shift]
         self.times = CONTROL_PERIOD * np.arange(round((lowering[-1] + begin) / CONTROL_PERIOD) + 1)
         self._draw(rising, swing, lowering, rests=pose is not None)
-        ramps = np.minimum(self.times - lift_off, landing - self.times) / self._seconds(_RISE)
+        ramps = np.minimum(self.times - lift_off, landing - self.times) / rise
         self._lifted = 0.9 * ramps.clip(0.0, 1.0) ** 3
         entry = round(self.phases.get("strike", 0.0) / CONTROL_PERIOD)
         held = round(strike.hold / CONTROL_PERIOD) + 1 if strike else 0
