@@ -151,6 +151,16 @@ def test_the_pose_takes_less_torque_than_the_guess_and_rests_in_a_single_support
         assert np.abs(movement.frames["pressure"][row]).max() < 0.01
 
 
+def test_a_first_guess_crouches_until_it_is_in_reach(robot):
+    body = OneLeg(robot.changed({"stance": {"crouch": 0.015}}), 1)
+    pose = body.guess()
+    pose[1] += 0.03  # the foot on the floor is now far behind
+    for template in (Template(body, None, pose, 0.5), Template(body, Strike(1.0, 0.04), None)):
+        movement = template.movement(np.zeros(template.sketch.size))
+        assert movement.frames["miss"].max() < 1e-6
+        assert body.bends(movement).min() > 0.45
+
+
 def test_a_leg_lift_stays_on_one_foot(robot, tmp_path):
     done = surefoot("pose", "--hold", 0.5, "--generations", 0, "-o", tmp_path / "out", timeout=1200)
     assert done.returncode == 0, done.stderr

@@ -76,11 +76,15 @@ class OneLeg:
         robot, samples = self.robot, np.zeros((len(_DIPS), len(self.rest), 3))
         samples[:, :, 0] = self.rest + shifted
         samples[:, TRUNK + 2, 0] -= (dips := _DIPS * robot.leg_length)
-        bends = self.kinetics.solve(samples, CONTROL_PERIOD).positions - robot.straight_positions
-        enough = np.all(
-            [sign * bends[:, knee] > _BEND for knee, sign in self.kinetics.knees], axis=0
-        )
+        enough = self.bends(self.kinetics.solve(samples, CONTROL_PERIOD)) > _BEND
         return float(dips[enough].min(initial=dips[0]))
+
+    def bends(self, movement: Movement) -> Array:
+        """Return how far the straighter knee is bent in each frame, in [rad]."""
+        angles = movement.positions - self.robot.straight_positions
+        return np.asarray(
+            np.min([sign * angles[:, knee] for knee, sign in self.kinetics.knees], axis=0)
+        )
 
     def cleats(self, movement: Movement) -> Array:
         """Return (frames, cleats, 3): where those of the lifted foot are."""

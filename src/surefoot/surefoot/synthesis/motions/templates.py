@@ -21,6 +21,8 @@ _RISE_TO_REST = 0.4
 _BACK, _SWING, _FOLLOW, _RETURN = 0.3, 0.24, 0.24, 0.3
 _BACKSWING, _REACH = 0.3, 0.3  # leg lengths, for a first guess
 
+_LEAST_BEND, _DIP, _MOST_DIPS = 0.5, 0.015, 12  # [rad], and leg lengths
+
 _SPEED_WEIGHT = 60.0
 _AIMS = (1.02, 1.04)  # of the speed: the least in the contact, and the most anywhere
 _AIM_WEIGHT = 5.0
@@ -67,6 +69,8 @@ class Template:
         lowering = np.r_[down, (down + landing) / 2, landing + shift]
         self.times = CONTROL_PERIOD * np.arange(round((lowering[-1] + begin) / CONTROL_PERIOD) + 1)
         self._draw(rising, swing, lowering, rests=pose is not None)
+        for knots in (rising, swing, lowering):
+            self._crouch(knots[0], knots[-1])
         ramps = np.minimum(self.times - lift_off, landing - self.times) / rise
         self._lifted = 0.9 * ramps.clip(0.0, 1.0) ** 3
         entry = round(self.phases.get("strike", 0.0) / CONTROL_PERIOD)
@@ -162,6 +166,20 @@ class Template:
             if times is not swing or self.strike:
                 free = np.pad(np.ones(len(times) - 2, dtype=bool), 1)
                 self.sketch.add(channel, times, 0.0, free, unit)
+
+    def _crouch(self, begin: float, end: float) -> None:
+        """Dip the trunk until no knee is near straight. From there, a search hardly gets back."""
+        during = np.flatnonzero((self.times > begin) & (self.times < end))
+        for _ in range(_MOST_DIPS):
+            bends = self.body.bends(self.movement(np.zeros(self.sketch.size)))[during]
+            if bends.min() > _LEAST_BEND:
+                return
+            worst = np.clip(
+                self.times[during[bends.argmin()]], *np.quantile([begin, end], [0.3, 0.7])
+            )
+            self.sketch.add(
+                TRUNK + 2, [begin, worst, end], [0.0, -_DIP * self.body.robot.leg_length, 0.0]
+            )
 
     def _guess_swing(self, swing: Array) -> None:
         size, sole = self.body.robot.leg_length, self.body.sole
