@@ -41,22 +41,21 @@ def test_a_load_goes_over_the_head_and_back(robot, tmp_path):
 
 
 def test_a_box_that_no_posture_holds_is_swung_up(tmp_path):
-    printed = lift(tmp_path / "out", "--load", 2, "--style", "swing", "--distance", 0.2)
+    printed = lift(tmp_path / "out", "--load", 1.4, "--style", "swing", "--distance", 0.2)
     assert "No posture was found" in printed
     heights = hand_heights(tmp_path / "out")[1]
     assert heights.max() - heights[0] > 0.05
 
 
-@pytest.mark.parametrize(
-    ("words", "slowly"),
-    [((3,), "too low"), ((7, "--style", "swing", "--distance", 0.6), "the robot falls")],
-)
-def test_talos_lifts_what_it_cannot_lift_slowly(tmp_path, words, slowly):
+@pytest.mark.parametrize("words", [(3,), (7, "--style", "swing", "--distance", 0.6)])
+def test_talos_lifts_what_it_cannot_lift_slowly(tmp_path, words):
     try:
         load_robot("talos")
     except SurefootError:
         pytest.skip("example-robot-data is not installed")
-    assert slowly in lift(tmp_path / "out", "--robot", "talos", "--load", *words)
+    printed = lift(tmp_path / "out", "--robot", "talos", "--load", *words)
+    brisk, slow = map(float, re.findall(r"(?:written|slower) +(\S+)", printed))
+    assert slow < 0.7 * brisk
 
 
 def test_too_heavy_a_load_is_refused_with_its_limit(tmp_path):

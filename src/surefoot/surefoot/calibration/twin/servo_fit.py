@@ -20,7 +20,8 @@ from surefoot.sim.motors import lay_out_servos
 from surefoot.sim.world import PHYSICS_STEP
 
 PLAIN = ("torque_constant", "resistance", "armature", "dry_friction", "viscous_friction")
-FULL = (*PLAIN, "stribeck_friction", "stribeck_speed", *LOAD_FRICTIONS, "heating", "cooling_time")
+# Logs of a few seconds cannot tell the cooling time, and a wild one would spoil long simulations.
+FULL = (*PLAIN, "stribeck_friction", "stribeck_speed", *LOAD_FRICTIONS, "heating")
 _OFFSET_UNIT, _LAG_UNIT, _LONGEST_LAG = 0.05, 0.01, 0.1  # [rad], [s], [s]
 _WIDEST = math.log(30.0)  # a constant's factor from the catalogue's
 _MOST_LOAD_FRICTION = 0.6
