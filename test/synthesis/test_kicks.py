@@ -123,10 +123,12 @@ def test_a_motion_that_topples_is_not_written(robot, template, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-def test_an_unreachable_speed_names_a_servos_limit(tmp_path):
+def test_an_unreachable_speed_names_a_physical_limit(tmp_path):
     done = surefoot("kick", "--speed", 3.5, "-o", tmp_path / "out", timeout=1200)
     assert done.returncode == 1
-    assert re.search(r"cannot hold 3.5 m/s: the (voltage|speed) of \w+ is the limit", done.stderr)
+    assert re.search(
+        r"cannot hold 3.5 m/s: the (voltage|speed|feet's grip|ZMP).* limit", done.stderr
+    )
     assert not (tmp_path / "out").exists()
 
 

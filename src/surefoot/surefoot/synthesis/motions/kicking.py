@@ -15,7 +15,7 @@ from surefoot.search.least_squares import Descent
 from surefoot.search.workers import Workers
 from surefoot.synthesis.motions.correction import Corrections, correct, feed_forward
 from surefoot.synthesis.motions.kinetics import Movement
-from surefoot.synthesis.motions.limits import tightest
+from surefoot.synthesis.motions.limits import binding, tightest
 from surefoot.synthesis.motions.one_leg import PROBE, OneLeg, find_pose
 from surefoot.synthesis.motions.refinement import BalanceProblem
 from surefoot.synthesis.motions.templates import Strike, Template
@@ -98,13 +98,15 @@ class Workshop:
         movement = template.movement(point := self._descend(template, start))
         excess, limit = tightest(template.limits(movement))
         if template.strike and (reached := template.held_speed(movement)) < template.strike.speed:
+            limit = binding(template.body.limits(movement, 0.0))
+            safe = f" An ideal robot held {reached:.2f} m/s." * (excess <= 1.0)
             point = self._insist(template, point, reached / template.strike.speed)
             movement = template.movement(point)
             excess = tightest(template.limits(movement))[0]
             if excess > 1.0 or template.held_speed(movement) < template.strike.speed:
                 raise SynthesisError(
-                    f"The foot cannot hold {template.strike.speed:g} m/s: {limit} is the limit. "
-                    f"The best try held {reached:.2f} m/s. Give less --speed, or a shorter --hold."
+                    f"The foot cannot hold {template.strike.speed:g} m/s: {limit} is the limit."
+                    f"{safe} Give less --speed, or a shorter --hold."
                 )
         if excess > 1.0:
             remedy = (

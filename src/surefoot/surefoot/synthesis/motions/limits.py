@@ -48,6 +48,11 @@ def tightest(limits: Sequence[Limit]) -> tuple[float, str]:
     return max(limit.worst() for limit in limits)
 
 
+def binding(limits: Sequence[Limit]) -> str:
+    """Return what holds a search back most: its excesses count, over all frames and columns."""
+    return max(limits, key=lambda limit: np.square(limit.excess.clip(0.0)).sum()).worst()[1]
+
+
 class Limits:
     """Those of the joints, the servos, the balance and the robot's own shapes."""
 
