@@ -98,13 +98,20 @@ def test_voltage_falls_along_a_leg_as_ohms_law_says(robot):
 
 
 @pytest.fixture(scope="module")
-def full_walk(robot):
-    return Loop(robot).run(2, FORWARD).readings
+def warming(robot):
+    """The catalogue's servos do not warm."""
+    model = robot.servo_models["MX-64"].model_dump(exclude_none=True) | {"heating": 0.005}
+    return robot.changed({"servo_models": {"MX-64": model}})
+
+
+@pytest.fixture(scope="module")
+def full_walk(warming):
+    return Loop(warming).run(2, FORWARD).readings
 
 
 @pytest.mark.parametrize("effect", EFFECTS)
-def test_each_effect_can_be_switched_off(robot, full_walk, effect):
-    readings = Loop(robot, without=[effect]).run(2, FORWARD).readings
+def test_each_effect_can_be_switched_off(warming, full_walk, effect):
+    readings = Loop(warming, without=[effect]).run(2, FORWARD).readings
     assert np.abs(readings.gyro - full_walk.gyro).max() > 1e-5
 
 
