@@ -10,7 +10,7 @@ from surefoot.core.errors import FileError
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.files.outputs import writing
 from surefoot.files.tables import Table, TableWriter
-from surefoot.motion.motions import POSE_COLUMNS, motion_in, notes_of
+from surefoot.motion.motions import POSE_COLUMNS, motion_in, notes_of, without_flips
 from surefoot.robot.robot import Robot
 
 FORMAT = 1
@@ -56,9 +56,7 @@ def read_wanted_motion(robot: Robot, path: Path) -> tuple[Array, Array]:
         raise table.error(int(off.argmax()), "qx, qy, qz, qw is no unit quaternion. Correct it.")
     if len(times) < 5 or not 0.1 <= times[-1] <= _LONGEST:
         raise FileError(f"{path} must have 5 rows or more, and last from 0.1 to {_LONGEST:g} s.")
-    roots[1:, 3:] *= np.cumprod(np.copysign(1.0, (roots[1:, 3:] * roots[:-1, 3:]).sum(axis=1)))[
-        :, None
-    ]
+    roots = without_flips(roots)
     ticks = CONTROL_PERIOD * np.arange(round(times[-1] / CONTROL_PERIOD) + 1)
     rows = CubicSpline(times, np.hstack([roots, positions]), bc_type="clamped")(ticks)
     return rows[:, : len(POSE_COLUMNS)], rows[:, len(POSE_COLUMNS) :]

@@ -127,6 +127,13 @@ def from_keyframes(robot: Robot, start: Array, keyframes: Sequence[Keyframe]) ->
     return JointMotion(np.array(times), np.array(goals))
 
 
+def without_flips(roots: Array) -> Array:
+    """Return poses that can be interpolated: q and -q are one orientation, but nothing between."""
+    steady, turns = roots.copy(), (roots[1:, 3:] * roots[:-1, 3:]).sum(axis=1)
+    steady[1:, 3:] *= np.cumprod(np.copysign(1.0, turns))[:, None]
+    return steady
+
+
 def move_time(start: Array, end: Array, speeds: Array | float) -> float:
     """Return how long an eased move takes at these top speeds, in [s]."""
     return max(_PEAK_SPEED * float((np.abs(end - start) / speeds).max()), 1e-3)

@@ -8,6 +8,7 @@ from surefoot.core.arrays import Array
 from surefoot.core.layout import Buffer
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.geometry.rotations import matrix_from_xyzw, transform
+from surefoot.motion.motions import without_flips
 from surefoot.motion.plans import Plan, touching
 from surefoot.robot.robot import Robot
 
@@ -33,16 +34,17 @@ class Track:
         self._robot, self.plan = robot, plan
         down = touching(plan.contacts, *plan.shares.shape)
         swung = np.zeros(down.shape)
-        for first, stop in _runs(~down.all(axis=1)):
+        for first, stop in runs_of(~down.all(axis=1)):
             swung[first:stop] = np.linspace(0, 1, stop - first + 1)[1:, None] * ~down[first:stop]
         # The robot can rest where the weight is spread most evenly.
         unevenness = np.ptp(plan.shares, axis=1)
         rests = [
-            a + unevenness[a:b].argmin() for a, b in _runs(down.all(axis=1)) if a and b < len(down)
+            a + unevenness[a:b].argmin()
+            for a, b in runs_of(down.all(axis=1))
+            if a and b < len(down)
         ]
         self._rests = CONTROL_PERIOD * np.array([0, *rests, len(down) - 1])
-        roots = plan.roots.copy()  # q and -q are one orientation, but nothing between them is
-        roots[1:, 3:] *= np.cumprod(np.sign((roots[1:, 3:] * roots[:-1, 3:]).sum(axis=1)))[:, None]
+        roots = without_flips(plan.roots)
         columns = plan.positions, plan.goals, roots, plan.centres, plan.shares, swung
         edges = np.cumsum([0, *(column.shape[1] for column in columns)]).tolist()
         self._table, self._parts = np.hstack(columns), list(map(slice, edges, edges[1:]))
@@ -63,7 +65,7 @@ class Track:
         return Moment(positions, speeds, goals, T[:3, 3], T[:3, :3], centre, soles, shares, swung)
 
 
-def _runs(flags: Buffer) -> list[tuple[int, int]]:
+def runs_of(flags: Buffer) -> list[tuple[int, int]]:
     """Return where each run of True begins and stops."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))

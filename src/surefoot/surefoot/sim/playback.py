@@ -44,9 +44,9 @@ class Playback:
         self, robot: Robot, wear: int = 0, engine: str = "surefoot", scene: Scene | None = None
     ) -> None:
         self.robot, self._flaws = robot, draw_flaws(robot, wear)
-        specimens = [Specimen(robot, self._flaws)]
+        self._specimen = Specimen(robot, self._flaws)
         self.engine = start_engine(
-            check_engine(engine), (scene or Scene()).led_by(robot), specimens
+            check_engine(engine), (scene or Scene()).led_by(robot), [self._specimen]
         )
 
     def place(self, R_world_trunk: Array, positions: Array, xy: Array | None = None) -> None:
@@ -54,8 +54,7 @@ class Playback:
         angles, up = positions + self._flaws.zero_offsets, R_world_trunk[2]
         soles = [(leg.cleats, leg.chain.locate(angles)) for leg in self.robot.legs]
         lowest = min(((cleats @ T[:3, :3].T + T[:3, 3]) @ up).min() for cleats, T in soles)
-        sole = self.robot.config.feet.sole
-        height = sum(layer.thickness for layer in (sole.layers if sole else ())) - lowest
+        height = self._specimen.sole_thickness - lowest
         origin = (*(np.zeros(2) if xy is None else xy), height)
         self.engine.place([Placement(transform(R_world_trunk, origin), angles)])
         self.engine.release()

@@ -42,10 +42,13 @@ class Specimen:
     @property
     def height(self) -> float:
         """The trunk's origin above the ground as it stands, in [m]."""
+        return self.robot.stance.height + self.sole_thickness
+
+    @property
+    def sole_thickness(self) -> float:
+        """Of any soft sole under its cleats, in [m]."""
         sole = self.robot.config.feet.sole
-        return self.robot.stance.height + sum(
-            layer.thickness for layer in (sole.layers if sole else ())
-        )
+        return sum(layer.thickness for layer in (sole.layers if sole else ()))
 
     @property
     def droop(self) -> float:

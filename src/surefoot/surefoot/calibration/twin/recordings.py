@@ -11,6 +11,7 @@ from surefoot.core.errors import FileError
 from surefoot.core.records import GRAVITY, Mode
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.geometry.rotations import matrix_from_rpy, yaw_of
+from surefoot.motion.tracks import runs_of
 from surefoot.recording import decoder, topics
 from surefoot.recording.reader import BagReader, by_topic
 from surefoot.robot.robot import Robot
@@ -133,8 +134,8 @@ def _carried(robot: Robot, forces: Array) -> Array:
 
 def _pieces(usable: Array) -> Iterator[slice]:
     """Cut each usable run into even pieces, each with a lead-in of its own."""
-    edges = np.flatnonzero(np.diff(usable, prepend=False, append=False))
-    for first, stop in zip(edges[::2] + LEAD_IN, edges[1::2], strict=True):
+    for start, stop in runs_of(usable):
+        first = start + LEAD_IN
         if stop - first >= _SHORTEST:
             cuts = np.linspace(first, stop, max(round((stop - first) / _LENGTH), 1) + 1).astype(int)
             yield from map(slice, cuts[:-1] - LEAD_IN, cuts[1:])

@@ -32,7 +32,6 @@ class LiftTemplate:
     """A lift from rest to rest. Sketches run from 0 to 1, and the last coordinate stretches them.
 
     Attributes:
-        size: How many coordinates there are.
         held: The frames in which the robot must be able to stay.
     """
 
