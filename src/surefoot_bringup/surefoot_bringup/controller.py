@@ -14,7 +14,7 @@ ARGUMENTS = (
     Argument("robot", "sigmaban", "A robot.yaml, or the name of a bundled robot."),
     Argument("namespace", "", "Put before every node, topic and service, tf included."),
     Argument("params_file", "", "A ROS parameter file for the nodes."),
-    Argument("gait", "", "quintic or ikwalk. Default: as in robot.yaml."),
+    Argument("gait", "", "A biped's: quintic or ikwalk. Default: as in robot.yaml."),
     Argument(
         "calibration", "", "A file from `surefoot calibrate`, or none. Default: robot.yaml's."
     ),

@@ -4,7 +4,7 @@ from typing import Any
 
 from surefoot.bus.wiring import plan_wiring
 from surefoot.core.errors import InputError
-from surefoot.robot.robot import Robot, load_robot, require_biped
+from surefoot.robot.robot import Robot, load_robot
 from surefoot_bringup import controller, watching
 from surefoot_bringup.domain import claim_names, simulation_environment
 from surefoot_bringup.graph import Argument, Graph, NodeSpec, Plan, scratch_folder
@@ -28,7 +28,7 @@ _DEMO = Argument("demo", False, "Virtual: walk a scripted tour, and print the tr
 
 
 def _build(values: dict[str, Any]) -> Plan:
-    robot = require_biped(load_robot(values["robot"]))
+    robot = load_robot(values["robot"])
     namespace = controller.checked_namespace(values)
     bus = {"torque": values["torque"]}
     if values["port"] == "virtual":

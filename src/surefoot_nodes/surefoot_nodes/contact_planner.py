@@ -43,7 +43,7 @@ class ContactPlannerNode(RobotNode):
     """Works on one goal at a time."""
 
     def __init__(self) -> None:
-        super().__init__("contact_planner", topics.ODOM.name, any_legs=True)
+        super().__init__("contact_planner", topics.ODOM.name)
         self.spinner.yield_to_control(batch_period=_PERIOD / 2)
         os.nice(_NICENESS)
         terrain = self.setting("terrain", "", "A mesh file, or the name of a course.")

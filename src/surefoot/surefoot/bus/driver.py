@@ -16,7 +16,7 @@ from surefoot.core.arrays import Array
 from surefoot.core.errors import BusError
 from surefoot.core.records import Fitness, Readings
 from surefoot.core.timing import CONTROL_PERIOD
-from surefoot.robot.robot import Robot, require_biped
+from surefoot.robot.robot import Robot, require_robot
 
 T = TypeVar("T")
 
@@ -39,7 +39,7 @@ class ServoBus:
     """
 
     def __init__(self, robot: Robot, paths: str = "", opener: Opener = SerialLine) -> None:
-        self.robot = require_biped(robot)
+        self.robot = require_robot(robot)
         self.segments = [Segment(wiring, opener) for wiring in plan_wiring(robot, paths)]
         self.devices = [device for segment in self.segments for device in segment.devices]
         self.servos = [servo for segment in self.segments for servo in segment.servos]

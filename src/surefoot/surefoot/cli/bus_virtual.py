@@ -23,14 +23,14 @@ def virtual(
     ] = None,
 ) -> None:
     """Serve a simulated robot on a serial port until Ctrl-C, to try the other tools on."""
-    from surefoot.robot.robot import load_robot, require_biped
+    from surefoot.robot.robot import load_robot
     from surefoot.runs.virtual_bus.description import describe_virtual
     from surefoot.runs.virtual_bus.faults import apply_faults
     from surefoot.runs.virtual_bus.robot import VirtualRobot
     from surefoot.runs.virtual_bus.terminals import Terminals
 
     with tempfile.TemporaryDirectory(prefix="surefoot-") as folder:
-        described = load_robot(describe_virtual(require_biped(load_robot(robot)), Path(folder)))
+        described = load_robot(describe_virtual(load_robot(robot), Path(folder)))
         body = VirtualRobot(described, time.monotonic(), seed, wear)
         apply_faults(",".join(fault or ()), body)
         stop = threading.Event()

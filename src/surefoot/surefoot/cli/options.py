@@ -28,7 +28,7 @@ MotionFolderOption = Annotated[
     Path, Option("--output", "-o", metavar="DIR", help="For motion.csv and goals.csv.")
 ]
 EngineOption = Annotated[str, Option(help="The physics: surefoot or mujoco.")]
-GaitOption = Annotated[str, Option(help="quintic or ikwalk. Default: as in robot.yaml.")]
+GaitOption = Annotated[str, Option(help="A biped's: quintic or ikwalk. Default: robot.yaml's.")]
 CalibrationOption = Annotated[
     str, Option(metavar="FILE", help="From `surefoot calibrate`, or none. Default: robot.yaml's.")
 ]

@@ -61,7 +61,8 @@ def tune(
     check_minutes(minutes)
     if not (output / JOURNALS["stand-up" if stand_up else "gait"][0]).is_file():
         check_output_folder(output)
-    engines = installed_engines(loaded := require_biped(load_robot(robot)))
+    loaded = require_biped(load_robot(robot), "Run `surefoot crawl`.")
+    engines = installed_engines(loaded)
     goals = _goals(loaded, (forward, backward, sideways, turn, push), stand_up)
     if len(engines) < 2:
         print("Warning: only one engine checks this. Add one: pip install mujoco", file=sys.stderr)

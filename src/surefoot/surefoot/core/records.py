@@ -14,6 +14,7 @@ FALLEN_TILT = 0.8  # [rad]; no walk recovers from leaning this far
 UPRIGHT_TILT = 0.45  # [rad]; under this, a fallen robot has been stood up
 LEFT, RIGHT = 0, 1
 NO_FOOT = -1
+PAIRS = ((0, 3), (1, 2))  # a quadruped's diagonals: of its left front leg, then of its right one
 
 
 class Pose2(NamedTuple):

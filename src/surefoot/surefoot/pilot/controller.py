@@ -16,7 +16,7 @@ from surefoot.motion.plans import Plan
 from surefoot.motion.playing import Playing
 from surefoot.pilot.supervisor import Supervisor
 from surefoot.pilot.walker import Walker
-from surefoot.robot.robot import Robot, require_biped
+from surefoot.robot.robot import Robot, require_robot
 from surefoot.sensing.orientation import OrientationFilter
 from surefoot.sensing.pressure import FootSensors
 from surefoot.walk.limits import STILL
@@ -31,7 +31,7 @@ class Controller:
     """
 
     def __init__(self, robot: Robot) -> None:
-        self.robot = require_biped(robot)
+        self.robot = require_robot(robot)
         self._orientation = OrientationFilter(robot.config.imu, robot.T_trunk_imu[:3, :3])
         self._foot_sensors = FootSensors(robot)
         self._walker = Walker(robot)

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surefoot.core.arrays import Array
+from surefoot.core.arrays import Array, frozen
 from surefoot.geometry.rotations import skew
 from surefoot.robot.tree import Joint, Tree
 
 _ALIGNED = 0.9  # the cosine of 26 degrees
+_LEFTWARD = frozen((0.0, 1.0, 0.0))
 
 
 class Hinge(NamedTuple):
@@ -83,11 +84,11 @@ class Chain:
             directions.append(T[:3, :3] @ joint.axis)
         return np.reshape(points, (-1, 3)), np.reshape(directions, (-1, 3))
 
-    def hinges(self, positions: Array) -> list[Hinge]:
-        """Return the joints that turn about the trunk's y axis in this posture, in order."""
+    def hinges(self, positions: Array, across: Array = _LEFTWARD) -> list[Hinge]:
+        """Return the joints that turn about `across` in this posture, in order."""
         rows = zip(self.indices.tolist(), self.joints, *self.axes(positions), strict=True)
         return [
-            Hinge(index, float(np.sign(direction[1])), point)
+            Hinge(index, float(np.sign(direction @ across)), point)
             for index, joint, point, direction in rows
-            if abs(direction[1]) > _ALIGNED and not joint.slides
+            if abs(direction @ across) > _ALIGNED and not joint.slides
         ]

@@ -13,10 +13,14 @@ from surefoot.robot.config import LegConfig, StanceConfig
 from surefoot.robot.kernels.layout import MOST_JOINTS
 from surefoot.robot.leg_ik import LegSolver
 from surefoot.robot.point_ik import PointLegSolver
+from surefoot.robot.three_joint_ik import ThreeJointSolver
 from surefoot.robot.tree import Tree
 
 if TYPE_CHECKING:
     from surefoot.robot.numeric_ik import NumericLegSolver
+
+_UP = frozen((0.0, 0.0, 1.0))
+_UPRIGHT = 0.7  # the cosine of 45 degrees
 
 
 class Leg:
@@ -28,6 +32,9 @@ class Leg:
             a frame whose z is the ground's normal.
         hinges: The pitch joints of hip, knee and any ankle, in the `straight` posture.
         pivots: Where their axes pass over the sole, in the trunk's frame.
+        sprawls: Whether it is a point foot's that yaws at the hip and reaches out, as a spider's
+            does. Its hinges take outward for forward.
+        outward: The level direction in which it reaches out, or else zero.
     """
 
     def __init__(self, tree: Tree, config: LegConfig, straight: Array) -> None:
@@ -39,7 +46,11 @@ class Leg:
         self.cleats = frozen([(x, y, 0.0) for x, y in config.cleats] or [(0, 0, -self.ball_radius)])
         self.chain = Chain(tree, config.sole)
         self.T_trunk_straight_sole = self.chain.locate(straight)
-        hinges = self.chain.hinges(straight)
+        points, axes = self.chain.axes(straight)
+        self.sprawls = bool(self.ball_radius and len(axes) == 3 and abs(axes[0, 2]) > _UPRIGHT)
+        self.outward = self._reach(points[0], axes[1]) if self.sprawls else np.zeros(3)
+        across = np.cross(_UP, self.outward if self.sprawls else (1.0, 0.0, 0.0))
+        hinges = self.chain.hinges(straight, across)
         needed, where = (2, "hip and knee") if self.ball_radius else (3, "hip, knee and ankle")
         if len(hinges) < needed or len(self.chain.joints) > MOST_JOINTS:
             raise InputError(
@@ -51,11 +62,33 @@ class Leg:
         self.pivots[:, 1] = self.T_trunk_straight_sole[1, 3]
         self.solver = self._solver(tree, straight)
 
+    def touching(self, T_frame_sole: Array, up: Array = _UP) -> Array:
+        """Return (gauges, 3): where the foot would meet level ground, in the frame of `up`."""
+        if self.ball_radius:
+            return np.array([T_frame_sole[:3, 3] - self.ball_radius * up])
+        return np.asarray(self.cleats.dot(T_frame_sole[:3, :3].T) + T_frame_sole[:3, 3])
+
+    def _reach(self, hip: Array, hinge: Array) -> Array:
+        level = np.cross(hinge, _UP)
+        beyond = level @ (self.T_trunk_straight_sole[:3, 3] - hip)
+        side = np.sign(beyond if abs(beyond) > 0.02 * self.chain.length else level @ hip)
+        return frozen(side * level / max(np.linalg.norm(level), 1e-9))
+
+    def _point_solver(self, tree: Tree, straight: Array) -> ThreeJointSolver | PointLegSolver:
+        """The knee points forward, unless its limits leave more room the other way."""
+        index, sign, _ = self.hinges[1]
+        knee = tree.joints[index]
+        bend = -1.0 if sign * (knee.lower + knee.upper - 2.0 * straight[index]) < -0.1 else 1.0
+        try:
+            return ThreeJointSolver(self.chain, straight, sign * bend, self.outward)
+        except InputError:
+            return PointLegSolver(self.chain, straight, self.hinges, bend)
+
     def _solver(
         self, tree: Tree, straight: Array
-    ) -> "LegSolver | NumericLegSolver | PointLegSolver":
+    ) -> "LegSolver | NumericLegSolver | PointLegSolver | ThreeJointSolver":
         if self.ball_radius:
-            return PointLegSolver(self.chain, straight, self.hinges)
+            return self._point_solver(tree, straight)
         try:
             return LegSolver(self.chain, straight)
         except InputError:
@@ -76,9 +109,12 @@ class Stance:
         self._legs = legs
         self.R_level_trunk = matrix_from_rpy(config.trunk_roll, config.trunk_pitch, 0.0)
         straight = np.array([leg.T_trunk_straight_sole[:3, 3] for leg in legs])
-        outward = np.sign(straight[:, 1] - straight[:, 1].mean())
-        xs = straight[:, 0] - config.trunk_x
-        ys = straight[:, 1] - config.trunk_y + outward * config.foot_spread
+        sides = np.sign(straight[:, 1] - straight[:, 1].mean())
+        outward = np.array(
+            [leg.outward if leg.sprawls else (0, y, 0) for leg, y in zip(legs, sides, strict=True)]
+        )
+        xs = straight[:, 0] - config.trunk_x + outward[:, 0] * config.foot_spread
+        ys = straight[:, 1] - config.trunk_y + outward[:, 1] * config.foot_spread
         self.soles = tuple(Pose2(float(x), float(y)) for x, y in zip(xs, ys, strict=True))
         self.height = float(legs[0].ball_radius - straight[:, 2].max() - config.crouch)
 

@@ -1,4 +1,4 @@
-"""Inverse kinematics of a leg that ends in a point."""
+"""Numerical inverse kinematics of any leg that ends in a point."""
 
 import math
 
@@ -13,16 +13,14 @@ _ITERATIONS, _LONGEST_MOVE, _REACHED = 40, 0.3, 1e-10  # -, [rad], lengths of th
 
 
 class PointLegSolver:
-    """The knee points forward, unless its limits leave more room the other way."""
+    """`bend` is 1 for a knee that points forward, and -1 for one that points backward."""
 
-    def __init__(self, chain: Chain, straight: Array, hinges: list[Hinge]) -> None:
+    def __init__(self, chain: Chain, straight: Array, hinges: list[Hinge], bend: float) -> None:
         self._chain, self._knee = chain, hinges[1]
         self._straight_knee = straight[self._knee.joint]
-        joint = chain.joints[chain.indices.tolist().index(self._knee.joint)]
-        room = self._knee.sign * (joint.lower + joint.upper - 2.0 * self._straight_knee)
         self._guess = straight.copy()
         for hinge, angle in zip(hinges, _FIRST_GUESS, strict=True):
-            self._guess[hinge.joint] += hinge.sign * (-angle if room < 0.0 else angle)
+            self._guess[hinge.joint] += hinge.sign * bend * angle
 
     def solve(self, sole_in_trunk: Array, _: Array) -> LegSolution:
         """See `LegSolver.solve`. The margin of a target out of reach is minus the error."""

@@ -25,6 +25,7 @@ from surefoot.robot.tree import Frame, Tree
 from surefoot.robot.twin import fitted_servo, fitted_tree
 from surefoot.robot.urdf import Urdf, read_urdf
 from surefoot.robot.visuals import missing_meshes
+from surefoot.robot.waypoints import check_crawl
 
 _FASTEST = 12.0  # [rad/s], for a joint whose URDF gives no speed
 
@@ -48,12 +49,10 @@ def require_robot(robot: "Robot") -> "Robot":
     return robot
 
 
-def require_biped(robot: "Robot") -> "Robot":
+def require_biped(robot: "Robot", remedy: str = "Give a humanoid.") -> "Robot":
     """Return a caller's argument, if it is a Robot that stands on two soles."""
     if require_robot(robot).has_point_feet:
-        raise InputError(
-            f"'{robot.name}' has point feet, and only the planner takes those. Give a humanoid."
-        )
+        raise InputError(f"'{robot.name}' is a quadruped, and this is for bipeds. {remedy}")
     return robot
 
 
@@ -73,6 +72,8 @@ class Robot:
     """
 
     def __init__(self, config: RobotConfig, yaml_path: Path, urdf: Urdf | None = None) -> None:
+        if "gait" not in config.walk.model_fields_set and any(g.ball_radius for g in config.legs):
+            config = changed(config, {"walk": {"gait": "crawl"}})
         self.config = config
         self.name = config.name
         self.yaml_path = yaml_path
@@ -114,6 +115,7 @@ class Robot:
         self.stance = Stance(self.legs, config.stance)
         self.stand_positions = frozen(self._stand_positions())
         self.stepping_positions = frozen(self._stepping_positions())
+        self._check_gait()
         if config.calibration is not None:
             self._check_owner(config.calibration, f"{yaml_path}: calibration")
 
@@ -168,6 +170,20 @@ class Robot:
         error = StanceError(f"{self.yaml_path}: stance: {cause}. {remedy}")
         error.cause = cause
         return error
+
+    def _check_gait(self) -> None:
+        walk, feet = self.config.walk, self.config.feet
+        if (walk.gait == "crawl") != self.has_point_feet:
+            choices = "crawl" if self.has_point_feet else "quintic or ikwalk"
+            problem = f"{walk.gait} is not for {len(self.legs)} legs. Give {choices}."
+            raise self._error("walk.gait", problem)
+        if self.has_point_feet:
+            if feet.sole or feet.ankle:
+                raise self._error("feet", "point feet have no sole and no ankle. Remove this.")
+            try:
+                check_crawl(self, walk.crawl)
+            except InputError as error:
+                raise FileError(f"{self.yaml_path}: walk.{error}") from None
 
     def _check_owner(self, calibration: Calibration, place: str) -> None:
         if calibration.robot != self.name:
@@ -243,6 +259,9 @@ class Robot:
         if len(radii) > 1:
             raise self._error("legs", "give all feet the same `ball_radius`.")
         if any(radii):
+            x, y = np.array([leg.T_trunk_straight_sole[:2, 3] for leg in legs]).T
+            if not (x[0] > x[2] and x[1] > x[3] and y[0] > y[1] and y[2] > y[3]):
+                raise self._error("legs", "list left front, right front, left hind, right hind.")
             return legs
         left, right = legs
         if left.T_trunk_straight_sole[1, 3] <= right.T_trunk_straight_sole[1, 3]:

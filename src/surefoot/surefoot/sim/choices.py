@@ -19,6 +19,8 @@ EFFECTS = (
     "encoder_steps",
     "voltage_sag",
     "noise",
+    "imu",
+    "gauges",
 )
 
 

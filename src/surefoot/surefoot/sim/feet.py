@@ -1,6 +1,7 @@
-"""A robot's feet as the simulator moves them: cleats, flexible ankles and soft soles."""
+"""A robot's feet as the simulator moves them: cleats or balls, flexible ankles and soft soles."""
 
 import itertools
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,16 +25,20 @@ _BULGE = 0.25  # of a soft sole's thickness: how far its nodes may move outward
 
 
 class Foot(NamedTuple):
-    """The body that carries the cleats."""
+    """The body that carries the cleats, or the ball."""
 
     body: int
     T_body_sole: Array
     sole: SoftSole | None
+    ball_radius: float = 0.0
 
 
 def fit_foot(robot: Robot, leg: Leg, bodies: list[Body]) -> Foot:
     """Give a copy of the robot's bodies this leg's foot. A flexible ankle's come last."""
     (index, T_body_sole), config = robot.tree.frames[leg.sole], robot.config.feet
+    if leg.ball_radius:
+        bodies[index].shapes = _on_ball(bodies[index].shapes, leg.ball_radius, T_body_sole)
+        return Foot(index, T_body_sole, None, leg.ball_radius)
     bodies[index].shapes = _on_cleats(bodies[index].shapes, leg.cleats, T_body_sole)
     if config.ankle is not None:
         index = _add_bushes(bodies, index, config.ankle, T_body_sole)
@@ -42,6 +47,16 @@ def fit_foot(robot: Robot, leg: Leg, bodies: list[Body]) -> Foot:
     sole = condense(config.sole, leg.cleats)
     bodies[index].shapes.append(_outline(sole, config.sole, T_body_sole))
     return Foot(index, T_body_sole, sole)
+
+
+def _on_ball(shapes: list[Shape], radius: float, T_body_sole: Array) -> list[Shape]:
+    """Put in the ball. Of the shin's shapes, only that meets level ground."""
+    others = [
+        shape._replace(cleats=0)
+        for shape in shapes
+        if shape.kind != "sphere" or math.dist(shape.T_body_shape[:3, 3], T_body_sole[:3, 3]) > radius
+    ]
+    return [Shape("sphere", (radius,), T_body_sole), *others]
 
 
 def _on_cleats(shapes: list[Shape], cleats: Array, T_body_sole: Array) -> list[Shape]:

@@ -38,6 +38,8 @@ class FlawedSensors:
         gains = np.diag(flaws.gauge_gains.ravel())
         self._mixing = block_diag(R_chip_trunk, R_chip_trunk, gains, *flaws.force_matrices)
         self._bias = np.r_[flaws.gyro_bias, np.zeros(3 + gauges), flaws.force_offsets.ravel()]
+        self._bias[:6] += 0.0 if flaws.has("imu") else math.nan
+        self._bias[6 : 6 + gauges] += 0.0 if flaws.has("gauges") else math.nan
         deviations = np.repeat([_GYRO_NOISE, _ACCEL_NOISE, _GAUGE_NOISE], [3, 3, gauges])
         self._deviations = flaws.has("noise") * np.r_[deviations, np.tile(_WRENCH_NOISE, sensors)]
         self._late_ticks = round(robot.config.imu.delay / CONTROL_PERIOD * flaws.has("lag"))

@@ -13,6 +13,7 @@ from surefoot.sim.specimen import Specimen
 from surefoot.sim.world import PHYSICS_STEP
 
 _POINT_RADIUS = 1e-4  # [m]; MuJoCo has no points
+_SITE_MARGIN = 0.005  # [m] around a cleat, in which its gauge feels a contact
 _PLAY_ARMATURE = 1e-4  # [kg m^2]; keeps the soft ends of the backlash well conditioned
 _GROUND = {"solref": "0.004 1", "solimp": "0.95 0.99 0.001"}
 _HARD_LIMIT = {"solreflimit": "0.002 1", "solimplimit": "0.99 0.999 0.001"}
@@ -54,10 +55,11 @@ def _add_sensors(sensors: Element, bodies: list[Element], specimen: Specimen) ->
     SubElement(bodies[0], "site", name="imu", pos=_words(specimen.robot.T_trunk_imu[:3, 3]))
     SubElement(sensors, "gyro", site="imu")
     SubElement(sensors, "accelerometer", site="imu")
-    for foot, *_ in specimen.feet:
-        for number, cleat in enumerate(_on_level_ground(specimen.tree.bodies[foot])):
-            name = f"cleat_{foot}_{number}"
-            SubElement(bodies[foot], "site", _pose(cleat.T_body_shape), name=name, size="0.005")
+    for foot in specimen.feet:
+        site = {"size": _words([foot.ball_radius + _SITE_MARGIN])}
+        for number, cleat in enumerate(_on_level_ground(specimen.tree.bodies[foot.body])):
+            name = f"cleat_{foot.body}_{number}"
+            SubElement(bodies[foot.body], "site", site | _pose(cleat.T_body_shape), name=name)
             SubElement(sensors, "touch", site=name)
 
 
@@ -97,7 +99,7 @@ def _add_matter(element: Element, body: Body) -> None:
 
 
 def _on_level_ground(body: Body) -> list[Shape]:
-    """Return a body's shapes. Of a foot, they are a point at each cleat."""
+    """Return a body's shapes. Of a foot, they are a point at each cleat, or its ball."""
     shapes = [shape for shape in body.shapes if shape.cleats is None]
     for shape in body.shapes:
         for cleat in [] if shape.vertices is None else shape.vertices[: shape.cleats]:

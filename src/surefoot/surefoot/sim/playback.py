@@ -52,9 +52,7 @@ class Playback:
     def place(self, R_world_trunk: Array, positions: Array, xy: Array | None = None) -> None:
         """Put it at rest with these encoder readings, and its lowest cleat on the floor."""
         angles, up = positions + self._flaws.zero_offsets, R_world_trunk[2]
-        soles = [(leg.cleats, leg.chain.locate(angles)) for leg in self.robot.legs]
-        lowest = min(((cleats @ T[:3, :3].T + T[:3, 3]) @ up).min() for cleats, T in soles)
-        height = self._specimen.sole_thickness - lowest
+        height = self._specimen.sole_thickness + self._specimen.depth(positions, up)
         origin = (*(np.zeros(2) if xy is None else xy), height)
         self.engine.place([Placement(transform(R_world_trunk, origin), angles)])
         self.engine.release()

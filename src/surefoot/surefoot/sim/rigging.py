@@ -7,6 +7,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.layout import NOTHING, Records
+from surefoot.robot.legs import Leg
 from surefoot.sim.engine import Sensed
 from surefoot.sim.kernels import layout
 from surefoot.sim.kernels.ticks import Rig
@@ -57,7 +58,7 @@ def _add_robot(rig: Rig, world: World, tree: int, specimen: Specimen) -> Rig:
     for leg, foot in zip(robot.legs, specimen.feet, strict=True):
         body = world.bodies[first + foot.body]
         body["first_gauge"], body["end_gauge"] = len(gauges), len(gauges) + len(leg.cleats)
-        own, idle = _gauges(leg.cleats, foot.T_body_sole)
+        own, idle = _gauges(leg, foot.T_body_sole)
         gauges, twisting = _joined(gauges, own), block_diag(twisting, idle)
     return Rig(
         _joined(rig.servos, servos),
@@ -72,13 +73,14 @@ def _joined(records: Records, more: Records) -> Records:
     return np.concatenate([records, more], dtype=records.dtype)
 
 
-def _gauges(cleats: Array, T_body_sole: Array) -> tuple[Records, Array]:
+def _gauges(leg: Leg, T_body_sole: Array) -> tuple[Records, Array]:
     """Return a foot's gauges, and the projector on their forces that have no sum and no moment."""
+    cleats = leg.cleats + np.array([0.0, 0.0, leg.ball_radius])  # a ball's is at its centre
     R, gauges = T_body_sole[:3, :3], np.zeros(len(cleats), layout.GAUGE)
     resultant = np.vstack([np.ones(len(cleats)), (cleats - cleats.mean(axis=0))[:, :2].T])
     shares = np.linalg.pinv(resultant)
     gauges["place"], gauges["axis"] = cleats @ R.T + T_body_sole[:3, 3], R[:, 2]
-    gauges["spread"] = shares[:, 1:] @ R[:, :2].T
+    gauges["spread"], gauges["radius"] = shares[:, 1:] @ R[:, :2].T, leg.ball_radius
     return gauges, np.eye(len(cleats)) - shares @ resultant
 
 

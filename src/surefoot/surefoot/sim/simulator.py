@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from numpy.typing import ArrayLike
 
 from surefoot.core.records import Motion, Pose2, Readings
-from surefoot.robot.robot import Robot, require_biped
+from surefoot.robot.robot import Robot, require_robot
 from surefoot.sim.scenes.scene import Scene, load_scene
 from surefoot.sim.simulation import Simulation
 
@@ -37,7 +37,7 @@ class Simulator:
         without: Iterable[str] = (),
         scene: str | os.PathLike[str] | Scene | None = None,
     ) -> None:
-        self.robot = require_biped(robot)
+        self.robot = require_robot(robot)
         led = (load_scene(scene) if scene else Scene()).led_by(robot)
         self.simulation = Simulation(led, seed, wear=wear, engine=engine, without=without)
         self._own, *others = self.simulation.robots

@@ -7,7 +7,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.layout import Records
-from surefoot.robot.robot import Robot, require_biped
+from surefoot.robot.robot import Robot
 from surefoot.robot.servos import FRICTIONS, LOAD_FRICTIONS
 from surefoot.robot.tree import Inertia, Tree
 from surefoot.sim.feet import fit_foot
@@ -26,7 +26,7 @@ class Specimen:
     """
 
     def __init__(self, robot: Robot, flaws: Flaws) -> None:
-        self.robot, self.flaws = require_biped(robot), flaws
+        self.robot, self.flaws = robot, flaws
         bodies = [replace(body) for body in robot.tree.bodies]
         self.feet = [fit_foot(robot, leg, bodies) for leg in robot.legs]
         self.tree = Tree(bodies, robot.tree.frames)
@@ -54,13 +54,13 @@ class Specimen:
     def droop(self) -> float:
         """How far the joints' zero offsets put its lowest cleat under that ground, in [m]."""
         robot, up = self.robot, self.robot.stance.R_level_trunk[2]
-        soles = (
-            leg.chain.locate(robot.stand_positions + self.flaws.zero_offsets) for leg in robot.legs
-        )
-        cleats = [
-            leg.cleats @ T[:3, :3].T + T[:3, 3] for leg, T in zip(robot.legs, soles, strict=True)
-        ]
-        return max(-float((np.vstack(cleats) @ up).min()) - robot.stance.height, 0.0)
+        return max(self.depth(robot.stand_positions, up) - robot.stance.height, 0.0)
+
+    def depth(self, positions: Array, up: Array) -> float:
+        """Return how far the feet reach under the trunk's origin at these encoder readings [m]."""
+        angles = positions + self.flaws.zero_offsets
+        points = [leg.touching(leg.chain.locate(angles), up) for leg in self.robot.legs]
+        return -float((np.vstack(points) @ up).min())
 
     def tune(self, servos: Records, p_gains: Array) -> None:
         """Give a copy of `servos` these gains. Without torque, a winding does not even brake."""

@@ -38,6 +38,7 @@ _PATH_SPACING, _PATH_POINTS, _FOOTSTEPS, _HISTORY = 0.1, 2000, 24, 120  # [m], t
 _SWAY_POINTS = 10  # averaged into one point of a path, which would otherwise zigzag
 _TOUCHING = 0.05  # of the weight, on one foot
 _HEIGHT_PER_WEIGHT = 1.2  # an arrow for the whole weight, in heights of the trunk
+_RING = np.array([(math.cos(a), math.sin(a), 0.0) for a in np.arange(8) * math.tau / 8])
 
 
 class Contacts(NamedTuple):
@@ -124,9 +125,11 @@ class Scene:
 
     def _cleats(self, foot: int) -> Array:
         leg = self.robot.legs[foot]
-        T_odom_sole = self.T_odom_trunk.dot(leg.chain.locate(self.positions))
-        points: Array = leg.cleats.dot(T_odom_sole[:3, :3].T) + T_odom_sole[:3, 3]
-        return points
+        return leg.touching(self.T_odom_trunk.dot(leg.chain.locate(self.positions)))
+
+    def _footprint(self, foot: int) -> Array:
+        radius = self.robot.legs[foot].ball_radius
+        return np.asarray((self._cleats(foot) + (radius * _RING if radius else 0.0)) * (1, 1, 0))
 
     def _add_point(self, name: str, position: Array) -> None:
         path, recent, point = self.paths[name], self._swaying[name], position * (1, 1, 0)
@@ -167,7 +170,7 @@ class Scene:
         self.history.append((decoder.stamp_of(message) * 1e-9, tilt, *loads))
         if feet is not None and feet.support not in (NO_FOOT, self._support):
             self._support = feet.support
-            self.footsteps.append(self._cleats(feet.support) * (1, 1, 0))
+            self.footsteps.append(self._footprint(feet.support))
 
     def _on_state(self, message: Message) -> None:
         self.mode = next((mode.name.lower() for mode in Mode if mode == message.mode), "")

@@ -46,7 +46,7 @@ def _keys(prefix: str, settings: Settings) -> Iterator[tuple[str, Any, Any]]:
         name, value = f"{prefix}.{key}", getattr(settings, key)
         if isinstance(value, Settings):
             yield from _keys(name, value)
-        elif value is not None:
+        elif value is not None and not isinstance(value, dict):
             descriptor = ParameterDescriptor(
                 description=field.description or f"As {name} in robot.yaml.",
                 additional_constraints=", ".join(map(_bound, field.metadata)),

@@ -10,7 +10,7 @@ from surefoot.recording.decoder import nanoseconds, stamp_of
 from surefoot.recording.encoder import Encoder
 from surefoot.recording.standard_messages import Message
 from surefoot.recording.topics import Topic
-from surefoot.robot.robot import Robot, load_robot, require_biped
+from surefoot.robot.robot import Robot, load_robot
 from surefoot_nodes.support.node import SurefootNode, message_class
 
 
@@ -26,13 +26,11 @@ class RobotNode(SurefootNode):
     its last answers, in case they were lost.
     """
 
-    def __init__(self, name: str, source: str, any_legs: bool = False) -> None:
+    def __init__(self, name: str, source: str) -> None:
         super().__init__(name, source)
         self.robot = load_robot(
             self.setting("robot", "sigmaban", "A robot.yaml, or the name of a bundled robot.")
         )
-        if not any_legs:
-            require_biped(self.robot)
         self.encode = Encoder(self.robot, message_class, sequence)
         self._answers: dict[Callable[[Message], None], Message] = {}
         self._lead_stamp = 0
@@ -42,7 +40,7 @@ class RobotNode(SurefootNode):
 
     def with_gait(self) -> Robot:
         """Declare the parameter `gait`, and return the robot with that."""
-        meaning = "quintic or ikwalk. Default: as in robot.yaml."
+        meaning = "A biped's: quintic or ikwalk. Default: as in robot.yaml."
         return self.robot.with_gait(self.setting("gait", "", meaning))
 
     def with_calibration(self, robot: Robot) -> Robot:

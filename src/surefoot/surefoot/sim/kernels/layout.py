@@ -238,6 +238,7 @@ SENSORS = record_type(
 GAUGE = record_type(
     place=(3,),
     axis=(3,),  # the sole's normal
+    radius=float,  # of a ball around it, which feels a push from any side
     spread=(3,),  # its share of a force, per metre by which that is away from a cleat
     force=float,
     excess=float,  # the part of `force` that only twists the sole

@@ -78,11 +78,20 @@ def _press_gauges(foot: Record, gauges: Records, arm: Vec, force: Vec) -> None:
         if dot(away, away) < least:
             nearest, least = index, dot(away, away)
     away, up = sub(point, vec(gauges[nearest].place)), vec(gauges[nearest].axis)
-    if dot(away, up) < _UNDERSIDE:
+    if gauges[nearest].radius > 0.0:
+        _press_ball(gauges[nearest], apply(mat(foot.R), away), force)
+    elif dot(away, up) < _UNDERSIDE:
         load = dot(apply(mat(foot.R), up), force)
         gauges[nearest].force += load
         for index in range(foot.first_gauge, foot.end_gauge):
             gauges[index].force += load * dot(vec(gauges[index].spread), away)
+
+
+@inline
+def _press_ball(gauge: Record, away: Vec, force: Vec) -> None:
+    distance = math.sqrt(dot(away, away))
+    if 0.0 < distance < gauge.radius + _UNDERSIDE:
+        gauge.force -= dot(away, force) / distance
 
 
 @kernel

@@ -1,0 +1,44 @@
+"""The schema of robot.yaml's `walk.crawl`. docs/quadrupeds.md describes each key."""
+
+from pydantic import Field
+
+from surefoot.files.settings import Settings
+from surefoot.robot.quantities import Offset, number
+
+EVENTS = ("sprint", "sidestep", "spin")  # in the order of a command's axes
+MOST_WAYPOINTS = 16
+
+
+class Waypoint(Settings):
+    """A foot's offset from where it stands, in [m]: forward, left and up."""
+
+    x: Offset = 0.0
+    y: Offset = 0.0
+    z: Offset = 0.0
+    stance: bool = False
+
+
+class PatternConfig(Settings):
+    """The cycle for one axis. Played backward, it serves the other direction."""
+
+    servo_speed: float = number(0.6, 0.05, 1.0, "Share of its top speed at which each joint moves")
+    efficiency: float = number(1.0, 0.1, 3.0, "The robot's true speed, over the kinematic one")
+    reverse_efficiency: float = number(1.0, 0.1, 3.0, "The same, played backward")
+    waypoints: dict[str, list[Waypoint]] = Field(default_factory=dict)  # by leg; none is plain
+
+
+class CrawlConfig(Settings):
+    """A quadruped's gait."""
+
+    sprint: PatternConfig = PatternConfig()
+    sidestep: PatternConfig = PatternConfig()
+    spin: PatternConfig = PatternConfig()
+    near: float = number(0.05, 0.0, 0.3, "How close to a waypoint a leg heads for the next [rad]")
+    most_lag: float = number(0.15, 0.02, 2.0, "Of a landing leg, before the others wait [s]")
+    ramp_time: float = number(0.3, 0.05, 5.0, "From standing to stepping [s]")
+    heading_gain: float = number(3.0, 0.0, 10.0, "Turn per error of heading, with an IMU [1/s]")
+
+    @property
+    def patterns(self) -> dict[str, PatternConfig]:
+        """By the names in EVENTS."""
+        return {event: getattr(self, event) for event in EVENTS}

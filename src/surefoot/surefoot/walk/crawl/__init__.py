@@ -1,0 +1,1 @@
+"""A quadruped's waypoint gait."""
