@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from surefoot.adoption import first_gait
+from surefoot.adoption import first_crawl, first_gait
+from surefoot.adoption.anatomy import Anatomy
+from surefoot.adoption.biped import Biped
 from surefoot.adoption.description import Description, Hints
 from surefoot.adoption.document import Document
+from surefoot.adoption.quadruped import Quadruped
 from surefoot.adoption.robot_text import robot_text
 from surefoot.adoption.xacro_files import read_description
 from surefoot.core.errors import FileError, InputError, StanceError
@@ -22,7 +25,7 @@ from surefoot.synthesis.gait_exam import speed_error, speed_stretches
 URDF_NAME = "robot.urdf"
 _TRIAL = Stretch(8.0, Command(vx=0.1), measured=4.0)
 _TRIAL_WEARS = (900_001, 900_002, 900_003)
-_HEAVIEST_KNEE_LOAD = 0.6
+_HEAVIEST_LOAD = 0.6
 
 
 class Adoption(NamedTuple):
@@ -44,21 +47,30 @@ def adopt(path: Path, hints: Hints, arguments: Mapping[str, str]) -> Adoption:
     """Describe the robot in a URDF, or in a xacro file with these arguments."""
     document = Document(read_description(path, arguments), path)
     try:
-        description = Description(document, path.resolve().parent, hints)
-        robot = first_gait.stiffened(_standing(description, document, path, hints))
+        kind = Quadruped if Anatomy(document.tree).four_legs() else Biped
+        description = kind(document, path.resolve().parent, hints)
+        config = _config(description, hints)
+        if isinstance(description, Quadruped):
+            robot = first_crawl.stand_on_four(config, path, document.urdf, description.stances)
+            robot = first_crawl.stiffened(robot)
+        else:
+            straight = Robot(config, path, document.urdf)
+            robot = first_gait.stiffened(first_gait.stand_up_straight(straight))
     except InputError as error:
         raise FileError(f"{path}: {str(error).rstrip('.')}.") from None
     except StanceError as error:
         raise FileError(
-            f"{path}: with its knees bent forward, {error.cause}. Check the legs' axes and limits "
-            "in the URDF, or give --forward."
+            f"{path}: with its knees bent{' forward' * (kind is Biped)}, {error.cause}. Check the "
+            "legs' axes and limits in the URDF, or give --forward."
         ) from None
     guesses, warnings = description.guesses, description.warnings
     if gain := robot.config.joints[robot.joint_names[robot.leg_joints[0]]].p_gain:
         guesses.append(f"The legs get a P gain of {gain}, since the default is too soft.")
-    if (load := first_gait.knee_load(robot)) > _HEAVIEST_KNEE_LOAD:
+    load = (first_crawl.joint_load if robot.has_point_feet else first_gait.knee_load)(robot)
+    if load > _HEAVIEST_LOAD:
         warnings.append(
-            f"At {robot.mass:.1f} kg, a knee needs {load:.0%} of the {hints.servo}'s stall torque. "
+            f"At {robot.mass:.1f} kg, a {'joint' if robot.has_point_feet else 'knee'} needs "
+            f"{load:.0%} of the {hints.servo}'s stall torque. "
             "Check --servo, --voltage and the masses."
         )
     return Adoption(robot, guesses, warnings)
@@ -82,12 +94,11 @@ def _cost(outcomes: list[Outcome]) -> float:
     return miss + sum(outcome.wobble - outcome.lasted for outcome in outcomes)
 
 
-def _standing(description: Description, document: Document, path: Path, hints: Hints) -> Robot:
+def _config(description: Description, hints: Hints) -> RobotConfig:
     blank = RobotConfig(
         format=FORMAT, name="", urdf=URDF_NAME, joints={}, legs=[], imu=ImuConfig(frame="")
     )
     protocol = 1 if hints.servo.startswith(("MX", "AX")) and "2.0" not in hints.servo else 2
-    config = changed(
+    return changed(
         blank, description.settings | {"bus": {"ports": {"main": {"protocol": protocol}}}}
     )
-    return first_gait.stand_up_straight(Robot(config, path, document.urdf))

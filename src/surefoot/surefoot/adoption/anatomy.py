@@ -75,11 +75,23 @@ class Anatomy:
         if not pairs:
             raise InputError(
                 f"no legs were found among its {len(self.tree.joints)} moving joints. Surefoot "
-                f"walks on two like legs of {_FEWEST_JOINTS} to 8 revolute joints, under a trunk"
+                f"walks on two like legs of {_FEWEST_JOINTS} to 8 revolute joints, or on four like "
+                "legs of 3, under one trunk"
             )
         one, other = max(pairs, key=self._mass)
         end = self.knee(one) + 3
         return one[:end], other[:end]
+
+    def four_legs(self) -> tuple[Limb, ...]:
+        """Return four like limbs of three revolute joints on the root, in any order, or nothing."""
+        limbs = [limb for limb in map(self._limb, self._children(0)) if len(limb) == 3]
+        turning = [leg for leg in limbs if not any(self.tree.joints[b - 1].slides for b in leg)]
+        for one in turning:
+            if len(alike := [other for other in turning if self._alike(one, other)]) > 4:
+                raise InputError(f"it has {len(alike)} legs. Surefoot walks on two or on four")
+            if len(alike) == 4:
+                return tuple(alike)
+        return ()
 
     def arms(self, legs: tuple[Limb, Limb]) -> tuple[Limb, ...]:
         """Return the left and the right arm, or nothing. The root's y must point left."""

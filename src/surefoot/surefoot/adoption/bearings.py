@@ -10,7 +10,7 @@ from surefoot.adoption.straightening import bulk_of, straighten_leg
 from surefoot.core.arrays import Array
 from surefoot.core.errors import InputError
 
-_ROOT_AXES = np.vstack([np.eye(3), -np.eye(3)])
+ROOT_AXES = np.vstack([np.eye(3), -np.eye(3)])
 AXIS_NAMES = ("x", "y", "z", "-x", "-y", "-z")
 _SQUARE = 0.98  # the cosine of 11 degrees
 _SIDE_WORDS = r"left|(^|[_\W])l([_\W]|$)|^L[A-Z][a-z]", r"right|(^|[_\W])r([_\W]|$)|^R[A-Z][a-z]"
@@ -35,10 +35,10 @@ def find_bearings(anatomy: Anatomy, legs: tuple[Limb, Limb], forward: str = "") 
         straight[np.subtract(leg, 1)] = straighten_leg(anatomy, leg, R)
     votes = _votes(Anatomy(anatomy.tree, straight), legs[0], straight, R)
     if forward:
-        along = float(R[0] @ _ROOT_AXES[AXIS_NAMES.index(forward)])
+        along = float(R[0] @ ROOT_AXES[AXIS_NAMES.index(forward)])
         if abs(along) < 0.5:
             names = " or ".join(
-                n for n, a in zip(AXIS_NAMES, _ROOT_AXES, strict=True) if abs(R[0] @ a) > 0.5
+                n for n, a in zip(AXIS_NAMES, ROOT_AXES, strict=True) if abs(R[0] @ a) > 0.5
             )
             raise InputError(f"its knees do not bend along {forward}. Give --forward {names}")
         votes = {"--forward": along}
@@ -50,14 +50,14 @@ def find_bearings(anatomy: Anatomy, legs: tuple[Limb, Limb], forward: str = "") 
 
 def axis_name(direction: Array) -> str:
     """Return the nearest of AXIS_NAMES."""
-    return AXIS_NAMES[int((_ROOT_AXES @ direction).argmax())]
+    return AXIS_NAMES[int((ROOT_AXES @ direction).argmax())]
 
 
 def _across(anatomy: Anatomy, legs: tuple[Limb, Limb]) -> Array:
     gaps = anatomy.origins[legs[0]] - anatomy.origins[legs[1]]
     wide = np.linalg.norm(gaps, axis=1) > 0.05 * anatomy.length(legs[0])
     across = unit(gaps[wide.argmax()])
-    nearest = _ROOT_AXES[(_ROOT_AXES @ across).argmax()]
+    nearest = ROOT_AXES[(ROOT_AXES @ across).argmax()]
     return np.asarray(nearest if nearest @ across > _SQUARE else across)
 
 
@@ -72,8 +72,8 @@ def _up(anatomy: Anatomy, legs: tuple[Limb, Limb], across: Array) -> Array:
     trunk = anatomy.centre(anatomy.apart_from(legs))
     rough = level(1.5 * level(trunk - hip) + level(hip - anatomy.origins[leg[knee]]))
     first = level(anatomy.axis(leg[0]))
-    candidates = [(axis, 0.1 + 0.15 * axis[2]) for axis in _ROOT_AXES if axis[2] > 0.0]
-    candidates += [(axis, 0.0) for axis in _ROOT_AXES]
+    candidates = [(axis, 0.1 + 0.15 * axis[2]) for axis in ROOT_AXES if axis[2] > 0.0]
+    candidates += [(axis, 0.0) for axis in ROOT_AXES]
     if abs(anatomy.axis(leg[0]) @ across) < _SQUARE:
         candidates += [
             (s * axis, 0.0) for axis in (first, np.cross(first, across)) for s in (1, -1)

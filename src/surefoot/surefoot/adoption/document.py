@@ -120,6 +120,12 @@ class Document:
         _set_origin(shape, T_link_box)
         SubElement(SubElement(shape, "geometry"), "box", size=_words(size.round(4)))
 
+    def add_sphere(self, link: str, radius: float) -> None:
+        """Add a `visual` and a `collision` around a link's origin."""
+        for tag in ("visual", "collision"):
+            geometry = SubElement(SubElement(self._named("link", link), tag), "geometry")
+            SubElement(geometry, "sphere", radius=_words([radius]))
+
     def settle_meshes(self) -> None:
         """Name each mesh so that it is found from any folder, and leave out the missing ones."""
         for link in self._robot.findall("link"):

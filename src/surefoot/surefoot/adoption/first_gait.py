@@ -31,7 +31,7 @@ def stand_up_straight(robot: Robot) -> Robot:
     for crouch, pitch in itertools.product(_CROUCHES, _PITCHES):
         stance = {"crouch": round(crouch * robot.leg_length, 4), "trunk_pitch": pitch}
         try:
-            return _balanced(robot.changed({"stance": stance | {"foot_spread": spread}}))
+            return balanced(robot.changed({"stance": stance | {"foot_spread": spread}}))
         except StanceError as error:
             last = error
     raise last
@@ -42,7 +42,12 @@ def stiffened(robot: Robot) -> Robot:
     servo = robot.servos[robot.legs[0].hinges[2].joint]
     torque = servo.torque_constant * robot.config.supply_voltage / servo.resistance
     height = robot.stance.height + _centre(robot)[2]
-    needed = _STIFFNESS * robot.mass * GRAVITY * height / (torque * servo.duty_per_radian)
+    return with_gain(robot, _STIFFNESS * robot.mass * GRAVITY * height / (torque * servo.duty_per_radian))
+
+
+def with_gain(robot: Robot, needed: float) -> Robot:
+    """Return the robot with this P gain in its legs, or as near as is safe, if the default is less."""
+    servo = robot.servos[robot.leg_joints[0]]
     if needed < 1.1 * servo.p_gain:
         return robot
     gain = {"p_gain": round(min(needed, _HIGHEST_GAIN * servo.p_gain))}
@@ -79,7 +84,8 @@ def _centre(robot: Robot) -> list[float]:
     return [float(value) for value in centre]
 
 
-def _balanced(robot: Robot) -> Robot:
+def balanced(robot: Robot) -> Robot:
+    """Return the robot with its trunk shifted, so that its weight is over the middle of its feet."""
     for _ in range(6):
         (x, y, _), stance = _centre(robot), robot.config.stance
         middle = np.mean(robot.stance.soles, axis=0).tolist()

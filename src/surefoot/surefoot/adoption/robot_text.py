@@ -20,6 +20,12 @@ _COMMENTS = {
     "falls": "`surefoot tune --stand-up` finds the motions that get the robot up.",
     "bus": "The serial ports. docs/hardware.md adds the boards of the IMU and the feet.",
 }
+_QUADRUPED_COMMENTS = {
+    "urdf": "A copy of the maker's, with feet added. Change the original, and run init again.",
+    "legs": "Each foot is a ball around its `sole` link. Keep their order.",
+    "stance": "Departures from straight legs. The centre of mass is over the middle of the feet.",
+    "walk": "The plain gait. `surefoot crawl` makes it fast; docs/quadrupeds.md explains each key.",
+}
 _HEADER = (
     "Written by `surefoot init`. Metres, radians and seconds; docs/robot.md explains each key."
 )
@@ -28,14 +34,17 @@ _HEADER = (
 def robot_text(config: RobotConfig, guesses: Sequence[str]) -> str:
     """Return the file. Keys at their defaults are left out, but for those that users change."""
     data: dict[str, Any] = config.model_dump(mode="json", exclude_defaults=True)
-    data["walk"] = config.walk.model_dump(exclude={"ikwalk"})
-    data |= {"falls": {"stand_up": True}, "bus": config.bus.model_dump(include={"ports"})}
+    crawls = config.walk.gait == "crawl"
+    comments = _COMMENTS | (_QUADRUPED_COMMENTS if crawls else {})
+    data["walk"] = config.walk.model_dump(include={"gait", *config.walk.gait_sections})
+    data |= {} if crawls else {"falls": {"stand_up": True}}
+    data["bus"] = config.bus.model_dump(include={"ports"})
     lines = [_comment(_HEADER), "#", "# Guesses to check:"]
     lines += [_comment(guess, "- ") for guess in guesses]
     for key, value in data.items():
-        if key in _COMMENTS:
-            lines += ["", _comment(_COMMENTS[key])]
-        in_rows = key in ("joints", "legs", "arms", "bus")
+        if key in comments:
+            lines += ["", _comment(comments[key])]
+        in_rows = key in ("joints", "legs", "arms", "bus") or (crawls and key == "walk")
         style = None if in_rows else False
         text = yaml.safe_dump(
             {key: value}, sort_keys=False, default_flow_style=style, width=200, allow_unicode=True

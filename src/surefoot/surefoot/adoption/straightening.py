@@ -14,6 +14,7 @@ from surefoot.robot.tree import Body, Joint, Tree
 _CARDINALS = np.vstack([np.eye(3), -np.eye(3)])
 _DOWN = _CARDINALS[5]
 _ASKEW = 0.3  # sine of the least angle to an axis at which turning about it matters
+_YAWS = 0.7  # the cosine of 45 degrees
 _ARM_LEVER, _ARM_HANGS = 0.2, 0.25  # share of its length; [rad]
 
 
@@ -46,6 +47,34 @@ def straighten_leg(anatomy: Anatomy, leg: Limb, R_trunk_root: Array) -> list[flo
         return float(shape + beyond + poses[-1][2, :3] @ bulk + 0.2 * np.abs(angles).sum())
 
     return min(postures, key=fault)[0]
+
+
+def straighten_short_leg(tree: Tree, leg: Limb, foot: Array, positions: Array) -> None:
+    """Write the angles of a three-joint leg. `foot` is in its last body's frame.
+
+    A hip that yaws points its leg away from the root's origin, as far as it has room on both sides.
+    """
+    hip, *hinges = leg
+    anatomy, joint = Anatomy(tree, positions), tree.joints[hip - 1]
+    axis, ends = anatomy.axis(hip), [tree.joints[leg[-1] - 1].T_parent_joint[:3, 3], foot]
+    if abs(axis[2]) > _YAWS:
+        across = np.cross(anatomy.axis(hinges[0]), axis)
+        reach = anatomy.origins[hinges].sum(axis=0) - 2 * anatomy.origins[hip]
+        reach = across * np.sign(across @ (reach + 1e-3 * anatomy.origins[hip]))
+        [angle, *_] = _angles_to(joint, axis, reach, [unit(anatomy.origins[hip] * (1, 1, 0))]) or [0.0]
+        third = (joint.upper - joint.lower) / 3
+        if 0.0 < third < math.inf:
+            angle = min(max(angle, joint.lower + third), joint.upper - third)
+    else:
+        level = _angles_to(joint, axis, anatomy.axis(hinges[0]), _CARDINALS[[1, 4]])
+        middle = (max(joint.lower, -math.tau) + min(joint.upper, math.tau)) / 2
+        angle = min(level, key=lambda one: abs(one - middle), default=0.0)
+    positions[hip - 1] = angle
+    for body, end in zip(hinges, ends, strict=True):
+        anatomy = Anatomy(tree, positions)
+        link = anatomy.poses[body, :3, :3] @ end
+        [angle, *_] = _angles_to(tree.joints[body - 1], anatomy.axis(body), link, [_DOWN]) or [0.0]
+        positions[body - 1] = math.remainder(angle, math.tau)
 
 
 def hang_arm(tree: Tree, arm: Limb, positions: Array) -> None:

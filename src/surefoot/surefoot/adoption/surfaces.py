@@ -1,11 +1,11 @@
-"""Where a robot meets the ground: its soles, and boxes for the parts that have only meshes."""
+"""Where a robot meets the ground: its feet, and boxes for the parts that have only meshes."""
 
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from surefoot.adoption.anatomy import Anatomy, Limb
+from surefoot.adoption.anatomy import Anatomy, Limb, unit
 from surefoot.adoption.document import Document
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
@@ -19,6 +19,7 @@ from surefoot.robot.visuals import Visual, read_visuals
 _USUAL_SOLE = 0.56, 0.35  # length and width, over thigh and shin
 _USUAL_ANKLE = 0.16  # its height, likewise
 _FLAT, _NARROWEST = 0.012, 0.1  # likewise
+_USUAL_BALL, _SHORTEST_SHIN = 0.12, 0.3  # over the thigh alone
 _PLATE = 0.005  # [m]
 
 
@@ -28,6 +29,14 @@ class Sole(NamedTuple):
     centre: Array  # in the trunk's frame
     size: Array  # length and width
     guessed: str  # what was taken from usual proportions
+
+
+class Ball(NamedTuple):
+    """A point foot."""
+
+    centre: Array  # in its shin's frame
+    radius: float
+    source: str  # of its place, if the URDF has no sphere there
 
 
 class Surfaces:
@@ -67,11 +76,38 @@ class Surfaces:
             found.centre[2] = ankle[2] - height
         return found._replace(size=np.array(size)) if size else found
 
-    def add_boxes(self, soles: dict[int, Sole]) -> list[str]:
-        """Give a box to each body without a collision primitive. Return their names."""
+    def ball(self, leg: Limb, radius: float | None) -> Ball:
+        """Return the foot at the end of a leg's last body. The user may know its radius."""
+        shin, anatomy = leg[-1], self._anatomy
+        probes, thigh = self._probes[shin], anatomy.length(leg[-2:])
+        axis = anatomy.tree.joints[shin - 1].axis
+
+        def reach(points: Array) -> Array:
+            return np.asarray(np.linalg.norm(np.cross(points, axis), axis=1))
+
+        far = reach(probes[:, :3]) + probes[:, 3]
+        spheres = probes[(probes[:, 3] > 0.0) & (far > 0.9 * far.max(initial=0.0))]
+        if len(spheres) and reach(spheres[:1, :3])[0] > _SHORTEST_SHIN * thigh:
+            return Ball(spheres[0, :3], radius or float(spheres[0, 3]), "")
+        frames = np.array([T[:3, 3] for body, T in anatomy.tree.frames.values() if body == shin])
+        inset = size = radius or _USUAL_BALL * thigh
+        if far.max(initial=0.0) > max(_SHORTEST_SHIN * thigh, 0.9 * reach(frames).max()):
+            ends = probes[far > far.max() - _PLATE / 2, :3]
+            tip, source = (ends.min(axis=0) + ends.max(axis=0)) / 2, "the shins' shapes"
+        elif reach(frames).max() > _SHORTEST_SHIN * thigh:
+            tip, source, inset = frames[reach(frames).argmax()], "the last frames", 0.0
+        else:
+            tip, source = anatomy.tree.bodies[shin].inertia.centre, "the thighs' length"
+            tip = tip * thigh / max(reach(tip[None])[0], 1e-6)
+        return Ball(tip - inset * unit(tip - axis * (tip @ axis)), size, source)
+
+    def add_boxes(self, soles: dict[int, Sole], ground: float) -> list[str]:
+        """Give a box to each body without a collision primitive. Return their names.
+
+        `ground` is the height of the floor under the robot, in [m].
+        """
         tree, boxed = self._anatomy.tree, []
         masses = {link: inertia.mass for link, inertia in self._document.urdf.inertias.items()}
-        ground = min(sole.centre[2] for sole in soles.values())
         for index, body in enumerate(tree.bodies):
             T_trunk_body = self._anatomy.poses[index]
             if index in soles:

@@ -3,12 +3,15 @@
 import sys
 import textwrap
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from surefoot.cli.options import FolderOption
+from surefoot.cli.options import FolderOption, check_range
 from surefoot.core.errors import InputError, SimulationError, suggest
+
+if TYPE_CHECKING:
+    from surefoot.adoption.adopt import Adoption
 
 _LONGEST = 0.5  # [m]
 
@@ -28,6 +31,9 @@ def init(
     ankle_height: Annotated[
         float | None, Option(help="Of the last joint above the ground, in m. Default: likewise.")
     ] = None,
+    ball_radius: Annotated[
+        float | None, Option(help="Of a quadruped's feet, in m. Default: likewise.")
+    ] = None,
     forward: Annotated[
         str, Option(metavar="AXIS", help="Of the root link, such as x or -y. Default: guessed.")
     ] = "",
@@ -35,8 +41,8 @@ def init(
         list[str] | None, Option(metavar="NAME:=VALUE", help="An argument of the xacro file.")
     ] = None,
 ) -> None:
-    """Write a robot.yaml for a humanoid's URDF, with a gentle walk."""
-    from surefoot.adoption.adopt import adopt, choose_gait
+    """Write a robot.yaml for a humanoid's or a quadruped's URDF, with a gentle walk."""
+    from surefoot.adoption.adopt import adopt
     from surefoot.adoption.bearings import AXIS_NAMES
     from surefoot.adoption.description import Hints
     from surefoot.files.outputs import check_output_folder
@@ -50,22 +56,44 @@ def init(
     for length in (*(sole or ()), *([] if ankle_height is None else [ankle_height])):
         if not 0.005 <= length <= _LONGEST:
             raise InputError(f"A foot's size is given as {length:g}. Give metres, such as 0.12.")
+    if ball_radius is not None:
+        check_range("--ball-radius", ball_radius, 0.001, 0.2, "m")
     if (forward := forward.lower().lstrip("+")) not in ("", *AXIS_NAMES):
         raise InputError(f"--forward is '{forward}'. Choose from: {', '.join(AXIS_NAMES)}.")
     check_output_folder(output)
-    hints = Hints(servo, upper_servo, voltage, forward, sole, ankle_height)
+    hints = Hints(servo, upper_servo, voltage, forward, sole, ankle_height, ball_radius)
     adoption = adopt(urdf, hints, dict(map(_argument, arg or ())))
     for warning in adoption.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     robot = adoption.robot
+    rest = f"{len(robot.arms)} arms, {'a' if robot.head else 'no'} moving head"
+    if robot.has_point_feet:
+        rest = f"four of them, {'sprawled' if robot.legs[0].sprawls else 'upright'}"
     print(
         f"{robot.name}: {robot.mass:.2f} kg, legs of {robot.leg_length:.3f} m with "
-        f"{len(robot.legs[0].chain.joints)} joints, {len(robot.arms)} arms, "
-        f"{'a' if robot.head else 'no'} moving head.\nGuesses to check:"
+        f"{len(robot.legs[0].chain.joints)} joints, {rest}.\nGuesses to check:"
     )
     for guess in adoption.guesses:
         print(textwrap.fill(guess, 100, initial_indent="- ", subsequent_indent="  "), flush=True)
-    robot, trials = choose_gait(robot)
+    (_try_crawling if robot.has_point_feet else _try_walking)(adoption, output)
+
+
+def _try_crawling(adoption: "Adoption", output: Path) -> None:
+    from surefoot.adoption.first_crawl import gauged
+    from surefoot.synthesis.crawl.rating import faults_of
+
+    robot, rating = gauged(adoption.robot)
+    path = adoption._replace(robot=robot).save(output)
+    print(f"Wrote {path}\nFlat out, {len(rating.runs)} simulated robots crawled at {rating.speed:.3f} m/s.")
+    for fault in faults_of([rating]):
+        print(f"Warning: {fault}. Check the guesses and --servo.", file=sys.stderr)
+    print(f"Next: surefoot crawl --robot {path} -o DIR")
+
+
+def _try_walking(adoption: "Adoption", output: Path) -> None:
+    from surefoot.adoption.adopt import choose_gait
+
+    robot, trials = choose_gait(adoption.robot)
     path = adoption._replace(robot=robot).save(output)
     print(f"Wrote {path}")
     if falls := sum(trial.fell for trial in trials):

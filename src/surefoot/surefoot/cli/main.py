@@ -12,6 +12,7 @@ from surefoot.cli import approach, bags, bus, calibrate, identify
 from surefoot.cli.bus_measuring import gauges, zero
 from surefoot.cli.bus_pendulum import pendulum
 from surefoot.cli.bus_virtual import virtual
+from surefoot.cli.crawl import crawl
 from surefoot.cli.imu import imu
 from surefoot.cli.init import init
 from surefoot.cli.kick import correct, kick, pose
@@ -33,6 +34,7 @@ app = typer.Typer(
 for job in (
     init,
     tune,
+    crawl,
     walk,
     simulate,
     soles,

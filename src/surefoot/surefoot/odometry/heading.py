@@ -12,7 +12,7 @@ _UNEXPLAINED_TURN = 0.15  # [rad] in one tick; the filter has restarted
 
 
 class Heading:
-    """Follows the IMU if there is one, and otherwise takes the support sole to lie flat."""
+    """Follows the IMU if there is one, and otherwise the feet."""
 
     def __init__(self, R_odom_trunk: Array) -> None:
         self.R_odom_trunk = R_odom_trunk
@@ -29,6 +29,12 @@ class Heading:
         offset = yaw_of(self.R_odom_trunk) - yaw_of(attitude.R_world_trunk)
         self._R_odom_world = matrix_from_rpy(0.0, 0.0, offset)
         self.R_odom_trunk = self._R_odom_world.dot(attitude.R_world_trunk)
+
+    def follow_turn(self, turn: float, R_level_trunk: Array) -> None:
+        """Turn by so many [rad], and lean as in the stance."""
+        self._R_odom_world = None
+        yaw = yaw_of(self.R_odom_trunk.dot(R_level_trunk.T)) + turn
+        self.R_odom_trunk = matrix_from_rpy(0.0, 0.0, yaw).dot(R_level_trunk)
 
     def follow_sole(self, R_trunk_sole_before: Array, R_trunk_sole: Array) -> None:
         """Turn as the trunk did over a sole that kept its heading."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from surefoot.core.records import NO_FOOT, Command, Feet, Gait, Motion, Pose2, Step
+from surefoot.core.records import NO_FOOT, PAIRS, Command, Feet, Gait, Motion, Pose2, Step
 from surefoot.geometry.planar import along_arc, between, compose
 from surefoot.geometry.rotations import matrix_from_rpy
 from surefoot.odometry.steps import StepCutter
@@ -52,10 +52,19 @@ class PredictiveOdometry:
         self._command = Command() if lifted else gait.command
         # A walk that is halted in mid-step jumps to its stance, which is no travel.
         if before is not None and gait.walking and not lifted:
-            sole_in_odom = compose(self.pose, before.soles[gait.support])
-            self.pose = compose(sole_in_odom, between(gait.soles[gait.support], Pose2()))
+            sole_in_odom = compose(self.pose, _foothold(before.soles, gait.support))
+            self.pose = compose(sole_in_odom, between(_foothold(gait.soles, gait.support), Pose2()))
         support = gait.support if gait.walking and not lifted else NO_FOOT
         if support != self._cutter.support:
             step = self._cutter.cut(support, self.pose)
             self.step = step._replace(commanded=self._commanded) if step else None
             self._commanded = Pose2()
+
+
+def _foothold(soles: tuple[Pose2, ...], support: int) -> Pose2:
+    """Return the support sole. Of four feet, it is the line through the supporting pair."""
+    if len(soles) != 4:
+        return soles[support]
+    front, hind = (soles[leg] for leg in PAIRS[support in PAIRS[1]])
+    yaw = math.atan2(front.y - hind.y, front.x - hind.x)
+    return Pose2((front.x + hind.x) / 2, (front.y + hind.y) / 2, yaw)

@@ -6,11 +6,12 @@ import numpy as np
 
 from surefoot.core.arrays import Array, frozen, within
 from surefoot.core.layout import Records
-from surefoot.core.records import FALLEN_TILT, NO_FOOT, Attitude, Feet, Motion, Pose2, Step
+from surefoot.core.records import FALLEN_TILT, GRAVITY, NO_FOOT, Attitude, Feet, Motion, Pose2, Step
 from surefoot.core.timing import BRIDGED_GAP, Stopwatch
 from surefoot.geometry.planar import ground_pose
 from surefoot.geometry.rotations import matrix_from_rpy, tilt_of, transform, yaw_of
 from surefoot.odometry import pinning
+from surefoot.odometry.footings import Balls, Footing, Soles
 from surefoot.odometry.heading import Heading
 from surefoot.odometry.steps import StepCutter
 from surefoot.robot.compiled import lay_out_limbs, lay_out_links
@@ -22,10 +23,7 @@ _FASTEST = 10.0  # [leg lengths / s]; anything faster is a wrong reading
 
 
 class ProprioceptiveOdometry:
-    """Moves the trunk so that each loaded foot's centre of pressure stays where it is.
-
-    That point is at rest even while a foot rolls over its edge. Without gauges, the lowest cleat
-    of the lower foot takes its place.
+    """Moves the trunk so that the feet on the ground do not slide.
 
     Attributes:
         motion: The latest estimate. It starts above the origin, facing along x.
@@ -34,10 +32,11 @@ class ProprioceptiveOdometry:
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        self._cleats = np.array([leg.cleats for leg in robot.legs])
         self._links, self._hull = lay_out_links(robot.tree), Hull(robot.tree)
         self._legs = lay_out_limbs([leg.chain for leg in robot.legs])
         self._feet: Records = np.zeros(len(robot.legs), pinning.FOOT)
+        kind = Balls if robot.has_point_feet else Soles
+        self._footing: Footing = kind(robot, self._feet)
         self._measured = np.zeros(4)
         self._fastest = _FASTEST * robot.stance.height
         self._stopwatch = Stopwatch()
@@ -91,23 +90,25 @@ class ProprioceptiveOdometry:
         return self.motion
 
     def _move(self, positions: Array, attitude: Attitude | None, feet: Feet | None) -> None:
-        last_support = self._cutter.support
+        last_support, footing = self._cutter.support, self._footing
         if attitude is None and self._has_last and last_support != NO_FOOT:
-            R_trunk_sole = self._robot.legs[last_support].chain.locate(positions)[:3, :3]
-            before = self.motion.R_odom_trunk.T.dot(self._feet["last_R"][last_support])
-            self._heading.follow_sole(before, R_trunk_sole)
-        R, position, velocity = self._heading.R_odom_trunk, self.motion.position.copy(), _STILL
-        pinning.locate_feet(self._links, self._legs, self._feet, positions, R)
-        support = self._pin(feet)
+            before = self.motion.R_odom_trunk
+            self._locate(positions)
+            footing.steer(self._heading, before, positions, last_support)
+        R, position, velocity = self._locate(positions), self.motion.position.copy(), _STILL
+        support = footing.support(self._elapsed, feet, last_support)
         if tilt_of(R) > FALLEN_TILT:
             support, position[2] = NO_FOOT, self._hull.depth(positions, R[2])
-        elif support != NO_FOOT:
+        if support == NO_FOOT or not self._has_last:
+            footing.forget()
+        if support != NO_FOOT:
             if not self._has_last:
                 pinning.remember(self._feet)
-            pinning.measure(self._feet, self._measured)
+            footing.measure(self._measured)
             shift = self._measured[:3]
             if not within(shift, self._fastest * self._elapsed):
                 return  # the next good reading is compared with the last good one
+            footing.refine(self._elapsed, R, attitude, self._measured)
             position += shift
             position[2] = self._measured[3]  # the ground is flat, so height cannot drift
             velocity = shift.dot(R) / self._elapsed
@@ -117,15 +118,14 @@ class ProprioceptiveOdometry:
         if support != last_support:
             self.step = self._cutter.cut(support, self.pose)
 
-    def _pin(self, feet: Feet | None) -> int:
-        if feet is None:
-            return pinning.pin_lowest_cleat(self._feet, self._cleats, self._cutter.support)
-        loads, centres = np.ascontiguousarray(feet.loads), np.ascontiguousarray(feet.centres)
-        pinning.pin_pressure(self._feet, loads, centres, feet.support)
-        return feet.support
+    def _locate(self, positions: Array) -> Array:
+        R = self._heading.R_odom_trunk
+        pinning.locate_feet(self._links, self._legs, self._feet, positions, R)
+        return R
 
     def _compile(self) -> None:
         count, stand = len(self._feet), self._robot.stand_positions.copy()
         self.reset()
-        self._pin(Feet(np.ones(count), np.zeros((count, 2)), 0))
+        level = Attitude(np.eye(3), np.zeros(3), np.array([0.0, 0.0, GRAVITY]))
+        self.update(0.0, stand, level, Feet(np.ones(count), np.zeros((count, 2)), 0))
         self.update(0.0, stand, None, None)

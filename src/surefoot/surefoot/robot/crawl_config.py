@@ -1,5 +1,7 @@
 """The schema of robot.yaml's `walk.crawl`. docs/quadrupeds.md describes each key."""
 
+from typing import Annotated
+
 from pydantic import Field
 
 from surefoot.files.settings import Settings
@@ -7,6 +9,10 @@ from surefoot.robot.quantities import Offset, number
 
 EVENTS = ("sprint", "sidestep", "spin")  # in the order of a command's axes
 MOST_WAYPOINTS = 16
+LEAST_EFFICIENCY, MOST_EFFICIENCY = 0.1, 3.0
+
+_Ratio = Annotated[float, Field(ge=LEAST_EFFICIENCY, le=MOST_EFFICIENCY)]
+_Ratios = Annotated[list[_Ratio], Field(min_length=1, max_length=20)]
 
 
 class Waypoint(Settings):
@@ -19,11 +25,13 @@ class Waypoint(Settings):
 
 
 class PatternConfig(Settings):
-    """The cycle for one axis. Played backward, it serves the other direction."""
+    """The cycle for one axis. In reverse, it serves the other direction."""
 
     servo_speed: float = number(0.6, 0.05, 1.0, "Share of its top speed at which each joint moves")
-    efficiency: float = number(1.0, 0.1, 3.0, "The robot's true speed, over the kinematic one")
-    reverse_efficiency: float = number(1.0, 0.1, 3.0, "The same, played backward")
+    efficiency: _Ratios = Field(
+        default=[1.0], description="True speed over kinematic, in even steps up to a full stroke"
+    )
+    reverse_efficiency: _Ratios = Field(default=[1.0], description="The same, in reverse")
     waypoints: dict[str, list[Waypoint]] = Field(default_factory=dict)  # by leg; none is plain
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -37,11 +38,12 @@ def _in_own_frame(shape: Shape) -> list[tuple[float, ...]]:
 
 
 class Hull:
-    """All of a tree's probes, and its bodies' origins."""
+    """All of a tree's probes, and its bodies' origins. Of the bodies `without`, only those."""
 
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: Tree, without: Collection[int] = ()) -> None:
         self._tree = tree
-        probes = [np.vstack([np.zeros(4), probes_of(body.shapes)]) for body in tree.bodies]
+        shapes = [[] if k in without else body.shapes for k, body in enumerate(tree.bodies)]
+        probes = [np.vstack([np.zeros(4), probes_of(own)]) for own in shapes]
         self._bodies = np.repeat(np.arange(len(probes)), [len(own) for own in probes])
         self._probes = np.vstack(probes)
 

@@ -147,6 +147,11 @@ class Robot:
         empty = Calibration(format=FORMAT, robot=self.name, body_hash=body_hash(self.tree))
         return self.config.calibration or empty
 
+    @property
+    def end_bodies(self) -> list[int]:
+        """The bodies that carry the feet."""
+        return [self.tree.frames[leg.sole].body for leg in self.legs]
+
     def own_joints(self, limb: Chain) -> list[int]:
         """Return the joints of an arm or the head, without those of a waist."""
         others = [other for other in (*self.arms, self.head) if other and other is not limb]

@@ -1,5 +1,6 @@
 """The schema of robot.yaml's `walk`. docs/walk.md describes each key."""
 
+import math
 from typing import Literal
 
 from pydantic import Field
@@ -21,6 +22,16 @@ class LimitsConfig(Settings):
     forward_acceleration: float = number(0.15, 0.001, 100.0, "[m/s^2]")
     sideways_acceleration: float = number(0.1, 0.001, 100.0, "[m/s^2]")
     turn_acceleration: float = number(1.0, 0.001, 100.0, "[rad/s^2]")
+
+    def load(self, along: float, across: float, turn: float) -> float:
+        """Return how much of the walk's ability these shares of the limits take together."""
+        return math.hypot(along, across, turn)
+
+
+class _CrawlLimits(LimitsConfig):
+    def load(self, along: float, across: float, turn: float) -> float:
+        """A turn lengthens the strokes of one side by its whole share."""
+        return math.hypot(along, across) + abs(turn)
 
 
 class StabiliserConfig(Settings):
@@ -134,6 +145,8 @@ class WalkConfig(Settings):
     @property
     def gait_limits(self) -> LimitsConfig:
         """Those that the chosen gait obeys."""
+        if self.gait == "crawl":
+            return _CrawlLimits.model_construct(**dict(self.limits))
         return (self.gait == "ikwalk" and self.ikwalk.limits) or self.limits
 
     def step_time(self, vx: float) -> float:

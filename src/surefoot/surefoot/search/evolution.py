@@ -96,7 +96,9 @@ def _sit(exam: Callable[[Array], Sequence[float]], candidate: Array) -> Sequence
     return exam(candidate)
 
 
-def strategy(start: Array, spread: float, population: int, rng: np.random.Generator) -> Any:
+def strategy(
+    start: Array, spread: float, population: int, rng: np.random.Generator, noisy: bool = True
+) -> Any:
     """Return the cma library's optimiser, quiet and repeatable."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of its own plots
@@ -109,7 +111,7 @@ def strategy(start: Array, spread: float, population: int, rng: np.random.Genera
         "verbose": -9,
         "verb_log": 0,
         "CMA_diagonal_decoding": 1,  # learns each coordinate's scale in few generations
-        "minstd": 0.25 * spread,  # noise would shrink it before the bottom is reached
+        "minstd": 0.25 * spread * noisy,  # noise would shrink it before the bottom is reached
         "maxstd": 2.0 * spread,
     }
     return cma.CMAEvolutionStrategy(start, spread, options)

@@ -11,7 +11,7 @@ _DEAD_BAND = 1e-4  # [m/s] or [rad/s]; a joystick at rest
 
 
 def limit_speed(command: Command, limits: LimitsConfig) -> Command:
-    """Scale a command into the ellipsoid of the limits, which keeps the shape of its path.
+    """Scale a command into the limits, which keeps the shape of its path.
 
     A command with a NaN or an infinity has no direction to keep, and means "stop".
     """
@@ -24,7 +24,7 @@ def limit_speed(command: Command, limits: LimitsConfig) -> Command:
         return STILL
     # Dividing by the size first keeps 1e308 from overflowing.
     direction = [value / size for value in allowed]
-    room = 1.0 / math.hypot(*(d / b for d, b in zip(direction, bounds, strict=True) if b))
+    room = 1.0 / limits.load(*(b and d / b for d, b in zip(direction, bounds, strict=True)))
     return Command(*(allowed if size <= room else (room * value for value in direction)))
 
 

@@ -87,7 +87,9 @@ class Crawl:
 
     def _feasible(self, command: Command) -> Command:
         effort = _effort(self._repertoire.shares(command))
-        return command if effort <= 1.0 else Command(*(speed / effort for speed in command))
+        if effort <= 1.0:
+            return command
+        return self._repertoire.velocity(self._repertoire.shares(command) / effort)
 
     def _steered(self, dt: float, attitude: Attitude | None) -> Array:
         vx, vy, wz = self._command

@@ -4,18 +4,21 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import InputError
+from surefoot.core.layout import Record
 from surefoot.core.records import Command
 from surefoot.robot.crawl_config import EVENTS, CrawlConfig
 from surefoot.robot.robot import Robot
-from surefoot.walk.crawl.layout import SPANS
+from surefoot.robot.symmetry import opposite_laps
+from surefoot.walk.crawl.layout import ROWS, SPANS
 from surefoot.walk.crawl.model import Model
 
 _WAYS = "forward", "to the left", "anticlockwise"
 _SLOWEST = 1e-3  # [m/s] or [rad/s]
+_FAR = 1e4
 
 
 class Repertoire:
-    """Six ways to go: the EVENTS, and then each of them played backward.
+    """Six ways to go: the EVENTS, and then each of them in reverse.
 
     A cycle is split into its strokes, which are the feet's level moves about their mean places, and
     the rest, which is its carriage. Strokes add up, and grow with the speed. Carriages are blended.
@@ -27,36 +30,60 @@ class Repertoire:
     """
 
     def __init__(self, robot: Robot, config: CrawlConfig) -> None:
-        cycles = [Model(robot, config, event).cycle() for event in EVENTS]
-        speeds = [float(cycle["velocity"][axis]) for axis, cycle in enumerate(cycles)]
-        for event, way, speed in zip(EVENTS, _WAYS, speeds, strict=True):
-            if speed < _SLOWEST:
-                raise InputError(
-                    f"walk.crawl.{event}.waypoints: they do not take the robot {way}. List them so "
-                    "that the stance feet push the other way."
-                )
-        patterns = config.patterns.values()
+        ahead, back = zip(*(_both_ways(robot, config, event) for event in EVENTS), strict=True)
+        cycles, patterns = [*ahead, *back], config.patterns.values()
         gains = [p.efficiency for p in patterns] + [p.reverse_efficiency for p in patterns]
-        self.speeds = np.multiply(2 * speeds, gains)
-        self.step_times = np.array(2 * [cycle["step_times"] for cycle in cycles])
+        kinematic = [abs(cycle["velocity"][way % 3]) for way, cycle in enumerate(cycles)]
+        self._curves = list(map(_curve, kinematic, gains))
+        self.speeds = np.array([speeds[-2] for speeds, _ in self._curves])
+        self.step_times = np.array([cycle["step_times"] for cycle in cycles])
         self.servo_speeds = np.array(2 * [pattern.servo_speed for pattern in patterns])
 
-        lift = robot.legs[0].ball_radius - robot.stance.height
+        level = robot.legs[0].ball_radius - robot.stance.height
         feet = np.array([cycle["feet"] for cycle in cycles])
-        offsets = feet - [(sole.x, sole.y, lift) for sole in robot.stance.soles]
+        offsets = feet - [(sole.x, sole.y, level) for sole in robot.stance.soles]
         strokes = (feet - feet[:, :-1].mean(axis=1, keepdims=True)) * (1.0, 1.0, 0.0)
-        ahead = np.array([offsets - strokes, strokes])  # part, way, row, leg, axis
-        steps = np.array([ahead[:, :, : SPANS + 1], ahead[:, :, SPANS:]])
-        both = np.concatenate([steps, steps[:, :, :, ::-1]], axis=2)
-        self._table = np.moveaxis(both, 3, 1).reshape(2, SPANS + 1, 2 * len(self.speeds), -1)
+        parts = np.concatenate([offsets - strokes, strokes])
+        self._rows = np.ascontiguousarray(parts.reshape(len(parts), ROWS, -1).swapaxes(0, 1))
 
     def shares(self, command: Command) -> Array:
-        """Return how much of each way's top speed a command asks for."""
-        signed = np.array([*command, -command.vx, -command.vy, -command.wz])
-        return np.asarray(np.maximum(signed, 0.0) / self.speeds)
+        """Return how much of each way's full stroke a command takes."""
+        signed = zip((*command, -command.vx, -command.vy, -command.wz), self._curves, strict=True)
+        return np.array([np.interp(v, *curve) if v > 0.0 else 0.0 for v, curve in signed])
+
+    def velocity(self, shares: Array) -> Command:
+        """The inverse of `shares`."""
+        pairs = zip(shares, self._curves, strict=True)
+        ways = np.array([np.interp(share, known, speeds) for share, (speeds, known) in pairs])
+        return Command(*(ways[:3] - ways[3:]).tolist())
 
     def offsets(self, step: int, progress: float, carriages: Array, strokes: Array) -> Array:
         """Return (legs, 3): the feet's offsets from the stance, for so much of each way."""
-        row = min(int(progress * SPANS), SPANS - 1)
-        before, after = np.concatenate([carriages, strokes]) @ self._table[step, row : row + 2]
-        return np.asarray(before + (progress * SPANS - row) * (after - before)).reshape(-1, 3)
+        place = (step + progress) * SPANS
+        row = min(int(place), ROWS - 2)
+        before, after = np.concatenate([carriages, strokes]) @ self._rows[row : row + 2]
+        return np.asarray(before + (place - row) * (after - before)).reshape(-1, 3)
+
+
+def _curve(kinematic: float, efficiencies: list[float]) -> tuple[Array, Array]:
+    """Return rising speeds, and the shares of a stroke that make them. The last is far beyond 1."""
+    shares = np.append(np.linspace(0.0, 1.0, len(efficiencies) + 1), _FAR)
+    speeds = kinematic * shares * [0.0, *efficiencies, efficiencies[-1]]
+    return np.maximum.accumulate(speeds) + 1e-6 * shares, shares
+
+
+def _both_ways(robot: Robot, config: CrawlConfig, event: str) -> tuple[Record, Record]:
+    """Return an event's cycle, and its mirror image; failing that, the cycle played backward."""
+    model, axis = Model(robot, config, event), EVENTS.index(event)
+    ahead = model.cycle()
+    if ahead["velocity"][axis] < _SLOWEST:
+        raise InputError(
+            f"walk.crawl.{event}.waypoints: they do not take the robot {_WAYS[axis]}. List them "
+            "so that the stance feet push the other way."
+        )
+    if images := opposite_laps(robot, event, model.laps):
+        model.take(images)
+        return ahead, model.cycle()
+    back, feet = model.cycle(), ahead["feet"]
+    back["feet"] = np.concatenate([feet[SPANS:0:-1], feet[: SPANS - 1 : -1]])
+    return ahead, back

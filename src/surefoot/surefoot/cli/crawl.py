@@ -1,0 +1,125 @@
+"""`surefoot crawl`."""
+
+import shlex
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from surefoot.cli.options import (
+    FolderOption,
+    RobotOption,
+    SchedulerOption,
+    SeedOption,
+    WorkersOption,
+    split,
+)
+from surefoot.cli.progress import progress
+from surefoot.cli.tables import print_table
+from surefoot.core.errors import InputError, SimulationError, suggest
+
+if TYPE_CHECKING:
+    from surefoot.robot.robot import Robot
+    from surefoot.search.workers import Workers
+    from surefoot.synthesis.crawl.breeding import Breeding
+    from surefoot.synthesis.crawl.results import Result
+
+
+def crawl(
+    output: FolderOption,
+    robot: RobotOption = "quadruped",
+    event: Annotated[
+        list[str] | None, Option(help="sprint, sidestep or spin; it repeats. Default: all.")
+    ] = None,
+    optimiser: Annotated[str, Option(help="genetic or cma, in the kinematic model.")] = "genetic",
+    population: Annotated[int, Option(min=4, max=10_000, help="Of that search.")] = 90,
+    generations: Annotated[int, Option(min=0, max=100_000, help="Of that search.")] = 200,
+    polish: Annotated[int, Option(min=0, help="Generations in the dynamics, afterward.")] = 40,
+    workers: WorkersOption = 0,
+    scheduler: SchedulerOption = "",
+    seed: SeedOption = 0,
+) -> None:
+    """Search for a quadruped's fastest gaits, and rank them on worn robots."""
+    from surefoot.files.outputs import check_output_folder
+    from surefoot.robot.crawl_config import EVENTS
+    from surefoot.robot.robot import load_robot
+    from surefoot.search.workers import Workers
+    from surefoot.synthesis.crawl.breeding import OPTIMISERS, Breeding
+    from surefoot.synthesis.crawl.results import compile_for
+    from surefoot.synthesis.trials import installed_engines
+
+    events = [_choice("--event", name, EVENTS) for name in split(",".join(event or ()))]
+    optimiser = _choice("--optimiser", optimiser, OPTIMISERS)
+    check_output_folder(output)
+    loaded = load_robot(robot)
+    if not loaded.has_point_feet:
+        raise InputError(f"'{loaded.name}' is a biped, and this is for quadrupeds. Run `surefoot tune`.")
+    if len(engines := installed_engines(loaded)) < 2:
+        print("Warning: only one engine checks this. Add one: pip install mujoco", file=sys.stderr)
+    compile_for(loaded, engines)
+    results: list[Result] = []
+    with Workers(workers, scheduler) as pool:
+        for name in dict.fromkeys(events or EVENTS):
+            breeding = Breeding(name, optimiser, population, generations, seed)
+            latest = results[-1].robot if results else loaded
+            result, interrupted = _search(latest, breeding, polish, engines, pool)
+            results.append(result)
+            if interrupted:
+                break
+    _save(loaded, results, output)
+
+
+def _choice(flag: str, given: str, choices: Sequence[str]) -> str:
+    if (name := given.strip().lower()) not in choices:
+        raise InputError(f"{flag} is '{given}'. {suggest(name, choices)}")
+    return name
+
+
+def _search(
+    robot: "Robot", breeding: "Breeding", polish: int, engines: Sequence[str], pool: "Workers"
+) -> tuple["Result", bool]:
+    """Return the result, and whether the user wants no more."""
+    from surefoot.reports.crawl import figures
+    from surefoot.synthesis.crawl.contest import Contest
+    from surefoot.synthesis.crawl.results import conclude
+
+    contest, began = Contest(robot, breeding, engines, pool), time.monotonic()
+    with progress(breeding.event.capitalize(), 1.0) as goes_on:
+        contest.breed()
+        print(
+            f"{breeding.event.capitalize()}: bred {len(contest.lineages)} lineages of "
+            f"{breeding.population} for {breeding.generations} generations in "
+            f"{time.monotonic() - began:.1f} s.\n"
+            "Trying them in the dynamics. Ctrl-C ends that early, with the best so far.",
+            flush=True,
+        )
+        contest.run_heats()
+        contest.polish(polish, lambda done: goes_on(0.15 + 0.65 * done))
+        result = conclude(robot, contest, engines, pool, breeding.seed)
+        interrupted = not goes_on(1.0)
+    print_table(*figures(result))
+    return result, interrupted
+
+
+def _save(robot: "Robot", results: list["Result"], folder: Path) -> None:
+    from surefoot.files.outputs import writing
+    from surefoot.reports.crawl import METHOD, crawl_page
+    from surefoot.robot.editing import write_changes
+
+    walk: dict[str, Any] = {
+        section: {key: value for one in results for key, value in one.walk[section].items()}
+        for section in ("limits", "crawl")
+    }
+    path, report = write_changes(robot.yaml_path, {"walk": walk}, folder), folder / "report.html"
+    with writing(report) as file:
+        file.write(crawl_page(results))
+    print(f"{METHOD}\nWrote {path} and {report}")
+    if faults := [f"in the {one.event} {fault}" for one in results for fault in one.faults]:
+        raise SimulationError(
+            f"On some robots, {'; '.join(faults)}. Check the servos and the stance in robot.yaml, "
+            "or search on with more --polish."
+        )
+    print(f"Next: surefoot walk --robot {shlex.quote(str(path))}")

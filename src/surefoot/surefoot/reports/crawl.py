@@ -1,0 +1,80 @@
+"""The page of `surefoot crawl`."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.reports.page import document, heading, paragraph, plot, table
+from surefoot.synthesis.crawl.rating import SECONDS, WEARS
+from surefoot.synthesis.crawl.results import Result
+from surefoot.walk.crawl.model import Model
+
+METHOD = (
+    f"Flat out for {SECONDS:g} s from a standstill, on {len(WEARS)} worn robots that the search "
+    "never met: the mean speed, and the worst of the rest."
+)
+_HALF_WIDTH = 5.0
+
+
+def unit_of(event: str) -> str:
+    """Return that of an event's speed."""
+    return "rad/s" if event == "spin" else "m/s"
+
+
+def figures(result: Result) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """Return the columns and the rows of the comparison."""
+    spins = result.event == "spin"
+    strays = "wanders [m]" if spins else "strays [deg]"
+    rows: list[tuple[str, ...]] = []
+    for rating in result.ratings:
+        wander, deviation = max(run.wander for run in rating.runs), math.degrees(rating.deviation)
+        astray = f"{wander:.2f}" if spins else f"{deviation:.1f}"
+        tilt = math.degrees(max(run.wobble for run in rating.runs))
+        numbers = f"{rating.speed:.3f}", astray, f"{tilt:.0f}", f"{1e3 * rating.clearance:.0f}"
+        rows.append((rating.gait, rating.engine, *numbers))
+    speed = f"speed [{unit_of(result.event)}]"
+    return ("gait", "engine", speed, strays, "tilt [deg]", "clearance [mm]"), rows
+
+
+def crawl_page(results: Sequence[Result]) -> str:
+    """Return the HTML."""
+    parts = [part for result in results for part in _section(result)]
+    return document(f"Gaits for {results[0].robot.name}", [paragraph(METHOD), *parts])
+
+
+def _section(result: Result) -> Iterator[str]:
+    contest, unit = result.contest, unit_of(result.event)
+    yield heading(result.event.capitalize())
+    yield from (paragraph(f"In some runs {fault}.", "note") for fault in result.faults)
+    yield table(*figures(result))
+    yield paragraph("Each generation's best score in the kinematic model, and the population's median.")
+    for name in ("best", "median"):
+        lines = [_line(f"clearance {c:g}", getattr(one, name)) for c, one in contest.lineages.items()]
+        yield plot(lines, "generation", f"{name} score [{unit}]", _HALF_WIDTH)
+    if contest.polishing:
+        yield paragraph("Polishing in the dynamics, with another worn robot in each generation.")
+        yield plot([_line("median", np.array(contest.polishing))], "generation", f"merit [{unit}]")
+    yield paragraph("The final. Merit is the speed, less shares for rocking, straying and a low belly.")
+    rows = [
+        (entry.label, entry.pattern.servo_speed, float(merits.mean()), float(merits.min()))
+        for entry, merits in contest.standings
+    ]
+    yield table(("gait", "servo_speed", "mean merit", "least merit"), rows)
+    yield paragraph("The winner's feet, from above and over a cycle.")
+    yield from _feet(result)
+
+
+def _line(name: str, values: Array) -> tuple[str, Array, Array]:
+    return name, np.arange(1.0, len(values) + 1), values
+
+
+def _feet(result: Result) -> Iterator[str]:
+    robot = result.robot
+    cycle = Model(robot, robot.config.walk.crawl, result.event).cycle()
+    paths = list(zip((leg.name for leg in robot.legs), cycle["feet"].transpose(1, 2, 0), strict=True))
+    edges = np.cumsum([0.0, *cycle["step_times"]])
+    times = np.interp(np.linspace(0.0, 2.0, len(cycle["feet"])), range(3), edges)
+    yield plot([(name, x, y) for name, (x, y, _) in paths], "x [m]", "y [m]", _HALF_WIDTH, map=True)
+    yield plot([(name, times, z) for name, (_, _, z) in paths], "time [s]", "z [m]", _HALF_WIDTH)

@@ -1,0 +1,1 @@
+"""Searching for a quadruped's waypoints."""

@@ -1,0 +1,103 @@
+"""The whole search for one event: breeding, heats, polishing and a final."""
+
+from collections.abc import Callable, Sequence
+from itertools import repeat
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.robot.robot import Robot
+from surefoot.robot.waypoints import laps_of
+from surefoot.search.evolution import Evolution
+from surefoot.search.workers import Workers
+from surefoot.synthesis.crawl.breeding import Breeding, Lineage, breed
+from surefoot.synthesis.crawl.entries import Entry, entry_of, merit_of, trials_for
+from surefoot.synthesis.crawl.polishing import Polish
+from surefoot.synthesis.trials import training_wear
+
+_CLEARANCES = (0.03, 0.05, 0.08, 0.11)  # one lineage for each, since only the dynamics can tell
+_PACES = (0.6, 0.8, 1.0)  # of the servos' top speed
+_HEAT, _FINAL = (4.0, 2), (6.0, 6)  # seconds, and worn robots
+_FINALISTS = 5
+
+
+class Standing(NamedTuple):
+    """An entry, and its merit on each worn robot."""
+
+    entry: Entry
+    merits: Array
+
+    @property
+    def merit(self) -> float:
+        """The worst robot counts as much as all together."""
+        return float(self.merits.mean() + self.merits.min()) / 2
+
+
+class Contest:
+    """Call its stages in order. The robot's present gait always runs in the final.
+
+    Attributes:
+        lineages: By the clearance that each was bred for.
+        polishing: The median merit of each generation in the dynamics.
+        standings: Of the last ranking, the best first.
+    """
+
+    def __init__(
+        self, robot: Robot, breeding: Breeding, engines: Sequence[str], workers: Workers
+    ) -> None:
+        self._robot, self._breeding, self._engines, self._workers = robot, breeding, engines, workers
+        self._rng = np.random.default_rng([breeding.seed, 13])
+        event, pattern = breeding.event, robot.config.walk.crawl.patterns[breeding.event]
+        self._laps = laps_of(robot, event, pattern.waypoints)
+        self._present = entry_of(robot, event, "the start", self._laps, pattern.servo_speed)
+        self._finalists: list[Entry] = []
+        self.lineages: dict[float, Lineage] = {}
+        self.polishing: list[float] = []
+        self.standings: list[Standing] = []
+
+    def breed(self) -> None:
+        """Search in the kinematic model."""
+        breedings = [self._breeding._replace(clearance=clearance) for clearance in _CLEARANCES]
+        lineages = self._workers.map(breed, repeat(self._robot), breedings)
+        self.lineages = dict(zip(_CLEARANCES, lineages, strict=True))
+
+    def run_heats(self) -> None:
+        """Rank each lineage's champions, at several paces."""
+        gaits = {"the start": self._laps} | {
+            f"clearance {clearance:g}, generation {generation}": laps
+            for clearance, lineage in self.lineages.items()
+            for generation, laps in lineage.champions.items()
+        }
+        entries = [
+            entry_of(self._robot, self._breeding.event, label, laps, pace)
+            for label, laps in gaits.items()
+            for pace in _PACES
+        ]
+        self._rank(entries, self._engines[:1], *_HEAT)
+        self._finalists = [standing.entry for standing in self.standings[:_FINALISTS]]
+
+    def polish(self, generations: int, goes_on: Callable[[float], bool]) -> None:
+        """Improve the winner of the heats in the dynamics."""
+        seed = self._breeding.seed
+        problem = Polish(self._robot, self._finalists[0], self._engines, seed)
+        evolution = Evolution(problem, None, seed)
+        while len(evolution.costs) < generations and goes_on(len(evolution.costs) / generations):
+            evolution.advance(self._workers)
+        if evolution.costs:
+            label = f"{self._finalists[0].label}, polished"
+            self._finalists.append(problem.entry(evolution.best, label))
+        self.polishing = [-cost for cost in evolution.costs]
+
+    def run_final(self) -> Entry:
+        """Return the winner on new worn robots, in all engines."""
+        others = [entry for entry in self._finalists if entry != self._present]
+        self._rank([self._present, *others], self._engines, *_FINAL)
+        return self.standings[0].entry
+
+    def _rank(self, entries: list[Entry], engines: Sequence[str], seconds: float, robots: int) -> None:
+        bodies = [(training_wear(self._rng), engines[k % len(engines)]) for k in range(robots)]
+        jobs = [(e, trials_for(self._robot, e, seconds, *body)) for e in entries for body in bodies]
+        merits = self._workers.map(merit_of, repeat(self._robot), *zip(*jobs, strict=True))
+        standings = map(Standing, entries, np.reshape(merits, (len(entries), robots)))
+        self.standings = sorted(standings, key=lambda standing: -standing.merit)

@@ -1,0 +1,54 @@
+"""CMA-ES on a gait's genes, in the dynamics simulator. It mends what the kinematic model misses."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.robot.robot import Robot
+from surefoot.robot.waypoints import laps_of
+from surefoot.synthesis.crawl.entries import Entry, entry_of, merit_of, trials_for
+from surefoot.synthesis.crawl.genome import Genome
+from surefoot.synthesis.trials import engine_for, identity_of, training_wear
+
+_WIDTH = 1.0  # [rad] that a gene's interval spans; the servos' speed has a share for it
+_SECONDS = 4.0
+
+
+class Polish:
+    """See `Problem`. The last coordinate is the servos' speed."""
+
+    population, spread = 12, 0.05
+
+    def __init__(self, robot: Robot, entry: Entry, engines: Sequence[str], seed: int) -> None:
+        self._robot, self._entry, self._engines, self._seed = robot, entry, engines, seed
+        laps = laps_of(robot, entry.event, entry.pattern.waypoints)
+        self._genome = Genome(robot, entry.event, laps)
+        self.start = np.append(np.full(len(self._genome.start), 0.5), entry.pattern.servo_speed)
+        self.identity = identity_of(robot, entry, engines)
+
+    def entry(self, point: Array, label: str = "") -> Entry:
+        """Return the gait at a point."""
+        laps = self._genome.laps(self._genome.start + _WIDTH * (point[:-1] - 0.5))
+        return entry_of(self._robot, self._entry.event, label, laps, max(float(point[-1]), 0.1))
+
+    def exam(self, generation: int) -> "_Exam":
+        """Return a new worn robot."""
+        wear = training_wear(np.random.default_rng([self._seed, 12, generation]))
+        return _Exam(self, self._robot, wear, engine_for(generation, self._engines))
+
+    def learn(self, outcomes: Array) -> None:
+        """The exam stays as hard as it is."""
+
+
+class _Exam(NamedTuple):
+    polish: Polish
+    robot: Robot
+    wear: int
+    engine: str
+
+    def __call__(self, point: Array) -> list[float]:
+        entry = self.polish.entry(point)
+        trials = trials_for(self.robot, entry, _SECONDS, self.wear, self.engine)
+        return [-merit_of(self.robot, entry, trials)]
