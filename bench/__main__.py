@@ -24,6 +24,8 @@ BENCHMARKS = (
     "twin",
     "kick",
     "lift",
+    "crawl",
+    "go1",
     "graph",
     "bus",
     "replay",

@@ -32,13 +32,13 @@ stance: {crouch: 0.07, foot_spread: 0.07}
 walk:
   gait: crawl
   limits:
-    forward: 1
-    backward: 1
-    sideways: 1
-    turn: 5
-    forward_acceleration: 0.5
-    sideways_acceleration: 0.5
-    turn_acceleration: 4
+    forward: 0.245
+    backward: 0.245
+    sideways: 0.245
+    turn: 1.44
+    forward_acceleration: 0.4
+    sideways_acceleration: 0.4
+    turn_acceleration: 2.4
 
 # It has no IMU and no gauges. docs/hardware.md adds them.
 bus:

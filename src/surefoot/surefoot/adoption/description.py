@@ -95,7 +95,9 @@ class Description:
             joints[joint.name] = {key: value for key, value in settings.items() if value}
         return joints
 
-    def _settle_limits(self, joint: Joint, straight: float, servo: ServoModel) -> tuple[float, float]:
+    def _settle_limits(
+        self, joint: Joint, straight: float, servo: ServoModel
+    ) -> tuple[float, float]:
         lower, upper, speed = joint.lower, joint.upper, joint.max_speed
         if not 0.0 < upper - lower < math.inf:
             lower, upper = round(float(straight) - 2.6, 3), round(float(straight) + 2.6, 3)

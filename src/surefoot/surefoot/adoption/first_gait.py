@@ -42,11 +42,13 @@ def stiffened(robot: Robot) -> Robot:
     servo = robot.servos[robot.legs[0].hinges[2].joint]
     torque = servo.torque_constant * robot.config.supply_voltage / servo.resistance
     height = robot.stance.height + _centre(robot)[2]
-    return with_gain(robot, _STIFFNESS * robot.mass * GRAVITY * height / (torque * servo.duty_per_radian))
+    return with_gain(
+        robot, _STIFFNESS * robot.mass * GRAVITY * height / (torque * servo.duty_per_radian)
+    )
 
 
 def with_gain(robot: Robot, needed: float) -> Robot:
-    """Return the robot with this P gain in its legs, or as near as is safe, if the default is less."""
+    """Return the robot with its legs' P gain raised to this, or as near as is safe."""
     servo = robot.servos[robot.leg_joints[0]]
     if needed < 1.1 * servo.p_gain:
         return robot
@@ -85,7 +87,7 @@ def _centre(robot: Robot) -> list[float]:
 
 
 def balanced(robot: Robot) -> Robot:
-    """Return the robot with its trunk shifted, so that its weight is over the middle of its feet."""
+    """Return the robot with its trunk shifted, so that its weight is centred on its feet."""
     for _ in range(6):
         (x, y, _), stance = _centre(robot), robot.config.stance
         middle = np.mean(robot.stance.soles, axis=0).tolist()

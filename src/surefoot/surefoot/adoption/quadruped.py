@@ -67,18 +67,20 @@ class Quadruped(Description):
         if abs(forward).max() < _ALONG:
             self._guess(
                 "A trot needs two legs in front, so the trunk is turned to face between two: "
-                f"{np.round(forward, 2) + 0.0} in the URDF's root."
+                f"{(forward.round(2) + 0.0).tolist()} in the URDF's root."
             )
         elif not self._hints.forward:
             self._guess(
-                f"Forward is {axis_name(forward)} and up is {axis_name(up)} in the URDF's root, going "
-                f"by {evidence}. If that is backward, give --forward {axis_name(-forward)}."
+                f"Forward is {axis_name(forward)} and up is {axis_name(up)} in the URDF's root, "
+                f"going by {evidence}. If that is backward, give --forward {axis_name(-forward)}."
             )
         self._root(R, middle, 0.2 * anatomy.length(legs[0]))
         x, y, _ = R @ (hips - middle).T
         order = 2 * (x < 0.0) + (y < 0.0)
         if len(set(order)) < len(legs):
-            raise InputError("its four hips are not at the corners of its trunk. Check their origins")
+            raise InputError(
+                "its four hips are not at the corners of its trunk. Check their origins"
+            )
         return tuple(legs[index] for index in order.argsort())
 
     def _forward(
@@ -96,12 +98,16 @@ class Quadruped(Description):
             upright = abs(anatomy.axis(legs[one][0]) @ up) < 0.5
             if not (upright and abs(anatomy.axis(legs[one][-1]) @ way) > 0.7):
                 named = all(_FRONT_WORDS.search(names[leg]) for leg in (one, other))
-                options.append((named and not self._hints.forward, way @ wanted + 1e-3 * way[1], way))
+                options.append(
+                    (named and not self._hints.forward, way @ wanted + 1e-3 * way[1], way)
+                )
         if not options:
             raise InputError("its knees bend sideways under hips that do not yaw. Check their axes")
         named, along, way = max(options, key=lambda option: option[:2])
         if self._hints.forward and along < 0.5:
-            raise InputError(f"its knees do not bend along {self._hints.forward}. Give another --forward")
+            raise InputError(
+                f"its knees do not bend along {self._hints.forward}. Give another --forward"
+            )
         return way, "the joints' names" if named else "REP 103"
 
     def _legs(self, legs: tuple[Limb, ...], feet: list[Ball]) -> list[dict[str, Any]]:
@@ -125,7 +131,11 @@ class Quadruped(Description):
             if body == shin and math.dist(T[:3, 3], foot.centre) < 1e-5
         ]
         T_shin_foot = transform(np.eye(3), foot.centre)
-        link = there[0] if there else document.add_link(f"{name}_foot", tree.bodies[shin].name, T_shin_foot)
+        link = (
+            there[0]
+            if there
+            else document.add_link(f"{name}_foot", tree.bodies[shin].name, T_shin_foot)
+        )
         if foot.source or not there:
             document.add_sphere(link, foot.radius)
         return link
@@ -145,7 +155,9 @@ def _up(hips: Array, above_feet: Array) -> Array:
     """The hips lie in a level plane. Hanging legs tell its side; else the root's axes do."""
     normal = _snapped(np.linalg.svd(hips)[2][-1])
     hanging = normal @ above_feet
-    return np.asarray(normal * np.sign(hanging if abs(hanging) > 0.5 else normal @ (0.01, 0.1, 1.0)))
+    return np.asarray(
+        normal * np.sign(hanging if abs(hanging) > 0.5 else normal @ (0.01, 0.1, 1.0))
+    )
 
 
 def _stances(hanging: Anatomy, leg: Limb, foot: Array) -> list[dict[str, float]]:
@@ -154,6 +166,9 @@ def _stances(hanging: Anatomy, leg: Limb, foot: Array) -> list[dict[str, float]]
         return [{"crouch": round(share * (hip - float(foot[2])), 4)} for share in _CROUCHES]
     thigh = hip - knee
     return [
-        {"crouch": round(thigh * (1 - math.sin(a)), 4), "foot_spread": round(thigh * math.cos(a), 4)}
+        {
+            "crouch": round(thigh * (1 - math.sin(a)), 4),
+            "foot_spread": round(thigh * math.cos(a), 4),
+        }
         for a in _THIGH_SLOPES
     ]

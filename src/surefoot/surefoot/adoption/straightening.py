@@ -61,7 +61,9 @@ def straighten_short_leg(tree: Tree, leg: Limb, foot: Array, positions: Array) -
         across = np.cross(anatomy.axis(hinges[0]), axis)
         reach = anatomy.origins[hinges].sum(axis=0) - 2 * anatomy.origins[hip]
         reach = across * np.sign(across @ (reach + 1e-3 * anatomy.origins[hip]))
-        [angle, *_] = _angles_to(joint, axis, reach, [unit(anatomy.origins[hip] * (1, 1, 0))]) or [0.0]
+        [angle, *_] = _angles_to(joint, axis, reach, [unit(anatomy.origins[hip] * (1, 1, 0))]) or [
+            0.0
+        ]
         third = (joint.upper - joint.lower) / 3
         if 0.0 < third < math.inf:
             angle = min(max(angle, joint.lower + third), joint.upper - third)

@@ -56,7 +56,9 @@ def crawl(
     check_output_folder(output)
     loaded = load_robot(robot)
     if not loaded.has_point_feet:
-        raise InputError(f"'{loaded.name}' is a biped, and this is for quadrupeds. Run `surefoot tune`.")
+        raise InputError(
+            f"'{loaded.name}' is a biped, and this is for quadrupeds. Run `surefoot tune`."
+        )
     if len(engines := installed_engines(loaded)) < 2:
         print("Warning: only one engine checks this. Add one: pip install mujoco", file=sys.stderr)
     compile_for(loaded, engines)

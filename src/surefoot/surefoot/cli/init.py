@@ -84,7 +84,8 @@ def _try_crawling(adoption: "Adoption", output: Path) -> None:
 
     robot, rating = gauged(adoption.robot)
     path = adoption._replace(robot=robot).save(output)
-    print(f"Wrote {path}\nFlat out, {len(rating.runs)} simulated robots crawled at {rating.speed:.3f} m/s.")
+    print(f"Wrote {path}")
+    print(f"Flat out, {len(rating.runs)} simulated robots crawled at {rating.speed:.3f} m/s.")
     for fault in faults_of([rating]):
         print(f"Warning: {fault}. Check the guesses and --servo.", file=sys.stderr)
     print(f"Next: surefoot crawl --robot {path} -o DIR")

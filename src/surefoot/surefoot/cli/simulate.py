@@ -113,12 +113,12 @@ def soles(
     """Compare the shocks of a drop and a walk on rigid feet, flexible ankles and soft soles."""
     from surefoot.files.outputs import check_output_file, writing
     from surefoot.reports.soles import COLUMNS, rows_of, sole_page
-    from surefoot.robot.robot import load_robot
+    from surefoot.robot.robot import load_robot, require_biped
     from surefoot.synthesis.sole_study import TRIALS, study_soles
 
     check_output_file(output)
     with progress("Dropping and walking", TRIALS) as goes_on:
-        study = study_soles(load_robot(robot), goes_on)
+        study = study_soles(require_biped(load_robot(robot)), goes_on)
     if study is None:
         raise SimulationError("The study was interrupted, and nothing is written.")
     with writing(output) as file:

@@ -1,10 +1,11 @@
-"""The kernels of the odometry on point feet: whom to trust, and a filter on the trunk's velocity."""
+"""The kernels of the odometry on point feet: which to trust, and a filter on the velocity."""
 
 import math
 
 from surefoot.core.jit import entry, inline, kernel
 from surefoot.core.layout import Buffer, Record, Records, record_type
 from surefoot.core.records import GRAVITY, PAIRS
+from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.geometry.planar_fit import fit_planar
 from surefoot.geometry.vectors import (
     ZERO,
@@ -15,6 +16,7 @@ from surefoot.geometry.vectors import (
     cross,
     dot,
     mat,
+    mix,
     put,
     rotation_between,
     scale,
@@ -28,6 +30,7 @@ _TOUCHING = 0.05  # of the load on all feet
 _SETTLING = 0.04  # [s] for which a foot that has landed still sinks in and skids
 _ALMOST_AS_LOW = 0.01  # of the leg's length
 _SLIP = 0.03  # the speed of a foot that stands well, in Froude's units
+_GATE = 3.0  # standard deviations of disagreement, at which a foot counts half
 _LEAST_TRUST = 1e-6
 # The accelerometer's errors, as densities: [m/s^2 sqrt(s)], a share of its jolts, [m/s^2/sqrt(s)].
 _ACCEL_NOISE, _JOLT_NOISE, _BIAS_DRIFT = 0.05, 0.02, 0.05
@@ -43,6 +46,7 @@ ROLLING = record_type(
     settled=(4,),  # [s] since it landed
     centres=(4, 3),  # from the trunk's origin
     shifts=(4, 3),  # of the trunk, if that foot has rolled without slipping
+    misses=(4, 3),  # [m/s] by which that disagrees with the filter, over a control tick
     # The Kalman filter. Its three axes have the same covariance.
     started=bool,
     velocity=(3,),  # of the IMU
@@ -68,7 +72,7 @@ def trust_loads(states: Records, loads: Buffer, dt: float) -> None:
 def trust_heights(states: Records, feet: Records, dt: float) -> None:
     """Trust the lower diagonal pair. A tilt, known or not, hardly changes a pair's mean height."""
     state, ((a, b), (c, d)) = states[0], PAIRS
-    higher = (feet[a].position[2] + feet[b].position[2] - feet[c].position[2] - feet[d].position[2])
+    higher = feet[a].position[2] + feet[b].position[2] - feet[c].position[2] - feet[d].position[2]
     first = 0.25 - 0.25 * math.tanh(higher / (2 * _ALMOST_AS_LOW * state.leg_length))
     for foot in range(len(feet)):
         _settle(state, foot, first if foot in PAIRS[0] else 0.5 - first, dt)
@@ -118,6 +122,7 @@ def fuse(states: Records, R_odom_trunk: Buffer, force: Buffer, dt: float, result
         state.covariance, state.bias_variance = 0.0, _FIRST_BIAS**2
         put(state.velocity, scale(1.0 / dt, vec(result)))
         put(state.last_imu, imu)
+        state.misses[:] = 0.0
     swing = sub(imu, vec(state.last_imu))
     put(state.last_imu, imu)
     _predict(state, sub(apply(R, sub(vec(force), vec(state.bias))), scale(GRAVITY, _UP)), dt)
@@ -141,7 +146,12 @@ def _correct(state: Record, swing: Vec, dt: float) -> Vec:
     pull, information = ZERO, 0.0
     for foot in range(len(state.trusts)):
         miss = sub(scale(1.0 / dt, add(vec_at(state.shifts, foot), swing)), vec(state.velocity))
-        weight = state.trusts[foot] / (1.0 + dot(miss, miss) / (9.0 * (slip + state.variance)))
+        # Fast samples jitter, and judged one by one their mode would be taken for their mean.
+        lasting = mix(vec_at(state.misses, foot), miss, min(dt / CONTROL_PERIOD, 1.0))
+        put(state.misses[foot], lasting)
+        weight = state.trusts[foot] / (
+            1.0 + dot(lasting, lasting) / (_GATE**2 * (slip + state.variance))
+        )
         weight *= dt / (_SETTLING * slip)  # slips last, so faster samples tell no more
         pull, information = add(pull, scale(weight, miss)), information + weight
     kept = 1.0 / (1.0 + information * state.variance)

@@ -12,7 +12,17 @@ from surefoot.robot.robot import Robot
 from surefoot.walk.head import Head
 from surefoot.walk.limits import STILL
 from surefoot.walk.requests import changed_walk, checked_footsteps
-from surefoot.walk.walks import make_walk
+from surefoot.walk.walks import Walk, make_walk
+
+
+def _walk_of(robot: Robot) -> Walk:
+    if not robot.has_point_feet:
+        return make_walk(robot)
+    from surefoot.odometry.proprioceptive import ProprioceptiveOdometry  # these need numba
+    from surefoot.walk.crawl.crawl import Crawl
+
+    # An odometry of its own, so that the walk never waits for the estimator's node.
+    return Crawl(robot, ProprioceptiveOdometry(robot).update)
 
 
 class Walker:
@@ -27,7 +37,7 @@ class Walker:
 
     def __init__(self, robot: Robot) -> None:
         self._robot, self.config = robot, robot.config.walk
-        self.walk, self.head, self.mode = make_walk(robot), Head(robot), Mode.STARTING
+        self.walk, self.head, self.mode = _walk_of(robot), Head(robot), Mode.STARTING
         self._leading = Leading(robot)
 
     def heed(self, mode: Mode) -> None:

@@ -49,14 +49,20 @@ def _section(result: Result) -> Iterator[str]:
     yield heading(result.event.capitalize())
     yield from (paragraph(f"In some runs {fault}.", "note") for fault in result.faults)
     yield table(*figures(result))
-    yield paragraph("Each generation's best score in the kinematic model, and the population's median.")
+    yield paragraph(
+        "Each generation's best score in the kinematic model, and the population's median."
+    )
     for name in ("best", "median"):
-        lines = [_line(f"clearance {c:g}", getattr(one, name)) for c, one in contest.lineages.items()]
+        lines = [
+            _line(f"clearance {c:g}", getattr(one, name)) for c, one in contest.lineages.items()
+        ]
         yield plot(lines, "generation", f"{name} score [{unit}]", _HALF_WIDTH)
     if contest.polishing:
         yield paragraph("Polishing in the dynamics, with another worn robot in each generation.")
         yield plot([_line("median", np.array(contest.polishing))], "generation", f"merit [{unit}]")
-    yield paragraph("The final. Merit is the speed, less shares for rocking, straying and a low belly.")
+    yield paragraph(
+        "The final. Merit is the speed, less shares for rocking, straying and a low belly."
+    )
     rows = [
         (entry.label, entry.pattern.servo_speed, float(merits.mean()), float(merits.min()))
         for entry, merits in contest.standings
@@ -73,7 +79,9 @@ def _line(name: str, values: Array) -> tuple[str, Array, Array]:
 def _feet(result: Result) -> Iterator[str]:
     robot = result.robot
     cycle = Model(robot, robot.config.walk.crawl, result.event).cycle()
-    paths = list(zip((leg.name for leg in robot.legs), cycle["feet"].transpose(1, 2, 0), strict=True))
+    paths = list(
+        zip((leg.name for leg in robot.legs), cycle["feet"].transpose(1, 2, 0), strict=True)
+    )
     edges = np.cumsum([0.0, *cycle["step_times"]])
     times = np.interp(np.linspace(0.0, 2.0, len(cycle["feet"])), range(3), edges)
     yield plot([(name, x, y) for name, (x, y, _) in paths], "x [m]", "y [m]", _HALF_WIDTH, map=True)

@@ -45,6 +45,7 @@ class CrawlConfig(Settings):
     most_lag: float = number(0.15, 0.02, 2.0, "Of a landing leg, before the others wait [s]")
     ramp_time: float = number(0.3, 0.05, 5.0, "From standing to stepping [s]")
     heading_gain: float = number(3.0, 0.0, 10.0, "Turn per error of heading, with an IMU [1/s]")
+    drift_gain: float = number(1.0, 0.0, 5.0, "Rate at which it steers against a drift, too [1/s]")
 
     @property
     def patterns(self) -> dict[str, PatternConfig]:

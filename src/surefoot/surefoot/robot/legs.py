@@ -72,7 +72,7 @@ class Leg:
         level = np.cross(hinge, _UP)
         beyond = level @ (self.T_trunk_straight_sole[:3, 3] - hip)
         side = np.sign(beyond if abs(beyond) > 0.02 * self.chain.length else level @ hip)
-        return frozen(side * level / max(np.linalg.norm(level), 1e-9))
+        return frozen(side * level / max(float(np.linalg.norm(level)), 1e-9))
 
     def _point_solver(self, tree: Tree, straight: Array) -> ThreeJointSolver | PointLegSolver:
         """The knee points forward, unless its limits leave more room the other way."""

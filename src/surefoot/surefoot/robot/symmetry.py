@@ -44,7 +44,11 @@ def twin_signs(robot: Robot, symmetry: Symmetry, foot: int) -> Array | None:
 
 def opposite_laps(robot: Robot, event: str, laps: list[Lap]) -> list[Lap] | None:
     """Return the mirror image that goes the other way, if the legs can do that."""
-    symmetry, stand, images = FRONT_HIND if event == "sprint" else LEFT_RIGHT, robot.stand_positions, []
+    symmetry, stand, images = (
+        FRONT_HIND if event == "sprint" else LEFT_RIGHT,
+        robot.stand_positions,
+        [],
+    )
     for foot, twin in enumerate(symmetry.twins):
         if (signs := twin_signs(robot, symmetry, foot)) is None:
             return None

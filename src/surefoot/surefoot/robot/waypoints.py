@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 # The plain cycle: up, ahead, down, and back along the ground. Shares of half a stride, of the rise.
 _PLAIN = ((-0.6, 1.0), (0.8, 1.0), (1.0, 0.0), (0.0, 0.0), (-1.0, 0.0))
 _HALF_STRIDE, _RISE = 0.18, 0.12  # of the leg's length
+_UPRIGHT = 0.45  # of those; on legs that stand under it, a robot tips over in a long step
 _SHRINKING = (1.0, 0.7, 0.5, 0.3)  # for legs that have little room
 
 
@@ -65,9 +66,10 @@ def waypoints_of(robot: "Robot", laps: Sequence[Lap]) -> dict[str, list[Waypoint
 
 
 def _plain_laps(robot: "Robot", event: str) -> list[Lap]:
+    length = robot.leg_length * (1.0 if robot.legs[0].sprawls else _UPRIGHT)
     for size in _SHRINKING:
         try:
-            return _laps(robot, _plain(robot, event, size * robot.leg_length))
+            return _laps(robot, _plain(robot, event, size * length))
         except InputError as error:
             problem = str(error).partition(". ")[0]
     raise InputError(f"even in small plain steps, {problem}. Give `stance` more room.")

@@ -54,7 +54,8 @@ def _on_ball(shapes: list[Shape], radius: float, T_body_sole: Array) -> list[Sha
     others = [
         shape._replace(cleats=0)
         for shape in shapes
-        if shape.kind != "sphere" or math.dist(shape.T_body_shape[:3, 3], T_body_sole[:3, 3]) > radius
+        if shape.kind != "sphere"
+        or math.dist(shape.T_body_shape[:3, 3], T_body_sole[:3, 3]) > radius
     ]
     return [Shape("sphere", (radius,), T_body_sole), *others]
 

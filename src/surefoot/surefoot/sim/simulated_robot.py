@@ -109,8 +109,11 @@ class SimulatedRobot:
         robot, memory = self.robot, self.memory
         memory.hand, memory.pushes, memory.goals[:] = None, [], robot.stand_positions
         memory.noise.imu_queue.clear()
-        # In a scene, a sole that starts in the terrain would be taken for the file's mistake.
-        height = self._specimen.height + _DROP + self._specimen.droop * bool(self._actor.keys)
+        # A foot that starts in a scene's terrain, or deep in the ground, is taken for a mistake.
+        droop = self._specimen.droop
+        height = (
+            self._specimen.height + _DROP + droop * bool(self._actor.keys or droop >= 2 * _DROP)
+        )
         T_start_trunk = transform(robot.stance.R_level_trunk, (0, 0, height))
         angles = robot.stand_positions + self._specimen.flaws.zero_offsets
         return Placement(self._actor.T_world_start @ T_start_trunk, angles)

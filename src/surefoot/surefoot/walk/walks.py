@@ -42,13 +42,9 @@ class Walk(Protocol):
 
 
 def make_walk(robot: Robot) -> Walk:
-    """Return the gait that robot.yaml names, compiled and ready."""
+    """Return the biped's gait that robot.yaml names, compiled and ready."""
     if robot.config.walk.gait == "ikwalk":
         return IkWalk(robot)
-    if robot.config.walk.gait == "crawl":
-        from surefoot.walk.crawl.crawl import Crawl  # only these two need numba
-
-        return Crawl(robot)
-    from surefoot.walk.quintic_walk import QuinticWalk
+    from surefoot.walk.quintic_walk import QuinticWalk  # only this needs numba
 
     return QuinticWalk(robot)

@@ -21,7 +21,7 @@ from surefoot.walk.crawl.model import Model
 OPTIMISERS = ("genetic", "cma")
 _SPREAD = 0.06  # [rad], of the first mutations
 _MARGIN = 0.5  # of the feet's radius
-_TOLERANCE, _GAP, _BELLY = 0.01, 0.06, 0.15  # of the leg's length
+_CLEARANCE, _TOLERANCE, _GAP, _BELLY = 0.05, 0.01, 0.06, 0.15  # of the leg's length
 _MILESTONES = (0.05, 0.15, 0.4, 1.0)  # of the generations; an early gait is a tamer one
 
 
@@ -33,7 +33,7 @@ class Breeding(NamedTuple):
     population: int = 90
     generations: int = 200
     seed: int = 0
-    clearance: float = 0.06  # that a swinging foot should keep, in lengths of the leg
+    clearance: float = _CLEARANCE  # that a swinging foot should keep, in lengths of the leg
 
 
 class Lineage(NamedTuple):
@@ -47,7 +47,7 @@ class Lineage(NamedTuple):
 class Judge:
     """Scores gaits with the layout of robot.yaml's pattern."""
 
-    def __init__(self, robot: Robot, event: str, clearance: float) -> None:
+    def __init__(self, robot: Robot, event: str, clearance: float = _CLEARANCE) -> None:
         self._model = Model(robot, robot.config.walk.crawl, event)
         self._rules = _rules(robot, event, clearance)
         self.genome = Genome(robot, event, self._model.laps)

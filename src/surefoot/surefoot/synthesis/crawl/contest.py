@@ -46,7 +46,12 @@ class Contest:
     def __init__(
         self, robot: Robot, breeding: Breeding, engines: Sequence[str], workers: Workers
     ) -> None:
-        self._robot, self._breeding, self._engines, self._workers = robot, breeding, engines, workers
+        self._robot, self._breeding, self._engines, self._workers = (
+            robot,
+            breeding,
+            engines,
+            workers,
+        )
         self._rng = np.random.default_rng([breeding.seed, 13])
         event, pattern = breeding.event, robot.config.walk.crawl.patterns[breeding.event]
         self._laps = laps_of(robot, event, pattern.waypoints)
@@ -84,7 +89,7 @@ class Contest:
         evolution = Evolution(problem, None, seed)
         while len(evolution.costs) < generations and goes_on(len(evolution.costs) / generations):
             evolution.advance(self._workers)
-        if evolution.costs:
+        if evolution.costs and not problem.violation(evolution.best):
             label = f"{self._finalists[0].label}, polished"
             self._finalists.append(problem.entry(evolution.best, label))
         self.polishing = [-cost for cost in evolution.costs]
@@ -95,7 +100,9 @@ class Contest:
         self._rank([self._present, *others], self._engines, *_FINAL)
         return self.standings[0].entry
 
-    def _rank(self, entries: list[Entry], engines: Sequence[str], seconds: float, robots: int) -> None:
+    def _rank(
+        self, entries: list[Entry], engines: Sequence[str], seconds: float, robots: int
+    ) -> None:
         bodies = [(training_wear(self._rng), engines[k % len(engines)]) for k in range(robots)]
         jobs = [(e, trials_for(self._robot, e, seconds, *body)) for e in entries for body in bodies]
         merits = self._workers.map(merit_of, repeat(self._robot), *zip(*jobs, strict=True))

@@ -28,14 +28,18 @@ class Entry(NamedTuple):
     def fitted(self, robot: Robot) -> Robot:
         """Return the robot with this gait, and with limits that do not hold it back."""
         speed = math.sqrt(robot.leg_length)  # [m/s], about the best that such legs do
-        limits = UNBOUNDED | accelerations(forward=speed, sideways=speed, turn=speed / robot.leg_length)
+        limits = UNBOUNDED | accelerations(
+            forward=speed, sideways=speed, turn=speed / robot.leg_length
+        )
         crawl = {self.event: self.pattern.model_dump()}
         return robot.changed({"walk": {"limits": limits, "crawl": crawl}})
 
 
 def accelerations(**speeds: float) -> dict[str, Any]:
     """Return the limits with which these speeds are reached briskly."""
-    return {f"{k}_acceleration": max(round(v / _QUICKEST_START, 3), 0.01) for k, v in speeds.items()}
+    return {
+        f"{k}_acceleration": max(round(v / _QUICKEST_START, 3), 0.01) for k, v in speeds.items()
+    }
 
 
 def entry_of(robot: Robot, event: str, label: str, laps: Sequence[Lap], pace: float) -> Entry:
@@ -47,11 +51,16 @@ def entry_of(robot: Robot, event: str, label: str, laps: Sequence[Lap], pace: fl
 def trials_for(robot: Robot, entry: Entry, seconds: float, wear: int, engine: str) -> list[Trial]:
     """Return a run ahead, and one in reverse unless that is its mirror image."""
     ahead = Trial(entry.event, seconds, wear, engine)
+    return [ahead] if is_mirrored(robot, entry) else [ahead, ahead._replace(speed=-FLAT_OUT)]
+
+
+def is_mirrored(robot: Robot, entry: Entry) -> bool:
+    """Tell whether the gait's reverse is its mirror image, and so needs no trials of its own."""
     try:
         laps = laps_of(robot, entry.event, entry.pattern.waypoints)
     except InputError:
-        return [ahead]
-    return [ahead] if opposite_laps(robot, entry.event, laps) else [ahead, ahead._replace(speed=-FLAT_OUT)]
+        return False
+    return opposite_laps(robot, entry.event, laps) is not None
 
 
 def attempt(robot: Robot, entry: Entry, trial: Trial) -> Run:

@@ -1,15 +1,14 @@
 """CMA-ES on a gait's genes, in the dynamics simulator. It mends what the kinematic model misses."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.robot.robot import Robot
-from surefoot.robot.waypoints import laps_of
+from surefoot.synthesis.crawl.breeding import Judge
 from surefoot.synthesis.crawl.entries import Entry, entry_of, merit_of, trials_for
-from surefoot.synthesis.crawl.genome import Genome
 from surefoot.synthesis.trials import engine_for, identity_of, training_wear
 
 _WIDTH = 1.0  # [rad] that a gene's interval spans; the servos' speed has a share for it
@@ -23,15 +22,23 @@ class Polish:
 
     def __init__(self, robot: Robot, entry: Entry, engines: Sequence[str], seed: int) -> None:
         self._robot, self._entry, self._engines, self._seed = robot, entry, engines, seed
-        laps = laps_of(robot, entry.event, entry.pattern.waypoints)
-        self._genome = Genome(robot, entry.event, laps)
+        self._judge = Judge(entry.fitted(robot), entry.event)
+        self._genome = self._judge.genome
         self.start = np.append(np.full(len(self._genome.start), 0.5), entry.pattern.servo_speed)
         self.identity = identity_of(robot, entry, engines)
 
     def entry(self, point: Array, label: str = "") -> Entry:
         """Return the gait at a point."""
-        laps = self._genome.laps(self._genome.start + _WIDTH * (point[:-1] - 0.5))
+        laps = self._genome.laps(self._genes(point))
         return entry_of(self._robot, self._entry.event, label, laps, max(float(point[-1]), 0.1))
+
+    def violation(self, point: Array) -> float:
+        """Return by how much the gait at a point is void, in lengths of the leg."""
+        [score] = self._judge(self._genes(point)[None])
+        return float(score["violation"]) / self._robot.leg_length
+
+    def _genes(self, point: Array) -> Array:
+        return self._genome.start + _WIDTH * (point[:-1] - 0.5)
 
     def exam(self, generation: int) -> "_Exam":
         """Return a new worn robot."""
@@ -42,13 +49,16 @@ class Polish:
         """The exam stays as hard as it is."""
 
 
-class _Exam(NamedTuple):
+@dataclass(frozen=True)
+class _Exam:
     polish: Polish
     robot: Robot
     wear: int
     engine: str
 
     def __call__(self, point: Array) -> list[float]:
+        if violation := self.polish.violation(point):
+            return [violation]
         entry = self.polish.entry(point)
         trials = trials_for(self.robot, entry, _SECONDS, self.wear, self.engine)
         return [-merit_of(self.robot, entry, trials)]

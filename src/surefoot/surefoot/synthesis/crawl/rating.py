@@ -10,7 +10,7 @@ import numpy as np
 from surefoot.robot.crawl_config import EVENTS, LEAST_EFFICIENCY, MOST_EFFICIENCY
 from surefoot.robot.robot import Robot
 from surefoot.search.workers import Workers
-from surefoot.synthesis.crawl.entries import UNBOUNDED, Entry, accelerations, attempt
+from surefoot.synthesis.crawl.entries import UNBOUNDED, Entry, accelerations, attempt, is_mirrored
 from surefoot.synthesis.crawl.trials import Run, Trial, run_trial
 from surefoot.synthesis.trials import training_wear
 from surefoot.walk.crawl.repertoire import Repertoire
@@ -18,7 +18,7 @@ from surefoot.walk.crawl.repertoire import Repertoire
 SECONDS, WEARS = 20.0, (1, 2, 3, 4, 5)  # of the verdict, on robots that no search has met
 STRAIGHT = math.radians(10.0)
 _SHARES = (0.25, 0.5, 0.75, 1.0)
-_GAUGING = 5.0, 3  # seconds, and worn robots
+_GAUGING = 6.0, 4  # seconds, and worn robots
 _LIMITS = {"sprint": ("forward", "backward"), "sidestep": ("sideways",), "spin": ("turn",)}
 
 
@@ -53,24 +53,41 @@ def body_length(robot: Robot) -> float:
 
 def walk_settings(robot: Robot, entry: Entry, workers: Workers, seed: int) -> dict[str, Any]:
     """Return robot.yaml's `walk` for a gait, with efficiencies and limits as worn robots show."""
-    axis, (seconds, robots) = EVENTS.index(entry.event), _GAUGING
     plain = {"efficiency": [1.0], "reverse_efficiency": [1.0]}
     entry = entry._replace(pattern=entry.pattern.model_copy(update=plain))
-    asked = np.outer(_top_speeds(robot, entry)[axis::3] * (1, -1), _SHARES)
-    rng = np.random.default_rng([seed, 14])
-    wears = [training_wear(rng) for _ in range(robots)]
-    trials = [Trial(entry.event, seconds, w, speed=v) for w in wears for v in asked.flat]
-    runs = workers.map(attempt, repeat(robot), repeat(entry), trials)
-    made = np.reshape([run.cruise for run in runs], (robots, *asked.shape)).mean(axis=0)
-    ratios = np.clip(made / np.abs(asked), LEAST_EFFICIENCY, MOST_EFFICIENCY).round(2).tolist()
-    pattern = entry.pattern.model_copy(update=dict(zip(plain, ratios, strict=True)))
-    tops = _top_speeds(robot, entry._replace(pattern=pattern))[axis::3].tolist()
+    ahead = _gauge(robot, entry, 1, workers, seed)
+    back = ahead if is_mirrored(robot, entry) else _gauge(robot, entry, -1, workers, seed)
     names = _LIMITS[entry.event]
-    speeds = dict(zip(names, tops, strict=True)) if len(names) > 1 else {names[0]: max(tops)}
-    limits = {name: min(math.ceil(1e3 * v) / 1e3, UNBOUNDED[name]) for name, v in speeds.items()}
+    tops = [ahead.top, back.top] if len(names) > 1 else [min(ahead.top, back.top)]
+    limits = {
+        name: min(round(top, 3), UNBOUNDED[name]) for name, top in zip(names, tops, strict=True)
+    }
     limits |= accelerations(**{names[0]: limits[names[0]]})
-    settings = pattern.model_dump(exclude=None if pattern.waypoints else {"waypoints"})
+    settings = entry.pattern.model_dump(exclude=None if entry.pattern.waypoints else {"waypoints"})
+    settings |= {"efficiency": ahead.ratios, "reverse_efficiency": list(back.ratios)}
     return {"limits": limits, "crawl": {entry.event: settings}}
+
+
+class _Gauging(NamedTuple):
+    ratios: list[float]
+    top: float  # the speed up to which a longer stroke is faster, and nobody falls
+
+
+def _gauge(robot: Robot, entry: Entry, way: int, workers: Workers, seed: int) -> _Gauging:
+    fitted, (seconds, robots) = entry.fitted(robot), _GAUGING
+    full = Repertoire(fitted, fitted.config.walk.crawl).speeds[
+        EVENTS.index(entry.event) + 3 * (way < 0)
+    ]
+    asked, rng = full * np.array(_SHARES), np.random.default_rng([seed, 14])
+    wears = [training_wear(rng) for _ in range(robots)]
+    trials = [Trial(entry.event, seconds, w, speed=way * v) for w in wears for v in asked.tolist()]
+    runs = workers.map(attempt, repeat(robot), repeat(entry), trials)
+    made = np.reshape([run.cruise for run in runs], (robots, -1)).mean(axis=0)
+    fell = np.reshape([run.fell for run in runs], (robots, -1)).any(axis=0)
+    ratios = np.clip(made / asked, LEAST_EFFICIENCY, MOST_EFFICIENCY).round(2)
+    sound = max(int(np.cumprod(~fell & (np.diff(made, prepend=0.0) > 0.0)).sum()), 1)
+    ratios[sound:] = ratios[sound - 1]
+    return _Gauging(ratios.tolist(), float((ratios * asked)[sound - 1]))
 
 
 def rate(robot: Robot, event: str, gait: str, engine: str, workers: Workers) -> Rating:
@@ -81,15 +98,11 @@ def rate(robot: Robot, event: str, gait: str, engine: str, workers: Workers) -> 
 
 def faults_of(ratings: Sequence[Rating]) -> list[str]:
     """Return what is wrong with a gait, in words."""
+    if any(run.fell for rating in ratings for run in rating.runs):
+        return ["the robot fell"]
     checks = {
-        "the robot fell": any(run.fell for rating in ratings for run in rating.runs),
         "it hardly moved": min(rating.speed for rating in ratings) < 0.01,
         "its body touched the ground": min(rating.clearance for rating in ratings) <= 1e-3,
         "it strayed by over 10 degrees": max(rating.deviation for rating in ratings) > STRAIGHT,
     }
     return [fault for fault, found in checks.items() if found]
-
-
-def _top_speeds(robot: Robot, entry: Entry) -> Any:
-    fitted = entry.fitted(robot)
-    return Repertoire(fitted, fitted.config.walk.crawl).speeds

@@ -7,31 +7,32 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import InputError
-from surefoot.core.records import LEFT, PAIRS, Attitude, Command, Feet, Gait, Pose2
+from surefoot.core.records import LEFT, PAIRS, Attitude, Command, Feet, Gait, Motion, Pose2
 from surefoot.core.timing import Stopwatch
 from surefoot.geometry.splines import ease
 from surefoot.robot.robot import Robot
 from surefoot.robot.walk_config import WalkConfig
-from surefoot.walk.crawl.heading_hold import HeadingHold
+from surefoot.walk.crawl.steering import HeadingHold, Speedometer, TrackHold
 from surefoot.walk.crawl.model import top_speeds
 from surefoot.walk.crawl.repertoire import Repertoire
 from surefoot.walk.limits import STILL, limit_acceleration, limit_speed
 
 _SLOWEST_PACE = 0.6  # of the cadence, near a standstill; tiny strokes get lost in the backlash
-_MOST_EFFORT = 1.1  # of a full stroke; the excess is for holding the heading
+_MOST_EFFORT = 1.1  # of a full stroke; the excess is for steering
 
 
 class Crawl:
     """Turns velocity commands into joint goals. A zero command means "stand".
 
-    It needs no sensor. It uses the encoders to wait for a late leg, and an IMU to hold its heading.
+    It needs no sensor. It uses the encoders to wait for a late leg, and an IMU to hold its course.
 
     Attributes:
         gait: Where the walk is in its cycle. `support` is the front leg of the supporting pair.
         margin: The legs' reach margin on the last tick; negative if a foot could not get there.
     """
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, speedometer: Speedometer) -> None:
+        self._speedometer = speedometer
         self._robot, self._stopwatch, self._top_speeds = robot, Stopwatch(), top_speeds(robot)
         self._pair_joints = [
             np.concatenate([robot.legs[leg].chain.indices for leg in pair]) for pair in PAIRS
@@ -52,10 +53,12 @@ class Crawl:
 
     def halt(self) -> None:
         """Go to the stance at once. The supervisor makes that jump gentle."""
-        self._repertoire, self._heading = self._next_repertoire, HeadingHold()
+        self._repertoire = self._next_repertoire
+        self._heading, self._track = HeadingHold(), TrackHold()
         self._support, self._progress, self._waiting = LEFT, 0.0, False
         self._ramp = 0.0  # from 0, standing, to 1, stepping in full
-        self._command, self._blend = STILL, np.zeros(0)
+        self._asked = self._granted = self._command = STILL
+        self._blend = np.zeros(0)
         self._goals = self._robot.stand_positions
         self.gait = Gait(False, 0.0, LEFT, STILL, self._robot.stance.soles)
 
@@ -68,7 +71,10 @@ class Crawl:
         feet: Feet | None,
     ) -> Array:
         """Advance to `time` [s], and return a goal [rad] for every joint."""
-        dt, wanted = self._stopwatch.lap(time), self._feasible(limit_speed(command, self._limits))
+        dt, wanted = self._stopwatch.lap(time), limit_speed(command, self._limits)
+        if wanted != self._asked:
+            self._asked, self._granted = wanted, self._feasible(wanted)
+        wanted = self._granted
         rising = wanted != STILL or self._command != STILL
         self._ramp = min(self._ramp + (dt if rising else -dt) / self._config.ramp_time, 1.0)
         if self._ramp <= 0.0:
@@ -77,7 +83,8 @@ class Crawl:
         level = ease(self._ramp)
         # A foot that barely rises must not go far.
         self._command = limit_acceleration(self._command, wanted, self._limits, dt * level**2)
-        shares = self._steered(dt, attitude)
+        motion = attitude and self._speedometer(time, positions, attitude, feet)
+        shares = self._steered(dt, attitude, motion)
         self._follow_mix(dt, shares if shares.any() else self._repertoire.shares(wanted))
         pace = _SLOWEST_PACE + (1.0 - _SLOWEST_PACE) * min(_effort(shares), 1.0)
         step_times = self._blend @ self._repertoire.step_times / pace
@@ -86,13 +93,13 @@ class Crawl:
         return self._place_feet(level * self._blend, strokes)
 
     def _feasible(self, command: Command) -> Command:
-        effort = _effort(self._repertoire.shares(command))
-        if effort <= 1.0:
-            return command
-        return self._repertoire.velocity(self._repertoire.shares(command) / effort)
+        """The limits may promise more than the patterns can do."""
+        effort = _effort(shares := self._repertoire.shares(command))
+        return command if effort <= 1.0 else self._repertoire.velocity(shares / effort)
 
-    def _steered(self, dt: float, attitude: Attitude | None) -> Array:
-        vx, vy, wz = self._command
+    def _steered(self, dt: float, attitude: Attitude | None, motion: Motion | None) -> Array:
+        vx, vy = self._track.steer(dt * self._config.drift_gain, self._command, motion)
+        wz = self._command.wz
         lag = self._heading.error(dt, wz * (not self._waiting), attitude)
         turn = wz + self._config.heading_gain * lag * self._ramp
         shares = self._repertoire.shares(Command(vx, vy, turn))

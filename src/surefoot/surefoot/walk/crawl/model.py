@@ -32,7 +32,9 @@ class Model:
         pattern, limbs = config.patterns[event], [leg.chain for leg in robot.legs]
         self.laps = laps_of(robot, event, pattern.waypoints)
         self._records: Records = np.zeros(LEGS, LAP)
-        self._records["speeds"] = [pattern.servo_speed * top_speeds(robot)[c.indices] for c in limbs]
+        self._records["speeds"] = [
+            pattern.servo_speed * top_speeds(robot)[c.indices] for c in limbs
+        ]
         self._records["near"] = config.near
         self._cycles: Records = np.zeros(1, CYCLE)
         self._cycles["R_level_trunk"] = robot.stance.R_level_trunk
