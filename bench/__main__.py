@@ -25,6 +25,7 @@ BENCHMARKS = (
     "kick",
     "lift",
     "crawl",
+    "point_feet",
     "go1",
     "graph",
     "bus",

@@ -28,17 +28,20 @@ imu: {frame: imu_link}
 
 stance: {crouch: 0.07, foot_spread: 0.07}
 
-# The plain gait, from which `surefoot crawl` starts.
+# The plain gait, from which `surefoot crawl` starts, as `surefoot init` measures it.
 walk:
   gait: crawl
   limits:
-    forward: 0.245
-    backward: 0.245
-    sideways: 0.245
-    turn: 1.44
-    forward_acceleration: 0.4
-    sideways_acceleration: 0.4
-    turn_acceleration: 2.4
+    forward: 0.247
+    backward: 0.247
+    sideways: 0.23
+    turn: 1.484
+    forward_acceleration: 0.412
+    sideways_acceleration: 0.383
+    turn_acceleration: 2.473
+  crawl:
+    sprint: {efficiency: &sprint [0.85, 0.89, 0.93, 1.0], reverse_efficiency: *sprint}
+    sidestep: {efficiency: &sidestep [0.82, 0.86, 0.89, 0.93], reverse_efficiency: *sidestep}
 
 # It has no IMU and no gauges. docs/hardware.md adds them.
 bus:

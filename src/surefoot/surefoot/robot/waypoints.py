@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 # The plain cycle: up, ahead, down, and back along the ground. Shares of half a stride, of the rise.
 _PLAIN = ((-0.6, 1.0), (0.8, 1.0), (1.0, 0.0), (0.0, 0.0), (-1.0, 0.0))
-_HALF_STRIDE, _RISE = 0.18, 0.12  # of the leg's length
-_UPRIGHT = 0.45  # of those; on legs that stand under it, a robot tips over in a long step
+_HALF_STRIDE, _RISE = 0.15, 0.1  # of the leg's length
+_UPRIGHT = 0.55  # of those; on legs that stand under it, a robot tips over in a long step
 _SHRINKING = (1.0, 0.7, 0.5, 0.3)  # for legs that have little room
 
 

@@ -17,7 +17,7 @@ from surefoot.walk.crawl.model import top_speeds
 from surefoot.walk.crawl.repertoire import Repertoire
 from surefoot.walk.limits import STILL, limit_acceleration, limit_speed
 
-_SLOWEST_PACE = 0.6  # of the cadence, near a standstill; tiny strokes get lost in the backlash
+_SLOWEST_PACE = 0.7  # of the cadence, near a standstill; tiny strokes get lost in the backlash
 _MOST_EFFORT = 1.1  # of a full stroke; the excess is for steering
 
 

@@ -14,7 +14,7 @@ def servo_angle(start: float, goal: float, speed: float, seconds: float) -> floa
 
 @kernel
 def time_lap(lap: Record) -> None:
-    """Find when a leg gets near each waypoint. It stops only at the last, to await its turn."""
+    """Find when a leg gets near each waypoint. It must get right to the last."""
     last = lap.count - 1
     for joint in range(3):
         lap.starts[0, joint] = lap.goals[last, joint]
@@ -61,8 +61,16 @@ def shake_hands(laps: Records, cycle: Record) -> float:
 
 
 @kernel
-def pose_leg(lap: Record, seconds: float, joints: Buffer, positions: Buffer) -> None:
-    """Write a leg's angles, this long after its lift-off."""
+def pose_leg(lap: Record, seconds: float, period: float, joints: Buffer, positions: Buffer) -> None:
+    """Write a leg's angles, this long after its lift-off.
+
+    A leg that would have to await its turn spreads that time over its stance. To stop and go would
+    make the feet skid.
+    """
+    landing = landing_time(lap)
+    if seconds > landing:
+        slowing = (lap.times[lap.count] - landing) / max(period - landing, 1e-9)
+        seconds = landing + slowing * (seconds - landing)
     k = 0
     while k < lap.count - 1 and seconds >= lap.times[k + 1]:
         k += 1

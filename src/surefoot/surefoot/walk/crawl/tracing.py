@@ -30,7 +30,8 @@ def trace_cycle(
     for row in range(ROWS):
         dt = cycle.step_times[min(row // SPANS, 1)] / SPANS
         for leg in range(LEGS):
-            pose_leg(laps[leg], _since_lift_off(cycle, leg, time), legs[leg].joints, positions)
+            seconds = _since_lift_off(cycle, leg, time)
+            pose_leg(laps[leg], seconds, cycle.period, legs[leg].joints, positions)
             if row < ROWS - 1:
                 swings = _since_lift_off(cycle, leg, time + dt / 2) < landing_time(laps[leg])
                 cycle.down[row, leg] = 0.0 if swings else 1.0
