@@ -1,4 +1,4 @@
-"""The bundled quadruped's odometry and obedience, over 30 s of random commands on 10 worn robots."""
+"""The bundled quadruped's odometry and obedience, under random commands on 10 worn robots."""
 
 import math
 import re

@@ -9,5 +9,10 @@ def robot():
 
 
 @pytest.fixture(scope="session")
+def crawler():
+    return load_robot("quadruped")
+
+
+@pytest.fixture(scope="session")
 def ikwalker(robot):
     return robot.with_gait("ikwalk")

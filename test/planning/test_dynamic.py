@@ -222,14 +222,11 @@ def test_the_servos_never_get_a_dynamic_plan(robot, shoved):
         pilot.follow_plan(shoved[1])
 
 
-def test_a_quadruped_stands_on_its_balls_and_only_the_planner_takes_it(dog):
+def test_a_quadruped_stands_on_its_balls(dog):
     feet = np.array([leg.chain.locate(dog.stand_positions)[:3, 3] for leg in dog.legs])
     assert np.abs(feet) == pytest.approx(np.tile((0.36, 0.21, 0.45), (4, 1)))
     assert (dog.leg_length, dog.stance.height) == pytest.approx((0.63, 0.48))
     assert np.sign(dog.stand_positions[2::3]).tolist() == [-1, -1, 1, 1]
-    for kind in (Simulator, Pilot):
-        with pytest.raises(SurefootError, match="only the planner"):
-            kind(dog)
 
 
 @pytest.mark.parametrize(

@@ -75,6 +75,14 @@ def test_a_command_writes_the_same_file_there(cluster, tmp_path):
     assert len({(tmp_path / name / "servo.yaml").read_text() for name in ("here", "there")}) == 1
 
 
+def test_a_gait_search_finds_the_same_gait_there(cluster, tmp_path):
+    short = "--event", "spin", "--generations", 1, "--polish", 1
+    for name, words in (("here", []), ("there", ["--scheduler", cluster[0]])):
+        done = surefoot("crawl", *short, "-o", tmp_path / name, *words, timeout=900)
+        assert done.returncode == 0, done.stderr
+    assert len({(tmp_path / name / "robot.yaml").read_text() for name in ("here", "there")}) == 1
+
+
 def test_a_jobs_error_arrives_as_itself(cluster):
     with Workers(scheduler=cluster[0]) as pool, pytest.raises(np.linalg.LinAlgError):
         pool.map(np.linalg.inv, [np.zeros((2, 2))])

@@ -109,10 +109,20 @@ def full_walk(warming):
     return Loop(warming).run(2, FORWARD).readings
 
 
-@pytest.mark.parametrize("effect", EFFECTS)
+@pytest.mark.parametrize("effect", sorted(set(EFFECTS) - {"imu", "gauges"}))
 def test_each_effect_can_be_switched_off(warming, full_walk, effect):
     readings = Loop(warming, without=[effect]).run(2, FORWARD).readings
     assert np.abs(readings.gyro - full_walk.gyro).max() > 1e-5
+
+
+@pytest.mark.parametrize("sensor", ["imu", "gauges"])
+def test_a_sensor_that_is_switched_off_reads_nan_and_the_rest_is_unchanged(robot, sensor):
+    whole, part = (
+        Simulator(robot, without=without).step(robot.stand_positions) for without in ("", sensor)
+    )
+    for name in ("positions", "gyro", "accel", "foot_forces"):
+        lost = name in (("gyro", "accel") if sensor == "imu" else ("foot_forces",))
+        np.testing.assert_equal(getattr(part, name), np.nan if lost else getattr(whole, name))
 
 
 def test_worn_robots_fill_the_ranges_of_the_manual(robot):

@@ -62,7 +62,8 @@ class WalkGeneratorNode(RobotNode):
     def health(self) -> Health:
         """Report the command and the reach margin."""
         margin = self._walker.walk.margin
-        return "A foot is out of reach. Crouch more, or lower the limits." if margin < 0 else "", {
+        stretched = "A foot is out of reach. Crouch more, or lower the limits." * (margin < 0)
+        return self._walker.walk.trouble or stretched, {
             "allowed by the supervisor": self._walker.mode == Mode.ACTIVE,
             "command": [round(value, 3) for value in self._walker.walk.gait.command],
             "reach margin": round(margin, 3),

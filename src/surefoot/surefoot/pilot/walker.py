@@ -67,8 +67,9 @@ class Walker:
 
     def configure(self, changes: dict[str, Any]) -> None:
         """See `Controller.configure_walk`."""
-        self.config = changed_walk(self._robot, self.config, changes)
-        self.walk.configure(self.config)
+        config = changed_walk(self._robot, self.config, changes)
+        self.walk.configure(config)  # which may refuse it, too
+        self.config = config
 
     def follow(self, first_foot: str, steps: ArrayLike) -> None:
         """See `Controller.follow_footsteps`."""

@@ -93,7 +93,10 @@ def _laps(robot: "Robot", waypoints: Mapping[str, Sequence[Waypoint]]) -> list[L
     for name in waypoints:
         if name not in names:
             raise InputError(f"there is no leg '{name}'. {suggest(name, names)}")
-    lists = [waypoints.get(name, ()) for name in names]
+    for name in names:
+        if name not in waypoints:
+            raise InputError(f"'{name}' is missing, so the gait would deadlock. List every leg.")
+    lists = [waypoints[name] for name in names]
     lift_offs = [_lift_off(names, lists, foot) for foot in range(len(names))]
     _check_heights(names, lists)
     laps = []

@@ -27,6 +27,8 @@ class IkWalk:
         margin: The legs' reach margin on the last tick; negative if a foot could not get there.
     """
 
+    trouble = ""  # nothing holds it up for long
+
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         self._next_config = robot.config.walk

@@ -35,6 +35,8 @@ class _Stage(Enum):
 class QuinticWalk:
     """Turns velocity commands or footsteps into joint goals. A zero command means "stand"."""
 
+    trouble = ""  # nothing holds it up for long
+
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         self._machine = machine = Machine(robot)

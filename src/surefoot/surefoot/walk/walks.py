@@ -21,6 +21,10 @@ class Walk(Protocol):
     def margin(self) -> float:
         """The legs' reach margin."""
 
+    @property
+    def trouble(self) -> str:
+        """What holds the walk up, or ""."""
+
     def configure(self, config: WalkConfig) -> None:
         """Take other settings."""
 

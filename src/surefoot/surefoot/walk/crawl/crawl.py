@@ -12,12 +12,13 @@ from surefoot.core.timing import Stopwatch
 from surefoot.geometry.splines import ease
 from surefoot.robot.robot import Robot
 from surefoot.robot.walk_config import WalkConfig
-from surefoot.walk.crawl.steering import HeadingHold, Speedometer, TrackHold
 from surefoot.walk.crawl.model import top_speeds
 from surefoot.walk.crawl.repertoire import Repertoire
+from surefoot.walk.crawl.steering import HeadingHold, Speedometer, TrackHold
 from surefoot.walk.limits import STILL, limit_acceleration, limit_speed
 
 _SLOWEST_PACE = 0.7  # of the cadence, near a standstill; tiny strokes get lost in the backlash
+_WORTH_A_WORD = 0.5  # [s] of waiting
 _MOST_EFFORT = 1.1  # of a full stroke; the excess is for steering
 
 
@@ -34,12 +35,15 @@ class Crawl:
     def __init__(self, robot: Robot, speedometer: Speedometer) -> None:
         self._speedometer = speedometer
         self._robot, self._stopwatch, self._top_speeds = robot, Stopwatch(), top_speeds(robot)
-        self._pair_joints = [
-            np.concatenate([robot.legs[leg].chain.indices for leg in pair]) for pair in PAIRS
-        ]
         self.margin = 1.0
         self.configure(robot.config.walk)
         self.halt()
+
+    @property
+    def trouble(self) -> str:
+        """See `Walk`."""
+        words = f"The other legs wait for '{self._late}' to land. Is it blocked, or overloaded?"
+        return words if self._waited > _WORTH_A_WORD else ""
 
     def configure(self, config: WalkConfig) -> None:
         """Take other settings. Patterns change once the robot has stood, as the feet would jump."""
@@ -55,7 +59,8 @@ class Crawl:
         """Go to the stance at once. The supervisor makes that jump gentle."""
         self._repertoire = self._next_repertoire
         self._heading, self._track = HeadingHold(), TrackHold()
-        self._support, self._progress, self._waiting = LEFT, 0.0, False
+        self._support, self._progress = LEFT, 0.0
+        self._late, self._waited = "", 0.0  # the leg that the others wait for, and for how long [s]
         self._ramp = 0.0  # from 0, standing, to 1, stepping in full
         self._asked = self._granted = self._command = STILL
         self._blend = np.zeros(0)
@@ -88,7 +93,7 @@ class Crawl:
         self._follow_mix(dt, shares if shares.any() else self._repertoire.shares(wanted))
         pace = _SLOWEST_PACE + (1.0 - _SLOWEST_PACE) * min(_effort(shares), 1.0)
         step_times = self._blend @ self._repertoire.step_times / pace
-        self._advance(dt / step_times[self._support], positions)
+        self._advance(dt, step_times[self._support], positions)
         strokes = shares * step_times.sum() / self._repertoire.step_times.sum(axis=1)
         return self._place_feet(level * self._blend, strokes)
 
@@ -100,7 +105,7 @@ class Crawl:
     def _steered(self, dt: float, attitude: Attitude | None, motion: Motion | None) -> Array:
         vx, vy = self._track.steer(dt * self._config.drift_gain, self._command, motion)
         wz = self._command.wz
-        lag = self._heading.error(dt, wz * (not self._waiting), attitude)
+        lag = self._heading.error(dt, wz * (not self._late), attitude)
         turn = wz + self._config.heading_gain * lag * self._ramp
         shares = self._repertoire.shares(Command(vx, vy, turn))
         return np.asarray(shares / max(_effort(shares) / _MOST_EFFORT, 1.0))
@@ -111,20 +116,23 @@ class Crawl:
             blend = self._blend if len(self._blend) else shares / total
             self._blend = blend + (shares / total - blend) * min(dt / self._config.ramp_time, 1.0)
 
-    def _advance(self, progress: float, positions: Array) -> None:
-        self._progress += progress
-        self._waiting = self._progress >= 1.0 and self._is_late(1 - self._support, positions)
-        if self._waiting:
+    def _advance(self, dt: float, step_time: float, positions: Array) -> None:
+        self._progress += dt / step_time
+        self._late = self._late_leg(positions) if self._progress >= 1.0 else ""
+        self._waited = self._waited + dt if self._late else 0.0
+        if self._late:
             self._progress = 1.0
         elif self._progress >= 1.0:
             self._support, self._progress = 1 - self._support, self._progress % 1.0
 
-    def _is_late(self, pair: int, positions: Array) -> bool:
+    def _late_leg(self, positions: Array) -> str:
         """The handshake, by the encoders. One that says nothing holds nobody up."""
-        joints = self._pair_joints[pair]
-        speeds = self._top_speeds[joints] * (self._blend @ self._repertoire.servo_speeds)
-        allowed = speeds * self._config.most_lag + self._config.near
-        return bool((np.abs(self._goals[joints] - positions[joints]) > allowed).any())
+        speeds = self._top_speeds * (self._blend @ self._repertoire.servo_speeds)
+        behind = (
+            np.abs(self._goals - positions) > speeds * self._config.most_lag + self._config.near
+        )
+        landing = (self._robot.legs[foot] for foot in PAIRS[1 - self._support])
+        return next((leg.name for leg in landing if behind[leg.chain.indices].any()), "")
 
     def _place_feet(self, carriages: Array, strokes: Array) -> Array:
         robot, goals = self._robot, self._robot.stand_positions.copy()
