@@ -15,6 +15,7 @@ _CARDINALS = np.vstack([np.eye(3), -np.eye(3)])
 _DOWN = _CARDINALS[5]
 _ASKEW = 0.3  # sine of the least angle to an axis at which turning about it matters
 _YAWS = 0.7  # the cosine of 45 degrees
+_ABOUT_OUTWARD = 0.4  # [rad]
 _ARM_LEVER, _ARM_HANGS = 0.2, 0.25  # share of its length; [rad]
 
 
@@ -64,6 +65,7 @@ def straighten_short_leg(tree: Tree, leg: Limb, foot: Array, positions: Array) -
         [angle, *_] = _angles_to(joint, axis, reach, [unit(anatomy.origins[hip] * (1, 1, 0))]) or [
             0.0
         ]
+        angle = angle if abs(angle) > _ABOUT_OUTWARD else 0.0  # the maker knows best
         third = (joint.upper - joint.lower) / 3
         if 0.0 < third < math.inf:
             angle = min(max(angle, joint.lower + third), joint.upper - third)

@@ -37,7 +37,7 @@ def crawl(
     optimiser: Annotated[str, Option(help="genetic or cma, in the kinematic model.")] = "genetic",
     population: Annotated[int, Option(min=4, max=10_000, help="Of that search.")] = 90,
     generations: Annotated[int, Option(min=0, max=100_000, help="Of that search.")] = 200,
-    polish: Annotated[int, Option(min=0, help="Generations in the dynamics, afterward.")] = 40,
+    polish: Annotated[int, Option(min=0, help="Generations in the dynamics, afterward.")] = 70,
     workers: WorkersOption = 0,
     scheduler: SchedulerOption = "",
     seed: SeedOption = 0,
