@@ -103,6 +103,7 @@ class Stance:
     Attributes:
         soles: Where each sole stands, seen from above.
         height: The trunk's origin above the ground, in [m].
+        size: That, or for a low and wide robot a little more than its feet's reach.
     """
 
     def __init__(self, legs: tuple[Leg, ...], config: StanceConfig) -> None:
@@ -117,6 +118,7 @@ class Stance:
         ys = straight[:, 1] - config.trunk_y + outward[:, 1] * config.foot_spread
         self.soles = tuple(Pose2(float(x), float(y)) for x, y in zip(xs, ys, strict=True))
         self.height = float(legs[0].ball_radius - straight[:, 2].max() - config.crouch)
+        self.size = max(self.height, 1.3 * float(np.hypot(xs, ys).max()))
 
     def place(self, positions: Array, foot: int, sole: Pose2, rise: float = 0.0) -> float:
         """Write the angles that hold a sole flat, `rise` [m] above the ground, to `positions`.

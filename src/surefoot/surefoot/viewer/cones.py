@@ -24,7 +24,7 @@ class Scale(NamedTuple):
 def scale_of(scene: Scene) -> Scale:
     """Return that of the first robot, or else of the heaviest object."""
     if scene.actors:
-        return Scale(scene.actors[0].robot.stance.height, GRAVITY * scene.actors[0].robot.mass)
+        return Scale(scene.actors[0].robot.stance.size, GRAVITY * scene.actors[0].robot.mass)
     mass = max((thing.tree.mass for thing in scene.things), default=0.0) or 1.0
     return Scale(0.15 * mass ** (1 / 3), GRAVITY * mass)
 

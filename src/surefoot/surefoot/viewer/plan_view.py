@@ -76,4 +76,4 @@ def show_plan(
     """Draw a stored plan on its terrain."""
     terrain = Terrain(read_triangles(mesh), str(mesh))
     PlanView(server, stage, terrain, robot.stance.height, solid=True).draw(plan_lines(robot, plan))
-    aim_camera(server, 1.3 * robot.stance.height, np.array([0.0, 0.0, plan.guide[:, 2].mean()]))
+    aim_camera(server, 1.3 * robot.stance.size, np.array([0.0, 0.0, plan.guide[:, 2].mean()]))

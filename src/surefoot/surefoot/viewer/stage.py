@@ -59,7 +59,7 @@ class Stage:
 
     def __init__(self, server: viser.ViserServer, scene: Scene) -> None:
         self._server, self._scene = server, scene
-        self._size = size = scene.robot.stance.height
+        self._size = size = scene.robot.stance.size
         aim_camera(server, size, np.zeros(3))
         self._world = server.scene.add_frame("/odom", show_axes=False)
         self.grid = add_grid(server, "/odom", size)
