@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from support.loop import Loop
-from support.quadrupeds import write_quadruped
 from support.robots import quadruped
-from surefoot import Pilot, Readings, Simulator, SurefootError, load_robot
+from surefoot import Pilot, Readings, Simulator, SurefootError
 from surefoot.core.records import GRAVITY, Command
 from surefoot.pilot.walker import Walker
 from surefoot.runs.course import Course, Stretch
@@ -81,13 +80,6 @@ def test_the_other_pair_waits_for_a_leg_that_does_not_land(crawler):
     assert set(supports[170:300]) == {0}
     assert set(supports[:100]) == set(supports[300:]) == {0, 1}
     assert not walk.trouble
-
-
-def test_waypoints_that_go_the_wrong_way_are_refused(crawler, tmp_path):
-    lap = [{"z": 0.02}, {"x": -0.02, "stance": True}, {"x": 0.02, "stance": True}]
-    crawl = {"sprint": {"waypoints": {leg.name: lap for leg in crawler.legs}}}
-    with pytest.raises(SurefootError, match="do not take the robot forward"):
-        Pilot(load_robot(write_quadruped(tmp_path, walk={"crawl": crawl})))
 
 
 def test_settings_change_once_it_has_stood_and_bad_ones_never(crawler):

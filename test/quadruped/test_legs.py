@@ -97,10 +97,27 @@ def test_it_stands_with_level_thighs_and_upright_shins(crawler):
 )
 def test_a_bad_gait_is_refused_by_leg_and_waypoint(crawler, tmp_path, changes, words):
     waypoints = {leg.name: LAP for leg in crawler.legs}
-    load_robot(write_quadruped(tmp_path, walk={"crawl": {"spin": {"waypoints": waypoints}}}))
-    path = write_quadruped(tmp_path, walk={"crawl": {"spin": {"waypoints": waypoints | changes}}})
-    with pytest.raises(SurefootError, match=f"robot.yaml: walk.crawl.spin.waypoints: .*{words}"):
+    load_robot(write_quadruped(tmp_path, walk={"crawl": {"sprint": {"waypoints": waypoints}}}))
+    path = write_quadruped(tmp_path, walk={"crawl": {"sprint": {"waypoints": waypoints | changes}}})
+    with pytest.raises(SurefootError, match=f"robot.yaml: walk.crawl.sprint.waypoints: .*{words}"):
         load_robot(path)
+
+
+@pytest.mark.parametrize(
+    ("event", "lap", "words"),
+    [
+        ("sprint", [UP, BEHIND, AHEAD], "forward: a step goes -40 mm forward"),
+        ("sprint", [UP, AHEAD], "two or more stance waypoints"),
+        ("sprint", [UP, AHEAD | {"y": 0.03}, BEHIND | {"y": -0.03}], "60 mm to the left"),
+        ("spin", LAP, "anticlockwise: a step goes 40 mm forward"),
+    ],
+)
+def test_a_cycle_that_goes_astray_is_refused_with_its_true_way(
+    crawler, tmp_path, event, lap, words
+):
+    crawl = {event: {"waypoints": {leg.name: lap for leg in crawler.legs}}}
+    with pytest.raises(SurefootError, match=words):
+        load_robot(write_quadruped(tmp_path, walk={"crawl": crawl}))
 
 
 def test_a_gait_or_a_foot_must_suit_the_legs(crawler, robot, tmp_path):

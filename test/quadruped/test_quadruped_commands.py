@@ -1,6 +1,10 @@
 """`surefoot init` on other makers' quadrupeds, and `surefoot crawl`."""
 
 import math
+import re
+import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -11,7 +15,14 @@ from support.robots import ROOT
 from surefoot import SurefootError, load_robot
 from surefoot.adoption.adopt import adopt
 from surefoot.adoption.description import Hints
+from surefoot.reports.crawl import crawl_page
+from surefoot.robot.crawl_config import PatternConfig
 from surefoot.robot.symmetry import FRONT_HIND, LEFT_RIGHT, twin_signs
+from surefoot.search.workers import Workers
+from surefoot.synthesis.crawl.breeding import Breeding
+from surefoot.synthesis.crawl.contest import Contest, Standing
+from surefoot.synthesis.crawl.entries import Entry
+from surefoot.synthesis.crawl.results import conclude
 
 PLACO = ROOT.parent / "shared/data/urdf/quadruped/robot.urdf"
 HINTS = Hints("XL430-W250", "XL430-W250", 12.0)
@@ -64,6 +75,55 @@ def test_what_cannot_crawl_is_explained(tmp_path, legs, hints, words):
         adopt(puppy_urdf(tmp_path, legs=legs), HINTS._replace(**hints), {})
 
 
+def test_a_knee_across_its_hip_is_named(tmp_path):
+    path = puppy_urdf(tmp_path)
+    path.write_text(
+        re.sub('(name="F?R?[LR]_calf" type.*?rpy=)"0 0 0"', r'\1"0 0 0.5"', path.read_text())
+    )
+    with pytest.raises(SurefootError, match="'FL_thigh' and 'FL_calf' are not parallel"):
+        adopt(path, HINTS, {})
+
+
+def test_a_gait_that_falls_neither_wins_nor_replaces_a_sound_one(tmp_path, monkeypatch):
+    robot, engines = adopt(puppy_urdf(tmp_path), HINTS, {}).robot, ["surefoot"]
+    lap = [{"x": -0.04, "z": 0.06}, {"x": 0.05, "z": 0.06}]
+    lap += [{"x": x, "y": y, "stance": True} for x, y in ((0.05, 0.04), (-0.05, 0.04))]
+    pattern = PatternConfig(servo_speed=0.3, waypoints={leg.name: lap for leg in robot.legs})
+    reckless = Entry("sprint", "reckless", pattern)
+    with Workers() as workers:
+        contest = Contest(robot, Breeding("sprint"), engines, workers)
+        contest.standings = [Standing(reckless, np.ones(1))]
+        monkeypatch.setattr(contest, "_rank", lambda *_: None)
+        assert contest.run_final().label == "the start"
+        monkeypatch.setattr(contest, "run_final", lambda: reckless)
+        result = conclude(robot, contest, engines, workers, 0)
+    assert result.faults
+    assert (result.walk, result.robot) == ({}, robot)
+    assert "the starting gait is kept" in crawl_page([result])
+
+
+def test_a_second_ctrl_c_quits_a_search(tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "surefoot",
+        "crawl",
+        "--generations",
+        "1",
+        "-o",
+        tmp_path / "out",
+    ]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as search:
+        assert "bred" in search.stdout.readline()
+        search.send_signal(signal.SIGINT)
+        assert any("again quits" in line for line in search.stderr)
+        search.send_signal(signal.SIGINT)
+        assert "Nothing was written" in search.stderr.read()
+    assert not (tmp_path / "out").exists()
+
+
 def travel(robot, *command):
     done = surefoot("walk", "--robot", robot, "--cmd", *command, "--wear", 25, "--engine", "mujoco")
     assert done.returncode == 0, done.stderr
@@ -79,7 +139,7 @@ def test_another_makers_robot_crawls_after_init(tmp_path, maker):
     )
     done = surefoot("init", urdf, "--servo", servo, "-o", tmp_path / "own")
     assert done.returncode == 0, done.stderr
-    assert "Check the guesses" not in done.stderr
+    assert "In simulation" not in done.stderr
     for vx in (0.12, -0.12):
         assert travel(tmp_path / "own", vx, 0, 0) == pytest.approx((9.1 * vx, 0, 0), abs=0.2)
 

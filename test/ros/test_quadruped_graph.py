@@ -9,6 +9,8 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 
 from support.graph import runner
+from support.quadrupeds import write_quadruped
+from surefoot_bringup.robot import ROBOT
 from surefoot_msgs.msg import Step
 
 GRAPH = "sim"
@@ -35,6 +37,16 @@ def drive_aslant(network, process, tolerance):
 
 def test_cmd_vel_drives_it_in_the_simulator(start, network):
     drive_aslant(network, start("robot:=quadruped", "wear:=26"), 0.06)
+
+
+@pytest.mark.parametrize("has_imu", [True, False])
+def test_torque_waits_for_the_filter_only_if_the_bus_has_an_imu(tmp_path, has_imu):
+    bus = {"imu": {"board": "bitbots", "id": 241}} if has_imu else {}
+    values = {argument.name: argument.default for argument in ROBOT.arguments}
+    values |= {"robot": str(write_quadruped(tmp_path, bus=bus)), "port": "virtual"}
+    [node] = [node for node in ROBOT.build(values).nodes if node.executable == "servo_bus"]
+    assert ("imu_filter" in node.parameters["wait_for"]) == has_imu
+    assert "supervisor" in node.parameters["wait_for"]
 
 
 def test_cmd_vel_drives_it_through_the_bus_with_no_imu_and_no_gauges(network):

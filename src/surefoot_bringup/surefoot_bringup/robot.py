@@ -45,7 +45,9 @@ def _build(values: dict[str, Any]) -> Plan:
         nodes, environment = [], {}
         claim_names(namespace)
     control = controller.controller_nodes(robot, values, simulated=False)
-    bus["wait_for"] = controller.awaited(control)
+    # The filter is not ready until an IMU has turned up, and the robot may have none.
+    fed = [node for node in control if robot.config.bus.imu or node.executable != "imu_filter"]
+    bus["wait_for"] = controller.awaited(fed)
     nodes += [NodeSpec("servo_bus", {"robot": str(robot.yaml_path)} | bus), *control]
     nodes += watching.watching_nodes(
         robot, values, "virtual" if values["port"] == "virtual" else "real"

@@ -76,7 +76,7 @@ class Anatomy:
             raise InputError(
                 f"no legs were found among its {len(self.tree.joints)} moving joints. Surefoot "
                 f"walks on two like legs of {_FEWEST_JOINTS} to 8 revolute joints, or on four like "
-                "legs of 3, under one trunk"
+                "legs of 3, under one trunk. If a spine joint parts those, make it fixed"
             )
         one, other = max(pairs, key=self._mass)
         end = self.knee(one) + 3

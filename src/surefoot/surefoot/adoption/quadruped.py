@@ -16,6 +16,7 @@ from surefoot.adoption.surfaces import Ball, Surfaces
 from surefoot.core.arrays import Array
 from surefoot.core.errors import InputError
 from surefoot.geometry.rotations import transform
+from surefoot.robot.three_joint_ik import PARALLEL
 
 _NAMES = ("left_front", "right_front", "left_hind", "right_hind")
 _FRONT_WORDS = re.compile(r"front|fore|(?<![a-z])(f[lr]|[lr]f)(?![a-z])", re.IGNORECASE)
@@ -36,6 +37,7 @@ class Quadruped(Description):
         if hints.sole or hints.ankle_height:
             raise InputError("it is a quadruped. Give --ball-radius, not --sole or --ankle-height")
         self._settle_mimics(Anatomy(document.tree).four_legs())
+        self._check_knees()
         straight = np.zeros(len(document.tree.joints))
         legs, surfaces = Anatomy(document.tree).four_legs(), Surfaces(document, folder, straight)
         balls = {leg[-1]: surfaces.ball(leg, hints.ball_radius) for leg in legs}
@@ -54,6 +56,16 @@ class Quadruped(Description):
             "walk": {"gait": "crawl"},
         }
         self._tell_of_boxes(Surfaces(document, folder, straight).add_boxes({}, ground))
+
+    def _check_knees(self) -> None:
+        anatomy = Anatomy(self._document.tree)
+        for _, thigh, shin in anatomy.four_legs():
+            if np.linalg.norm(np.cross(anatomy.axis(thigh), anatomy.axis(shin))) > PARALLEL:
+                hip, knee = (anatomy.tree.joints[body - 1].name for body in (thigh, shin))
+                raise InputError(
+                    f"the axes of '{hip}' and '{knee}' are not parallel. Surefoot crawls on legs "
+                    "whose last two are"
+                )
 
     def _take_bearings(self, legs: tuple[Limb, ...], balls: dict[int, Ball]) -> tuple[Limb, ...]:
         """Root the URDF between the hips, and return the legs in the order of robot.yaml."""
@@ -114,7 +126,7 @@ class Quadruped(Description):
         radius, source = round(feet[0].radius, 4), feet[0].source
         if source:
             self._guess(
-                f"The feet have no spheres, so {source} give their places. Their radius is "
+                f"The feet have no spheres, so they are placed by {source}. Their radius is "
                 f"{radius:g} m; if not, give --ball-radius."
             )
         rows = zip(_NAMES, legs, feet, strict=True)

@@ -59,7 +59,8 @@ def collect(
         while collection.count < walks and goes_on(collection.count):
             falls += not rehearse(sim, collection, Floor(*floor))
             if falls > 2 + collection.count:
-                raise SimulationError("The robot keeps falling. Run `surefoot tune` first.")
+                search = "crawl" if loaded.has_point_feet else "tune"
+                raise SimulationError(f"The robot keeps falling. Run `surefoot {search}` first.")
     print(f"{output} has {collection.count} of {walks} walks. {collection.next_step}")
 
 

@@ -89,7 +89,7 @@ def _search(
     from surefoot.synthesis.crawl.results import conclude
 
     contest, began = Contest(robot, breeding, engines, pool), time.monotonic()
-    with progress(breeding.event.capitalize(), 1.0) as goes_on:
+    with progress(breeding.event.capitalize(), 1.0, slow_finish=True) as goes_on:
         contest.breed()
         print(
             f"{breeding.event.capitalize()}: bred {len(contest.lineages)} lineages of "
@@ -112,7 +112,7 @@ def _save(robot: "Robot", results: list["Result"], folder: Path) -> None:
     from surefoot.robot.editing import write_changes
 
     walk: dict[str, Any] = {
-        section: {key: value for one in results for key, value in one.walk[section].items()}
+        section: {key: value for one in results for key, value in one.walk.get(section, {}).items()}
         for section in ("limits", "crawl")
     }
     path, report = write_changes(robot.yaml_path, {"walk": walk}, folder), folder / "report.html"
@@ -120,8 +120,11 @@ def _save(robot: "Robot", results: list["Result"], folder: Path) -> None:
         file.write(crawl_page(results))
     print(f"{METHOD}\nWrote {path} and {report}")
     if faults := [f"in the {one.event} {fault}" for one in results for fault in one.faults]:
-        raise SimulationError(
-            f"On some robots, {'; '.join(faults)}. Check the servos and the stance in robot.yaml, "
-            "or search on with more --polish."
+        kept = " and ".join(one.event for one in results if not one.walk)
+        remedy = (
+            f"The old {kept} is kept. Search again, with more --polish or another --seed."
+            if kept
+            else "The old gait did no better. Check the servos and the stance in robot.yaml."
         )
+        raise SimulationError(f"On some robots, {'; '.join(faults)}. {remedy}")
     print(f"Next: surefoot walk --robot {shlex.quote(str(path))}")

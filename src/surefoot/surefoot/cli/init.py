@@ -85,10 +85,12 @@ def _try_crawling(adoption: "Adoption", output: Path) -> None:
     robot, rating = gauged(adoption.robot)
     path = adoption._replace(robot=robot).save(output)
     print(f"Wrote {path}")
-    print(f"Flat out, {len(rating.runs)} simulated robots crawled at {rating.speed:.3f} m/s.")
-    for fault in faults_of([rating]):
-        print(f"Warning: {fault}. Check the guesses and --servo.", file=sys.stderr)
-    print(f"Next: surefoot crawl --robot {path} -o DIR")
+    if faults := faults_of([rating]):
+        remedy = "The servos may be too weak; else check the guesses."
+        print(f"Warning: In simulation, {', and '.join(faults)}. {remedy}", file=sys.stderr)
+    else:
+        print(f"Flat out, {len(rating.runs)} simulated robots crawled at {rating.speed:.3f} m/s.")
+        print(f"Next: surefoot crawl --robot {path} -o DIR")
 
 
 def _try_walking(adoption: "Adoption", output: Path) -> None:

@@ -1,25 +1,35 @@
 """What a long job shows, and how it ends when it is told to."""
 
+import os
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from surefoot.core.errors import SurefootError
+
 
 @contextmanager
-def progress(label: str, total: float) -> Iterator[Callable[[float], bool]]:
+def progress(
+    label: str, total: float, slow_finish: bool = False
+) -> Iterator[Callable[[float], bool]]:
     """Show a bar on a terminal. Yield a function that takes how much is done.
 
     After SIGINT or SIGTERM that function returns False, and the job should finish up. So a signal
-    never cuts a write in half.
+    never cuts a write in half. With a `slow_finish`, which must write nothing, a second one quits.
     """
     from rich.console import Console
     from rich.progress import Progress
 
     received: list[int] = []
-    earlier = {
-        number: signal.signal(number, lambda number, _: received.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
+
+    def receive(number: int, _: object) -> None:
+        if slow_finish and received:
+            raise SurefootError("Interrupted. Nothing was written.")
+        if slow_finish:
+            os.write(2, b"\nChecking the best so far. Ctrl-C again quits without it.\n")
+        received.append(number)
+
+    earlier = {number: signal.signal(number, receive) for number in (signal.SIGINT, signal.SIGTERM)}
     console = Console(stderr=True)
     try:
         with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:

@@ -69,7 +69,8 @@ def walk(
         print(f"Recorded {output}")
     if travel.fell_at is not None:
         remedy = "Switch fewer effects off" if without else "Walk more slowly"
-        raise SimulationError(f"The robot fell. {remedy}, or run `surefoot tune`.")
+        search = "crawl" if loaded.has_point_feet else "tune"
+        raise SimulationError(f"The robot fell. {remedy}, or run `surefoot {search}`.")
 
 
 def _script(

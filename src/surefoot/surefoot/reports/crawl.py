@@ -7,6 +7,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.reports.page import document, heading, paragraph, plot, table
+from surefoot.synthesis.crawl.contest import Contest
 from surefoot.synthesis.crawl.rating import SECONDS, WEARS
 from surefoot.synthesis.crawl.results import Result
 from surefoot.walk.crawl.model import Model
@@ -48,15 +49,10 @@ def _section(result: Result) -> Iterator[str]:
     contest, unit = result.contest, unit_of(result.event)
     yield heading(result.event.capitalize())
     yield from (paragraph(f"In some runs {fault}.", "note") for fault in result.faults)
+    verdict = f"Found: {result.winner}." if result.walk else "So the starting gait is kept."
+    yield paragraph(verdict)
     yield table(*figures(result))
-    yield paragraph(
-        "Each generation's best score in the kinematic model, and the population's median."
-    )
-    for name in ("best", "median"):
-        lines = [
-            _line(f"clearance {c:g}", getattr(one, name)) for c, one in contest.lineages.items()
-        ]
-        yield plot(lines, "generation", f"{name} score [{unit}]", _HALF_WIDTH)
+    yield from _breeding(contest, unit)
     if contest.polishing:
         yield paragraph("Polishing in the dynamics, with another worn robot in each generation.")
         yield plot([_line("median", np.array(contest.polishing))], "generation", f"merit [{unit}]")
@@ -68,8 +64,21 @@ def _section(result: Result) -> Iterator[str]:
         for entry, merits in contest.standings
     ]
     yield table(("gait", "servo_speed", "mean merit", "least merit"), rows)
-    yield paragraph("The winner's feet, from above and over a cycle.")
+    yield paragraph("The feet's paths, from above and over a cycle.")
     yield from _feet(result)
+
+
+def _breeding(contest: Contest, unit: str) -> Iterator[str]:
+    if not any(len(lineage.best) for lineage in contest.lineages.values()):
+        return
+    yield paragraph(
+        "Each generation's best score in the kinematic model, and the population's median."
+    )
+    for name in ("best", "median"):
+        lines = [
+            _line(f"clearance {c:g}", getattr(one, name)) for c, one in contest.lineages.items()
+        ]
+        yield plot(lines, "generation", f"{name} score [{unit}]", _HALF_WIDTH)
 
 
 def _line(name: str, values: Array) -> tuple[str, Array, Array]:

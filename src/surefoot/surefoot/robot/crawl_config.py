@@ -8,6 +8,7 @@ from surefoot.files.settings import Settings
 from surefoot.robot.quantities import Offset, number
 
 EVENTS = ("sprint", "sidestep", "spin")  # in the order of a command's axes
+WAYS = ("forward", "to the left", "anticlockwise")
 MOST_WAYPOINTS = 16
 LEAST_EFFICIENCY, MOST_EFFICIENCY = 0.1, 3.0
 
@@ -41,7 +42,7 @@ class CrawlConfig(Settings):
     sprint: PatternConfig = PatternConfig()
     sidestep: PatternConfig = PatternConfig()
     spin: PatternConfig = PatternConfig()
-    near: float = number(0.05, 0.0, 0.3, "How close to a waypoint a leg heads for the next [rad]")
+    near: float = number(0.05, 0.0, 0.15, "How close to a waypoint a leg heads for the next [rad]")
     most_lag: float = number(0.15, 0.02, 2.0, "Of a landing leg, before the others wait [s]")
     ramp_time: float = number(0.3, 0.05, 5.0, "From standing to stepping [s]")
     heading_gain: float = number(3.0, 0.0, 10.0, "Turn per error of heading, with an IMU [1/s]")

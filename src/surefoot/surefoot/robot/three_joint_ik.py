@@ -10,7 +10,7 @@ from surefoot.core.errors import InputError
 from surefoot.robot.chain import Chain
 from surefoot.robot.leg_ik import LegSolution
 
-_PARALLEL = 5e-3  # [rad]; URDFs round pi / 2
+PARALLEL = 5e-3  # [rad]; URDFs round pi / 2
 _LEAST_SKEW = 0.5  # sine of the angle between the swivel and the hinges
 
 
@@ -34,7 +34,7 @@ class ThreeJointSolver:
             raise InputError(f"it needs 3 revolute joints, but has {len(chain.joints)} joints")
         (root, hip, knee), (swivel, hinge, last) = chain.axes(straight)
         foot, sideways = chain.locate(straight)[:3, 3], np.cross(swivel, hinge)
-        if np.linalg.norm(np.cross(hinge, last)) > _PARALLEL:
+        if np.linalg.norm(np.cross(hinge, last)) > PARALLEL:
             raise InputError("its last two joints must be parallel")
         if np.linalg.norm(sideways) < _LEAST_SKEW:
             raise InputError("its first joint must lie across the other two")

@@ -10,7 +10,7 @@ from surefoot.core.arrays import Array
 from surefoot.core.errors import InputError, suggest
 from surefoot.core.records import PAIRS, Pose2
 from surefoot.geometry.planar import compose
-from surefoot.robot.crawl_config import EVENTS, MOST_WAYPOINTS, CrawlConfig, Waypoint
+from surefoot.robot.crawl_config import EVENTS, MOST_WAYPOINTS, WAYS, CrawlConfig, Waypoint
 from surefoot.robot.three_joint_ik import ThreeJointSolver
 
 if TYPE_CHECKING:
@@ -46,7 +46,11 @@ def laps_of(robot: "Robot", event: str, waypoints: Mapping[str, Sequence[Waypoin
                 "which the last two are parallel."
             )
     try:
-        return _laps(robot, waypoints) if waypoints else _plain_laps(robot, event)
+        if not waypoints:
+            return _plain_laps(robot, event)
+        laps = _laps(robot, waypoints)
+        _check_direction(robot, event, waypoints)
+        return laps
     except InputError as error:
         raise InputError(f"crawl.{event}.waypoints: {error}") from None
 
@@ -141,6 +145,28 @@ def _check_heights(names: list[str], lists: list[Sequence[Waypoint]]) -> None:
                     f"waypoint {row + 1} of '{name}' swings under the stance feet. Raise its z "
                     f"above {ground:g} m."
                 )
+
+
+def _check_direction(
+    robot: "Robot", event: str, waypoints: Mapping[str, Sequence[Waypoint]]
+) -> None:
+    """The stance feet must push the robot along the event's axis, more than along the others."""
+    pushes, middle = [], np.mean(robot.stance.soles, axis=0)
+    for leg, home in zip(robot.legs, robot.stance.soles, strict=True):
+        own = waypoints[leg.name]
+        [last], count = _stance_ends(own), sum(point.stance for point in own)
+        landing, (x, y, _) = own[last + 1 - count], home - middle
+        dx, dy = landing.x - own[last].x, landing.y - own[last].y
+        pushes.append((dx, dy, (x * dy - y * dx) / np.hypot(x, y)))
+    push, axis = np.mean(pushes, axis=0), EVENTS.index(event)
+    if not push[axis] > np.abs(np.delete(push, axis)).max():
+        strokes = ", ".join(
+            f"{1e3 * mm + 0.0:.0f} mm {way}" for mm, way in zip(push, WAYS, strict=True)
+        )
+        raise InputError(
+            f"they do not take the robot {WAYS[axis]}: a step goes {strokes}. Give each leg two or "
+            "more stance waypoints, along which its foot pushes the other way."
+        )
 
 
 def _angles(robot: "Robot", foot: int, row: int, point: Waypoint) -> Array:

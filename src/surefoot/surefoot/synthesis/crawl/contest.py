@@ -12,14 +12,16 @@ from surefoot.robot.waypoints import laps_of
 from surefoot.search.evolution import Evolution
 from surefoot.search.workers import Workers
 from surefoot.synthesis.crawl.breeding import Breeding, Lineage, breed
-from surefoot.synthesis.crawl.entries import Entry, entry_of, merit_of, trials_for
+from surefoot.synthesis.crawl.entries import Entry, attempt, entry_of, merit_of, trials_for
 from surefoot.synthesis.crawl.polishing import Polish
+from surefoot.synthesis.crawl.rating import SECONDS, Rating, faults_of
 from surefoot.synthesis.trials import training_wear
 
 _CLEARANCES = (0.03, 0.05, 0.08, 0.11)  # one lineage for each, since only the dynamics can tell
 _PACES = (0.6, 0.8, 1.0)  # of the servos' top speed
 _HEAT, _FINAL = (4.0, 2), (6.0, 6)  # seconds, and worn robots
-_FINALISTS = 5
+_FINALISTS, _ENDURING = 5, 4  # entries, and worn robots in each engine
+_ROCKING = 0.4  # [rad] of tilt, beyond which a fall is only a matter of time
 
 
 class Standing(NamedTuple):
@@ -95,10 +97,24 @@ class Contest:
         self.polishing = [-cost for cost in evolution.costs]
 
     def run_final(self) -> Entry:
-        """Return the winner on new worn robots, in all engines."""
+        """Return the best on new worn robots and in all engines, of those that last."""
         others = [entry for entry in self._finalists if entry != self._present]
         self._rank([self._present, *others], self._engines, *_FINAL)
-        return self.standings[0].entry
+        entries = (standing.entry for standing in self.standings)
+        return next((entry for entry in entries if self._lasts(entry)), self._present)
+
+    def _lasts(self, entry: Entry) -> bool:
+        """A gait that does well for a few seconds may yet rock itself over."""
+        trials = [
+            trial
+            for engine in self._engines
+            for _ in range(_ENDURING)
+            for trial in trials_for(self._robot, entry, SECONDS, training_wear(self._rng), engine)
+        ]
+        runs = self._workers.map(attempt, repeat(self._robot), repeat(entry), trials)
+        ahead = [run for trial, run in zip(trials, runs, strict=True) if trial.speed > 0]
+        steady = max(run.wobble for run in ahead) < _ROCKING and not any(run.fell for run in runs)
+        return steady and not faults_of([Rating("", "", ahead)])
 
     def _rank(
         self, entries: list[Entry], engines: Sequence[str], seconds: float, robots: int

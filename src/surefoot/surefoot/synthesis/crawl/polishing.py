@@ -38,7 +38,7 @@ class Polish:
         return float(score["violation"]) / self._robot.leg_length
 
     def _genes(self, point: Array) -> Array:
-        return self._genome.start + _WIDTH * (point[:-1] - 0.5)
+        return np.asarray(self._genome.start + _WIDTH * (point[:-1] - 0.5))
 
     def exam(self, generation: int) -> "_Exam":
         """Return a new worn robot."""

@@ -17,8 +17,9 @@ class Result(NamedTuple):
     """A finished contest."""
 
     event: str
+    winner: str
     contest: Contest
-    walk: dict[str, Any]  # the changes to robot.yaml's
+    walk: dict[str, Any]  # the changes to robot.yaml's; none if they would do harm
     robot: Robot  # with those
     ratings: list[Rating]
 
@@ -46,4 +47,7 @@ def conclude(
         for engine in engines
         for gait, runner in ((START, robot), (FOUND, found))
     ]
-    return Result(winner.event, contest, walk, found, ratings)
+    result = Result(winner.event, winner.label, contest, walk, found, ratings)
+    if result.faults and not faults_of([rating for rating in ratings if rating.gait == START]):
+        return result._replace(walk={}, robot=robot)
+    return result

@@ -6,13 +6,12 @@ from surefoot.core.arrays import Array
 from surefoot.core.errors import InputError
 from surefoot.core.layout import Record
 from surefoot.core.records import Command
-from surefoot.robot.crawl_config import EVENTS, CrawlConfig
+from surefoot.robot.crawl_config import EVENTS, WAYS, CrawlConfig
 from surefoot.robot.robot import Robot
 from surefoot.robot.symmetry import opposite_laps
 from surefoot.walk.crawl.layout import ROWS, SPANS
 from surefoot.walk.crawl.model import Model
 
-_WAYS = "forward", "to the left", "anticlockwise"
 _SLOWEST = 1e-3  # [m/s] or [rad/s]
 _FAR = 1e4
 
@@ -78,8 +77,8 @@ def _both_ways(robot: Robot, config: CrawlConfig, event: str) -> tuple[Record, R
     ahead = model.cycle()
     if ahead["velocity"][axis] < _SLOWEST:
         raise InputError(
-            f"walk.crawl.{event}.waypoints: they do not take the robot {_WAYS[axis]}. List them "
-            "so that the stance feet push the other way."
+            f"walk.crawl.{event}.waypoints: they do not take the robot {WAYS[axis]}. Give the "
+            "stance feet a longer stroke."
         )
     if images := opposite_laps(robot, event, model.laps):
         model.take(images)
