@@ -23,11 +23,11 @@ def progress(
     received: list[int] = []
 
     def receive(number: int, _: object) -> None:
-        if slow_finish and received:
+        received.append(number)
+        if slow_finish and len(received) > 1:
             raise SurefootError("Interrupted. Nothing was written.")
         if slow_finish:
             os.write(2, b"\nChecking the best so far. Ctrl-C again quits without it.\n")
-        received.append(number)
 
     earlier = {number: signal.signal(number, receive) for number in (signal.SIGINT, signal.SIGTERM)}
     console = Console(stderr=True)
