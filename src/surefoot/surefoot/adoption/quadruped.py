@@ -16,6 +16,7 @@ from surefoot.adoption.surfaces import Ball, Surfaces
 from surefoot.core.arrays import Array
 from surefoot.core.errors import InputError
 from surefoot.geometry.rotations import transform
+from surefoot.robot.legs import YAWS
 from surefoot.robot.three_joint_ik import PARALLEL
 
 _NAMES = ("left_front", "right_front", "left_hind", "right_hind")
@@ -174,7 +175,7 @@ def _up(hips: Array, above_feet: Array) -> Array:
 
 def _stances(hanging: Anatomy, leg: Limb, foot: Array) -> list[dict[str, float]]:
     hip, knee = hanging.origins[leg[1:], 2].tolist()
-    if abs(hanging.axis(leg[0])[2]) < 0.7:
+    if abs(hanging.axis(leg[0])[2]) < YAWS:
         return [{"crouch": round(share * (hip - float(foot[2])), 4)} for share in _CROUCHES]
     thigh = hip - knee
     return [

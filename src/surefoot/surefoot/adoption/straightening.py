@@ -9,12 +9,12 @@ from surefoot.adoption.anatomy import Anatomy, Limb, unit
 from surefoot.core.arrays import Array
 from surefoot.geometry.rotations import matrix_from_rotvec, transform
 from surefoot.robot.hull import probes_of
+from surefoot.robot.legs import YAWS
 from surefoot.robot.tree import Body, Joint, Tree
 
 _CARDINALS = np.vstack([np.eye(3), -np.eye(3)])
 _DOWN = _CARDINALS[5]
 _ASKEW = 0.3  # sine of the least angle to an axis at which turning about it matters
-_YAWS = 0.7  # the cosine of 45 degrees
 _ABOUT_OUTWARD = 0.4  # [rad]
 _ARM_LEVER, _ARM_HANGS = 0.2, 0.25  # share of its length; [rad]
 
@@ -58,7 +58,7 @@ def straighten_short_leg(tree: Tree, leg: Limb, foot: Array, positions: Array) -
     hip, *hinges = leg
     anatomy, joint = Anatomy(tree, positions), tree.joints[hip - 1]
     axis, ends = anatomy.axis(hip), [tree.joints[leg[-1] - 1].T_parent_joint[:3, 3], foot]
-    if abs(axis[2]) > _YAWS:
+    if abs(axis[2]) > YAWS:
         across = np.cross(anatomy.axis(hinges[0]), axis)
         reach = anatomy.origins[hinges].sum(axis=0) - 2 * anatomy.origins[hip]
         reach = across * np.sign(across @ (reach + 1e-3 * anatomy.origins[hip]))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from surefoot.robot.numeric_ik import NumericLegSolver
 
 _UP = frozen((0.0, 0.0, 1.0))
-_UPRIGHT = 0.7  # the cosine of 45 degrees
+YAWS = 0.7  # a hip whose axis has more than this along the vertical is a sprawled leg's
 
 
 class Leg:
@@ -47,7 +47,7 @@ class Leg:
         self.chain = Chain(tree, config.sole)
         self.T_trunk_straight_sole = self.chain.locate(straight)
         points, axes = self.chain.axes(straight)
-        self.sprawls = bool(self.ball_radius and len(axes) == 3 and abs(axes[0, 2]) > _UPRIGHT)
+        self.sprawls = bool(self.ball_radius and len(axes) == 3 and abs(axes[0, 2]) > YAWS)
         self.outward = self._reach(points[0], axes[1]) if self.sprawls else np.zeros(3)
         across = np.cross(_UP, self.outward if self.sprawls else (1.0, 0.0, 0.0))
         hinges = self.chain.hinges(straight, across)

@@ -83,6 +83,6 @@ def _both_ways(robot: Robot, config: CrawlConfig, event: str) -> tuple[Record, R
     if images := opposite_laps(robot, event, model.laps):
         model.take(images)
         return ahead, model.cycle()
-    back, feet = model.cycle(), ahead["feet"]
+    back, feet = ahead.copy(), ahead["feet"]
     back["feet"] = np.concatenate([feet[SPANS:0:-1], feet[: SPANS - 1 : -1]])
     return ahead, back
