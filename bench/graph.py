@@ -56,7 +56,7 @@ def _run(*arguments: str) -> _Run:
         Step, "steps", lambda step: steps.append((time.monotonic(), stamp_of(step) * 1e-9)), 10
     )
     started = time.monotonic()
-    command = [_START, "sim", "demo:=true", "viewer:=true", "viewer_open:=false", *arguments]
+    command = [_START, "sim", "demo:=true", "viewer:=true", "viewer_browser:=false", *arguments]
     graph = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
     def listen_until(simulated: float) -> float:

@@ -14,7 +14,7 @@ from surefoot.recording.bag import BagWriter, typestore
 from surefoot.recording.encoder import Encoder
 from surefoot.sim.choices import EFFECTS
 
-RIG = {"mass": MASS, "length": LENGTH, "kp": 16, "voltage": 12}
+RIG = {"mass": MASS, "length": LENGTH, "p_gain": 16, "voltage": 12}
 
 
 def test_a_known_servo_is_found_and_loads_into_a_robot(tmp_path):

@@ -55,7 +55,15 @@ def test_the_plain_sdk_can_use_the_virtual_bus(bus):
 
 
 def test_bus_virtual_serves_check_which_names_a_fault_and_fixes_it():
-    command = [sys.executable, "-m", "surefoot", "bus", "virtual", "--fault", "return_delay=0.0005"]
+    command = [
+        sys.executable,
+        "-m",
+        "surefoot",
+        "bus",
+        "virtual",
+        "--faults",
+        "return_delay=0.0005",
+    ]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             options = server.stdout.readline().split()
@@ -117,8 +125,8 @@ def test_a_port_in_use_is_left_alone(bus):
         ("zero --port gone", "Add `-o FOLDER`"),
         ("zero --port gone --joints left_kne", "Did you mean 'left_knee'"),
         ("gauges --port gone --weight 500", "in kilograms"),
-        ("virtual --fault silnt", "Did you mean 'silent'"),
-        ("virtual --fault corrupt=2", "from 0 to 1"),
+        ("virtual --faults silnt", "Did you mean 'silent'"),
+        ("virtual --faults corrupt=2", "from 0 to 1"),
     ],
 )
 def test_a_mistake_gets_one_line(tmp_path, words, complaint):

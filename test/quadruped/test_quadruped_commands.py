@@ -164,7 +164,7 @@ def test_a_short_search_doubles_the_sprint_and_keeps_the_rest(tmp_path):
     [
         (("crawl", "--robot", "sigmaban"), "Run `surefoot tune`"),
         (("crawl", "--event", "sprnt"), "Did you mean 'sprint'"),
-        (("crawl", "--optimiser", "ga"), "genetic, cma"),
+        (("crawl", "--optimiser", "ga"), "genetic, cmaes"),
         (("tune", "--robot", "quadruped"), "Run `surefoot crawl`"),
         (("soles", "--robot", "quadruped"), "this is for bipeds"),
     ],

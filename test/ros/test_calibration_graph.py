@@ -42,7 +42,7 @@ def test_the_collector_leads_through_walks_that_can_be_calibrated(network, tmp_p
     network.start(runner("sim", "wear:=2"))
     truth = network.listen(Odometry, "ground_truth")
     until_active(network)
-    command = node_command("collector", folder=tmp_path / "walks", walks=1, seconds=4)
+    command = node_command("collector", output=tmp_path / "walks", walks=1, seconds=4)
     collector = network.start(command, stdin=subprocess.PIPE, bufsize=0)
 
     def answer(prompt, line, times=1, pause=2.2):
@@ -94,7 +94,7 @@ def test_a_calibration_reaches_odom_and_the_prediction(network, start, robot, tm
 
 def test_it_looks_at_a_ball_and_walks_up_to_it(network, start, robot, tmp_path):
     write_policy(tmp_path / "policy.json", Policy(robot_task(robot), Gains()))
-    start("camera:=true", f"approach:={tmp_path}")
+    start("camera:=true", f"policy:={tmp_path}")
     truth = network.listen(Odometry, "ground_truth")
     arrived = network.listen(Bool, "approach/arrived", latched=True)
     ball = PointStamped(header=Header(frame_id="odom"), point=Point(x=0.7, y=0.4))

@@ -15,7 +15,8 @@ from support.browser import address, page_at
 from support.graph import node_command, runner
 from support.robots import quadruped
 from support.terrains import floor
-from surefoot.motion.plan_files import read_plan, write_terrain
+from surefoot.motion.plan_files import read_plan
+from surefoot.motion.terrain_files import write_terrain
 from surefoot.planning.courses import find_course
 from surefoot_msgs.action import PlanMotion
 from surefoot_msgs.msg import RobotState, Waypoint
@@ -92,7 +93,9 @@ def test_a_goal_is_planned_cancelled_on_the_stairs_and_reached(network, start, r
 
 def test_a_click_on_the_terrain_sends_the_robot_there(network):
     process = network.start(
-        runner("plan", "terrain:=gap", "viewer:=true", "viewer_open:=false", "real_time_factor:=5")
+        runner(
+            "plan", "terrain:=gap", "viewer:=true", "viewer_browser:=false", "real_time_factor:=5"
+        )
     )
     mode = network.listen(RobotState, "/robot_state", latched=True)
     goals, truth = (

@@ -129,7 +129,11 @@ def test_the_mouse_lifts_an_object_in_surefoot_simulate(network, tmp_path):
 
 def test_the_mouse_pulls_over_ros_until_its_page_closes(network, tmp_path):
     crate = cube("crate", side=0.2, position=[0.3, -0.3, 0.3], box=[0.2, 0.2, 0.6])
-    words = f"scene:={scene_file(tmp_path, objects=[crate])}", "viewer:=true", "viewer_open:=false"
+    words = (
+        f"scene:={scene_file(tmp_path, objects=[crate])}",
+        "viewer:=true",
+        "viewer_browser:=false",
+    )
     process = network.start(runner("sim", *words, "viewer_port:=18700"))
     states = network.listen(SceneState, "scene")
 

@@ -20,7 +20,13 @@ GRAPH = "sim"
 def test_make_run_walks_records_and_reports(network, tmp_path):
     bag = tmp_path / "it's a bag"
     process = network.start(
-        ["make", "run", "DURATION=20", f"BAG={bag}", "ARGS=viewer_open:=false recorder:=surefoot"],
+        [
+            "make",
+            "run",
+            "DURATION=20",
+            f"BAG={bag}",
+            "ARGS=viewer_browser:=false recorder:=surefoot",
+        ],
         cwd=ROOT,
     )
     assert process.wait() == 0

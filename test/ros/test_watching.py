@@ -23,7 +23,7 @@ TYPES = {
     "Path": "nav_msgs/msg/Path",
     "MarkerArray": "visualization_msgs/msg/MarkerArray",
 }
-VIEWER = "viewer:=true", "viewer_open:=false", "viewer_port:=18700"
+VIEWER = "viewer:=true", "viewer_browser:=false", "viewer_port:=18700"
 
 
 def test_everything_in_the_rviz_file_exists_with_its_type_and_qos(network):

@@ -19,7 +19,7 @@ ARGUMENTS = (
         "calibration", "", "A file from `surefoot calibrate`, or none. Default: robot.yaml's."
     ),
     Argument("camera", False, "Start camera_geometry: pixels to the ground, and look_at."),
-    Argument("approach", "", "Start ball_approach, with this policy."),
+    Argument("policy", "", "Start ball_approach, with this from `surefoot approach train`."),
     Argument("stamped_cmd_vel", False, "cmd_vel is a TwistStamped, not a Twist."),
 )
 
@@ -57,7 +57,7 @@ def controller_nodes(robot: Robot, values: dict[str, Any], simulated: bool) -> l
     """Return the estimators, the walk and the supervisor."""
     knows_robot = {"robot": str(robot.yaml_path)}
     return [
-        *([_approach_node(robot, values)] if values["approach"] else []),
+        *([_approach_node(robot, values)] if values["policy"] else []),
         NodeSpec(
             "walk_generator", knows_robot | {k: values[k] for k in ("gait", "stamped_cmd_vel")}
         ),
@@ -71,8 +71,8 @@ def _approach_node(robot: Robot, values: dict[str, Any]) -> NodeSpec:
     from surefoot.approach.task import warn_of_task
 
     if values["demo"]:
-        raise InputError("approach and demo would both drive the robot. Add demo:=false.")
-    path = user_path(values["approach"]).absolute()
+        raise InputError("policy and demo would both drive the robot. Add demo:=false.")
+    path = user_path(values["policy"]).absolute()
     warn_of_task(read_policy(path).task, robot.with_gait(values["gait"]))
     settings = {"policy": str(path), "stamped_cmd_vel": values["stamped_cmd_vel"]}
     return NodeSpec("ball_approach", {"robot": str(robot.yaml_path)} | settings)

@@ -58,7 +58,7 @@ class NodeSpec:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Lineup:
     """What to start."""
 
     nodes: list[NodeSpec]
@@ -70,12 +70,12 @@ class Plan:
 
 @dataclass(frozen=True)
 class Graph:
-    """A launch file's arguments, and the function from their values to a Plan."""
+    """A launch file's arguments, and the function from their values to a Lineup."""
 
     arguments: tuple[Argument, ...]
-    build: Callable[[dict[str, Any]], Plan]
+    build: Callable[[dict[str, Any]], Lineup]
 
-    def plan(self, given: Mapping[str, str]) -> Plan:
+    def lineup(self, given: Mapping[str, str]) -> Lineup:
         """Check the arguments as typed, and return what to start."""
         known = {argument.name: argument for argument in self.arguments}
         for name in given.keys() - known.keys():

@@ -10,7 +10,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from surefoot.core.errors import SurefootError
-from surefoot_bringup.graph import Graph, NodeSpec, Plan
+from surefoot_bringup.graph import Graph, Lineup, NodeSpec
 from surefoot_bringup.stand_ins import as_installed
 
 _CRASHES = (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGKILL)
@@ -21,8 +21,11 @@ def describe(graph: Graph) -> LaunchDescription:
 
     def start(context: LaunchContext) -> list[Action]:
         typed = context.launch_configurations
-        plan = graph.plan({argument.name: typed[argument.name] for argument in graph.arguments})
-        return [LogInfo(msg=plan.notice), *(_node(as_installed(spec), plan) for spec in plan.nodes)]
+        lineup = graph.lineup({argument.name: typed[argument.name] for argument in graph.arguments})
+        return [
+            LogInfo(msg=lineup.notice),
+            *(_node(as_installed(spec), lineup) for spec in lineup.nodes),
+        ]
 
     declarations = [
         DeclareLaunchArgument(a.name, default_value=a.default_text, description=a.meaning)
@@ -31,7 +34,7 @@ def describe(graph: Graph) -> LaunchDescription:
     return LaunchDescription([*declarations, OpaqueFunction(function=start)])
 
 
-def _node(spec: NodeSpec, plan: Plan) -> Action:
+def _node(spec: NodeSpec, lineup: Lineup) -> Action:
     def on_exit(event: Any, context: LaunchContext) -> list[Action]:
         if not (spec.essential or context.is_shutdown):
             return [LogInfo(msg=f"{spec.executable} has ended. The rest goes on.")]
@@ -42,7 +45,7 @@ def _node(spec: NodeSpec, plan: Plan) -> Action:
         return [] if context.is_shutdown else [Shutdown(reason=f"{spec.executable} has ended")]
 
     if not spec.package:
-        command, environment = [spec.executable, *spec.arguments], dict(plan.environment)
+        command, environment = [spec.executable, *spec.arguments], dict(lineup.environment)
         return ExecuteProcess(
             cmd=command, additional_env=environment, output="screen", on_exit=on_exit
         )
@@ -55,11 +58,11 @@ def _node(spec: NodeSpec, plan: Plan) -> Action:
         executable=spec.executable,
         name=spec.executable,
         # Relative, so that an including file's namespace applies too.
-        namespace=plan.namespace.strip("/") or None,
-        parameters=[typed, *([plan.params_file] if plan.params_file else [])],
+        namespace=lineup.namespace.strip("/") or None,
+        parameters=[typed, *([lineup.params_file] if lineup.params_file else [])],
         arguments=list(spec.arguments),
         remappings=list(spec.remappings.items()),
-        additional_env={**plan.environment, "SUREFOOT_LAUNCHER_PID": str(os.getpid())},
+        additional_env={**lineup.environment, "SUREFOOT_LAUNCHER_PID": str(os.getpid())},
         output="screen",
         on_exit=on_exit,
     )

@@ -5,12 +5,12 @@ from typing import Any
 
 from surefoot.core.errors import InputError
 from surefoot.files.text import user_path
-from surefoot.motion.plan_files import write_scene
+from surefoot.motion.terrain_files import write_scene
 from surefoot.planning.courses import find_course, load_terrain
 from surefoot.planning.ends import parse_pose
 from surefoot.planning.request import checked_friction
 from surefoot.robot.robot import load_robot, require_biped
-from surefoot_bringup.graph import Argument, Graph, NodeSpec, Plan, scratch_folder
+from surefoot_bringup.graph import Argument, Graph, Lineup, NodeSpec, scratch_folder
 from surefoot_bringup.params_file import checked_params_file
 from surefoot_bringup.robot import ROBOT
 from surefoot_bringup.sim import SIM
@@ -27,12 +27,12 @@ _PLANNER_ARGUMENTS = (
     Argument("plans", "", "A folder in which to keep the plans."),
 )
 _REAL = Argument("real", False, "Drive the robot on `port`, instead of a simulated one.")
-_LEFT_OUT = ("scene", "engine", "demo", "approach")
+_LEFT_OUT = ("scene", "engine", "demo", "policy")
 _SHARED = {a.name: a for a in (*SIM.arguments, *ROBOT.arguments) if a.name not in _LEFT_OUT}
 _SHARED |= {a.name: a for a in SIM.arguments if a.name in ("wear", "seed", "duration")}
 
 
-def _build(values: dict[str, Any]) -> Plan:
+def _build(values: dict[str, Any]) -> Lineup:
     robot, graph = require_biped(load_robot(values["robot"])), ROBOT if values["real"] else SIM
     own = {argument.name: argument.default for argument in graph.arguments}
     for name in _SHARED.keys() - own.keys():
@@ -50,16 +50,16 @@ def _build(values: dict[str, Any]) -> Plan:
     parse_pose(settings["goal"] or values["start"], "goal")
     if not values["real"]:
         own["scene"] = str(write_scene(scratch_folder(), robot, terrain.triangles, start, friction))
-    plan = graph.build(own)
+    lineup = graph.build(own)
     # A real robot must not drop its torque on the stairs because the planner has ended.
     planner = NodeSpec(
         "contact_planner", {"robot": str(robot.yaml_path)} | settings, essential=not values["real"]
     )
-    nodes = [*(_told_of(planner, node) for node in plan.nodes), planner]
+    nodes = [*(_told_of(planner, node) for node in lineup.nodes), planner]
     return replace(
-        plan,
+        lineup,
         nodes=nodes,
-        params_file=checked_params_file(values["params_file"], plan.namespace, nodes),
+        params_file=checked_params_file(values["params_file"], lineup.namespace, nodes),
     )
 
 

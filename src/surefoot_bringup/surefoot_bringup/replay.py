@@ -7,7 +7,7 @@ from surefoot.files.text import user_path
 from surefoot.robot.robot import load_robot
 from surefoot_bringup import controller, watching
 from surefoot_bringup.domain import simulation_environment
-from surefoot_bringup.graph import Argument, Graph, NodeSpec, Plan, scratch_folder
+from surefoot_bringup.graph import Argument, Graph, Lineup, NodeSpec, scratch_folder
 from surefoot_bringup.params_file import checked_params_file
 
 _ARGUMENTS = (
@@ -19,7 +19,7 @@ _ARGUMENTS = (
 )
 
 
-def _build(values: dict[str, Any]) -> Plan:
+def _build(values: dict[str, Any]) -> Lineup:
     from surefoot.recording.reader import BagReader
     from surefoot.recording.recorded_robot import check_joints, unpack_robot
 
@@ -34,8 +34,8 @@ def _build(values: dict[str, Any]) -> Plan:
     nodes = controller.estimator_nodes(robot, values, has_feet=True, sim_time=False)
     nodes += watching.watching_nodes(robot, values, body="recorded")
     settings = {
-        "bag": str(bag.path),
-        "bag_namespace": prefix,
+        "input": str(bag.path),
+        "input_namespace": prefix,
         "wait_for": controller.awaited(nodes),
     }
     nodes.append(NodeSpec("player", settings | {"rate": values["rate"], "loop": values["loop"]}))
@@ -43,8 +43,8 @@ def _build(values: dict[str, Any]) -> Plan:
     environment = simulation_environment(namespace)
     notice = f"Replaying on this host. To join: export ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}"
     params_file = checked_params_file(values["params_file"], namespace, nodes)
-    return Plan(nodes, namespace, params_file, environment, notice)
+    return Lineup(nodes, namespace, params_file, environment, notice)
 
 
-_SHARED = (a for a in controller.ARGUMENTS if a.name not in ("robot", "gait", "approach"))
+_SHARED = (a for a in controller.ARGUMENTS if a.name not in ("robot", "gait", "policy"))
 REPLAY = Graph((*_ARGUMENTS, *_SHARED, *watching.ARGUMENTS), _build)

@@ -7,7 +7,7 @@ from surefoot.core.errors import InputError
 from surefoot.robot.robot import Robot, load_robot
 from surefoot_bringup import controller, watching
 from surefoot_bringup.domain import claim_names, simulation_environment
-from surefoot_bringup.graph import Argument, Graph, NodeSpec, Plan, scratch_folder
+from surefoot_bringup.graph import Argument, Graph, Lineup, NodeSpec, scratch_folder
 from surefoot_bringup.params_file import checked_params_file
 
 _COMPILING = 300.0  # [s] that a first start of the simulator may take
@@ -27,7 +27,7 @@ _VIRTUAL_ARGUMENTS = (
 _DEMO = Argument("demo", False, "Virtual: walk a scripted tour, and print the travel at the end.")
 
 
-def _build(values: dict[str, Any]) -> Plan:
+def _build(values: dict[str, Any]) -> Lineup:
     robot = load_robot(values["robot"])
     namespace = controller.checked_namespace(values)
     bus = {"torque": values["torque"]}
@@ -53,7 +53,7 @@ def _build(values: dict[str, Any]) -> Plan:
         robot, values, "virtual" if values["port"] == "virtual" else "real"
     )
     params_file = checked_params_file(values["params_file"], namespace, nodes)
-    return Plan(nodes, namespace, params_file, environment, f"Driving {robot.name} on {where}")
+    return Lineup(nodes, namespace, params_file, environment, f"Driving {robot.name} on {where}")
 
 
 def _virtual(robot: Robot, values: dict[str, Any]) -> tuple[Robot, list[NodeSpec]]:

@@ -7,7 +7,7 @@ from surefoot.sim.choices import check_effects, check_engine
 from surefoot.sim.scenes.scene import Scene, check_bare, load_scene
 from surefoot_bringup import controller, watching
 from surefoot_bringup.domain import simulation_environment
-from surefoot_bringup.graph import Argument, Graph, NodeSpec, Plan
+from surefoot_bringup.graph import Argument, Graph, Lineup, NodeSpec
 from surefoot_bringup.params_file import checked_params_file
 
 _ROBOT = Argument("robot", "", "A robot.yaml or a bundled name. Default: the scene's, or sigmaban.")
@@ -35,7 +35,7 @@ def _cast(values: dict[str, Any]) -> tuple[Robot, dict[str, Any]]:
     return scene.actors[0].robot, values | {"scene": path, "wear": wear}
 
 
-def _build(values: dict[str, Any]) -> Plan:
+def _build(values: dict[str, Any]) -> Lineup:
     check_engine(values["engine"])
     check_effects(values["without"])
     robot, values = _cast(values)
@@ -52,7 +52,7 @@ def _build(values: dict[str, Any]) -> Plan:
     namespace = controller.checked_namespace(values)
     environment = simulation_environment(namespace)
     domain = environment["ROS_DOMAIN_ID"]
-    return Plan(
+    return Lineup(
         nodes=[simulator, *nodes],
         namespace=namespace,
         params_file=checked_params_file(values["params_file"], namespace, [simulator, *nodes]),

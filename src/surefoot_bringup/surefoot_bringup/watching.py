@@ -21,7 +21,7 @@ ARGUMENTS = (
     Argument("rviz", False, "Start rviz2, and the overlays."),
     Argument("overlays", False, "Publish the paths and markers, for an rviz elsewhere."),
     Argument("viewer", False, "Serve the browser view."),
-    Argument("viewer_open", True, "Open it in a browser, if there is a screen."),
+    Argument("viewer_browser", True, "Open it in a browser, if there is a screen."),
     Argument("viewer_host", "127.0.0.1", "The address that it is served on."),
     Argument("viewer_port", 8080, "Or the next that is free."),
 )
@@ -40,7 +40,7 @@ def watching_nodes(robot: Robot, values: dict[str, Any], body: str) -> list[Node
         time_source = {"use_sim_time": body == "simulated"}
         nodes.append(NodeSpec("rviz2", time_source, "rviz2", OWN_TF, arguments, essential=False))
     if values["viewer"]:
-        settings = {key: values[f"viewer_{key}"] for key in ("host", "port", "open")}
+        settings = {key: values[f"viewer_{key}"] for key in ("host", "port", "browser")}
         control = values["viewer_control"] if body == "real" else body != "recorded"
         settings |= {"control": control, "body": body, "stamped_cmd_vel": values["stamped_cmd_vel"]}
         nodes.append(NodeSpec("viewer", knows_robot | settings, essential=False))

@@ -24,9 +24,9 @@ class CollectorNode(RobotNode):
     def __init__(self) -> None:
         super().__init__("collector", topics.ODOM.name)
         self.spinner.yield_to_control(batch_period=0.01)
-        folder = self.setting("folder", "", "For the bags and ends.csv.")
+        folder = self.setting("output", "", "For the bags and ends.csv.")
         if not folder:
-            raise InputError("There is nowhere to record. Set the parameter 'folder'.")
+            raise InputError("There is nowhere to record. Set the parameter 'output'.")
         sides = (f"floor_{side}" for side in Floor._fields)
         floor = Floor(*(self.setting(side, 4.0, "Around the start mark, in m.") for side in sides))
         seconds, seed = (

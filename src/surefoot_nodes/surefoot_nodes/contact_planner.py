@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Point, PoseStamped
+from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient, ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
@@ -19,14 +19,19 @@ from surefoot.core.records import Mode
 from surefoot.files.outputs import free_name
 from surefoot.files.text import user_path
 from surefoot.motion.following import NOT_FOLLOWED
-from surefoot.motion.plan_files import write_terrain
 from surefoot.motion.plans import Plan
-from surefoot.planning.ends import checked_pose, on_top, parse_pose
+from surefoot.motion.terrain_files import write_terrain
+from surefoot.planning.ends import parse_pose
 from surefoot.planning.planner import Planner
 from surefoot.planning.watch import Listener
 from surefoot.planning.whereabouts import Whereabouts
 from surefoot.recording import topics
-from surefoot.recording.decoder import read_mode, read_motion, read_pose, read_vector, stamp_of
+from surefoot.recording.decoder import (
+    nanoseconds,
+    read_mode,
+    read_motion,
+    stamp_of,
+)
 from surefoot.recording.standard_messages import Message
 from surefoot.robot.links import Placement
 from surefoot_msgs.action import FollowPlan, PlanMotion
@@ -34,6 +39,7 @@ from surefoot_msgs.srv import Capture
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.plan_job import PlanJob
 from surefoot_nodes.support.plan_markers import PlanMarkers
+from surefoot_nodes.support.plan_requests import PlanRequests
 from surefoot_nodes.support.robot_node import RobotNode
 
 _PERIOD, _NICENESS = 0.1, 5  # [s]
@@ -74,6 +80,7 @@ class ContactPlannerNode(RobotNode):
         self._planner = Planner(self.robot, terrain, friction=friction, scale=scale)
         self._whereabouts = Whereabouts(self.robot, parse_pose(start, "start"))
         self._whereabouts.mode = Mode.ACTIVE if self._alone else Mode.STARTING
+        self._requests = PlanRequests(self._planner, self._whereabouts, self.encode)
         self._first_goal = parse_pose(goal, "goal") if goal else None
         self._scratch = tempfile.TemporaryDirectory(prefix="surefoot-")
         self._folder = user_path(plans or self._scratch.name).absolute()
@@ -100,11 +107,12 @@ class ContactPlannerNode(RobotNode):
             cancel_callback=self._cancel,
         )
         self.serve(Trigger, "plan/cancel", lambda _: self._job.cancel() if self._job else None)
-        self.serve(Capture, "capture", self._capture)
+        self.serve(Capture, "capture", self._requests.capture)
         if not self._alone:
             here = self._whereabouts
             self.listen(topics.ROBOT_STATE, lambda m: setattr(here, "mode", read_mode(m)))
             self.listen(topics.RESETS, lambda _: here.restart())
+            self.listen(topics.ODOM_RESETS, lambda m: here.move_origin(nanoseconds(m)))
             self.listen(topics.ODOM, self._on_odom, latest_only=True)
         self.listen(topics.GOAL_POSE, self._on_goal, reliable=True)
         self.listen(topics.INITIAL_POSE, self._on_initial_pose, reliable=True)
@@ -112,7 +120,7 @@ class ContactPlannerNode(RobotNode):
 
     def _on_odom(self, message: Message) -> None:
         self.count(stamp_of(message))
-        self._whereabouts.observe(read_motion(message))
+        self._whereabouts.observe(stamp_of(message), read_motion(message))
         self._begin_first()
 
     def _begin_first(self) -> None:
@@ -121,62 +129,16 @@ class ContactPlannerNode(RobotNode):
             self._begin(goal, self._executes)
 
     def _on_goal(self, message: Message) -> None:
-        self._begin(self._on_terrain(message, message.pose), self._executes)
+        self._begin(self._requests.place(message.header, message.pose), self._executes)
 
     def _on_initial_pose(self, message: Message) -> None:
-        self._whereabouts.place(self._on_terrain(message, message.pose.pose))
-
-    def _on_terrain(self, message: Message, pose: Message) -> Array:
-        """Return a pose in the map. One with z = 0, as from rviz, is on top of the terrain."""
-        found = checked_pose(
-            self._whereabouts.in_map(read_pose(pose), message.header.frame_id), "pose"
-        )
-        return found if pose.position.z else on_top(self._planner.terrain, found)
-
-    def _capture(self, call: Message) -> dict[str, Any]:
-        stance, velocity = self._whereabouts.start(), read_vector(call.velocity)
-        found = self._planner.capture(
-            stance, velocity, steps=call.steps, step_time=call.step_time or None
-        )
-        if found is None:
-            return {}
-        x, y, z = found.rest.tolist()
-        fields = {"capturable": True, "steps": found.steps, "rest": Point(x=x, y=y, z=z)}
-        if found.limb is None or found.T_world_sole is None:
-            return fields
-        step = {
-            "limb": self.robot.legs[found.limb].name,
-            "foothold": self.encode.pose(found.T_world_sole),
-        }
-        return fields | step
-
-    def _choices(self, request: Message) -> dict[str, Any]:
-        """Return a goal's options, as `Planner.plan` takes them."""
-        velocities = [
-            read_vector(each)[:2] for each in (request.start_velocity, request.goal_velocity)
-        ]
-        timed = np.any(velocities) or any(way.has_velocity for way in request.via)
-        if request.execute and self._alone:
-            raise InputError("With plan_only, there is no robot. Do not ask to execute.")
-        if request.execute and (request.dynamic or request.hands or timed):
-            raise InputError(NOT_FOLLOWED)
-        return {
-            "seed": request.seed,
-            "style": request.style or "smooth",
-            "dynamic": request.dynamic,
-            "hands": request.hands,
-            "start_velocity": velocities[0],
-            "goal_velocity": velocities[1],
-            "via": [
-                [
-                    *self._on_terrain(way.pose, way.pose.pose),
-                    *read_vector(way.velocity)[: 2 * way.has_velocity],
-                ]
-                for way in request.via
-            ],
-        }
+        self._whereabouts.place(self._requests.place(message.header, message.pose.pose))
 
     def _begin(self, goal: Array, executes: bool, **choices: Any) -> PlanJob:
+        if executes and self._alone:
+            raise InputError("With plan_only, there is no robot. Do not ask to execute.")
+        if executes and choices.get("dynamic"):
+            raise InputError(NOT_FOLLOWED)
         if self._job is not None:
             raise InputError("The planner is busy with another goal. Cancel that first.")
         start, limits = self._whereabouts.start(), {"time_limit": self._time_limit}
@@ -196,8 +158,8 @@ class ContactPlannerNode(RobotNode):
         request, over = handle.request, Future()
         try:
             with self.spinner.turn:
-                goal = self._on_terrain(request.goal, request.goal.pose)
-                job = self._begin(goal, request.execute, **self._choices(request))
+                goal = self._requests.place(request.goal.header, request.goal.pose)
+                job = self._begin(goal, request.execute, **self._requests.options(request))
                 self._asker = handle, over
         except SurefootError as error:
             handle.abort()

@@ -26,6 +26,7 @@ class OdometryEstimatorNode(RobotNode):
         wants_tf = self.setting("publish_tf", True, "Turn off if a localiser publishes odom's tf.")
         self.robot = self.with_calibration(self.with_gait())
         self._gait: Gait | None = None
+        self._begun = False
         self._odometers = odometers = Odometers(self.robot)
         self._measured = odometers.measured
         self._sources = {"IMU": False, "gauges": False}
@@ -45,6 +46,9 @@ class OdometryEstimatorNode(RobotNode):
         )
 
     def _tick(self, stamp: int, joints: Message, *followers: Message | None) -> None:
+        if not self._begun:  # others may know the frame of an estimator before this one
+            self._begun = True
+            self._publish_reset(self.encode.time(stamp))
         imu, feet_state, gait_state = followers
         attitude, feet = (
             imu and read_attitude(imu),

@@ -8,7 +8,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from surefoot.core.arrays import Array
 from surefoot.recording import topics
 from surefoot.viewer.cones import THICKNESS, contact_lines, scale_of
-from surefoot.viewer.scene import COLOURS, outlines, segments
+from surefoot.viewer.telemetry import COLOURS, outlines, segments
 from surefoot_nodes.support.scene_markers import SceneMarkers
 from surefoot_nodes.support.watching_node import WatchingNode
 
@@ -30,7 +30,7 @@ class OverlaysNode(WatchingNode):
 
     def draw(self) -> None:
         """Publish the contacts, and now and then the trails."""
-        contacts = self.scene.contacts()
+        contacts = self.telemetry.contacts()
         markers = [
             self._marker("forces", Marker.LINE_LIST, contacts.arrows, 0.025),
             self._marker("support", Marker.LINE_LIST, segments(contacts.polygon, True), 0.015),
@@ -40,9 +40,9 @@ class OverlaysNode(WatchingNode):
         if self._frames % _SCENE_EVERY == 0:
             markers += self._simulated()
         if self._frames % _TRAILS_EVERY == 0:
-            steps = outlines(self.scene.footsteps)
+            steps = outlines(self.telemetry.footsteps)
             markers.append(self._marker("footsteps", Marker.LINE_LIST, steps, 0.008))
-            for name, points in self.scene.paths.items():
+            for name, points in self.telemetry.paths.items():
                 places = [
                     self.encode.vector(p, "Point") for p in list(points)[:: 1 + len(points) // 300]
                 ]

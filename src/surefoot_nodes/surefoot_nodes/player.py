@@ -26,8 +26,8 @@ class PlayerNode(SurefootNode):
 
     def __init__(self) -> None:
         super().__init__("player", "the other nodes")
-        self._bag = BagReader(Path(self.setting("bag", "", "The rosbag2 to play.")))
-        namespace = self.setting("bag_namespace", "", "Of the robot, if the bag has several.")
+        self._bag = BagReader(Path(self.setting("input", "", "The rosbag2 to play.")))
+        namespace = self.setting("input_namespace", "", "Of the robot, if the bag has several.")
         self._rate = self.setting("rate", 1.0, "The top speed.", (0.001, 1000))
         self._loops = self.setting("loop", False, "Begin again at the end.")
         self._awaited = self.setting("wait_for", "", "Nodes to wait for, with commas between.")

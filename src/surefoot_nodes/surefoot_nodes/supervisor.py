@@ -37,6 +37,7 @@ class SupervisorNode(RobotNode):
         self._actions = MotionActions(self, self._supervisor)
         self.listen(topics.SERVO_FITNESS, self._on_fitness)
         self.on_reset(self._supervisor.restart)
+        self.on_lap(self._supervisor.restart)  # a new simulator
         self.tick_on(topics.JOINT_STATES, self._tick, topics.IMU, topics.WALK_GOALS, patience=1)
 
     def _on_fitness(self, message: Message) -> None:
@@ -44,7 +45,8 @@ class SupervisorNode(RobotNode):
 
     def _tick(self, stamp: int, joints: Message, imu: Message | None, walk: Message | None) -> None:
         names, attitude = self.robot.joint_names, imu and read_attitude(imu)
-        positions, wanted = read_joints(joints, names), walk and read_joints(walk, names)
+        positions = read_joints(joints, names)
+        wanted = read_joints(walk, names) if walk and walk.name else None
         goals = self._supervisor.update(stamp * 1e-9, positions, attitude, wanted, self._fitness)
         if self._supervisor.mode != self._announced:
             self._announced = self._supervisor.mode

@@ -25,7 +25,7 @@ class ViewerNode(WatchingNode):
         super().__init__("viewer", _PERIOD)
         host = self.setting("host", "127.0.0.1", "The address to serve on.")
         port = self.setting("port", 8080, "Or the next that is free.", (1, 65535))
-        opens = self.setting("open", False, "Open the page in a browser.")
+        opens = self.setting("browser", False, "Open the page in a browser.")
         control = self.setting("control", False, "Let the page drive the robot.")
         body = self.setting("body", "real", "real, virtual or simulated; decides the buttons.")
         terrain = self.setting("terrain", "", "The contact planner's, if there is one.")
@@ -34,8 +34,8 @@ class ViewerNode(WatchingNode):
         self._publish: Callable[[Message], None] | None = None
         self._server = stage.serve(host, port)
         self._stage, self._panel = (
-            stage.Stage(self._server, self.scene),
-            Panel(self._server, self.scene),
+            stage.Stage(self._server, self.telemetry),
+            Panel(self._server, self.telemetry),
         )
         self._actions = self._connect(body) if control else {}
         if terrain and control:
@@ -92,7 +92,14 @@ class ViewerNode(WatchingNode):
             client.call_async(request)
             if name not in _SHOVES:
                 controls.stop()
-        if self.scene.mode in ("stopped", "fallen", "rising", "waiting", "following", "holding"):
+        if self.telemetry.mode in (
+            "stopped",
+            "fallen",
+            "rising",
+            "waiting",
+            "following",
+            "holding",
+        ):
             controls.stop()
         if (command := controls.command()) is not None:
             self._publish = self._publish or self.offer(self._cmd_vel)  # its arrival ends the tour

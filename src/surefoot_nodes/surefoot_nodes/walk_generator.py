@@ -1,5 +1,7 @@
 """cmd_vel in, the walk's joint goals and its gait out."""
 
+import math
+
 from surefoot.core.records import Mode
 from surefoot.pilot.walker import Walker
 from surefoot.recording import topics
@@ -18,6 +20,10 @@ from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.robot_node import RobotNode
 from surefoot_nodes.support.wrench_inputs import WrenchInputs
 
+# A walk before this one may have ended in mid-step. So many answers without goals make the
+# supervisor take the robot gently to the stance, where this one begins.
+_FIRST_TICKS = 10
+
 
 class WalkGeneratorNode(RobotNode):
     """Runs the walk once for each joint state, while the supervisor allows it."""
@@ -27,6 +33,7 @@ class WalkGeneratorNode(RobotNode):
         timeout = self.setting(
             "cmd_vel_timeout", 0.5, "Seconds of silence that stop the walk.", (0.02, 1e6)
         )
+        self._answered = 0
         self._hold = CommandHold(timeout)
         robot = self.with_gait()
         self._walker, config = Walker(robot), robot.config.walk
@@ -57,7 +64,9 @@ class WalkGeneratorNode(RobotNode):
             self._wrenches.read(),
         )
         self._publish_gait(self.encode.gait(stamp, self._walker.walk.gait))
-        self._publish_goals(self.encode.joints(stamp, goals))
+        self._answered += 1
+        is_new = self._answered <= _FIRST_TICKS
+        self._publish_goals(self.encode.joints(stamp, goals * math.nan if is_new else goals))
 
     def health(self) -> Health:
         """Report the command and the reach margin."""

@@ -32,12 +32,14 @@ def _run(words: list[str]) -> int:
         for argument in graph.arguments:
             print(f"{argument.name}:={argument.default_text}\n    {argument.meaning}")
         return 0
-    plan = graph.plan(dict(map(_assignment, words[1:])))
-    print(plan.notice, flush=True)
+    lineup = graph.lineup(dict(map(_assignment, words[1:])))
+    print(lineup.notice, flush=True)
     with tempfile.TemporaryDirectory(prefix="surefoot-") as scratch:
-        commands = {node.executable: command_for(node, plan, Path(scratch)) for node in plan.nodes}
-        essential = {node.executable for node in plan.nodes if node.essential}
-        return run_together(commands, {**os.environ, **plan.environment}, essential)
+        commands = {
+            node.executable: command_for(node, lineup, Path(scratch)) for node in lineup.nodes
+        }
+        essential = {node.executable for node in lineup.nodes if node.essential}
+        return run_together(commands, {**os.environ, **lineup.environment}, essential)
 
 
 def _assignment(word: str) -> tuple[str, str]:

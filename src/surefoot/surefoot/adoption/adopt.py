@@ -14,7 +14,7 @@ from surefoot.adoption.robot_text import robot_text
 from surefoot.adoption.xacro_files import read_description
 from surefoot.core.errors import FileError, InputError, StanceError
 from surefoot.core.records import Command
-from surefoot.files.outputs import writing
+from surefoot.files.outputs import new_folder, write_text
 from surefoot.files.settings import changed
 from surefoot.robot.config import FORMAT, ImuConfig, RobotConfig
 from surefoot.robot.robot import Robot
@@ -37,9 +37,9 @@ class Adoption(NamedTuple):
 
     def save(self, folder: Path) -> Path:
         """Write the URDF and robot.yaml, and return the path of the second."""
-        with writing(folder / URDF_NAME) as urdf, writing(folder / "robot.yaml") as settings:
-            urdf.write(self.robot.urdf.text)
-            settings.write(robot_text(self.robot.config, self.guesses))
+        with new_folder(folder) as draft:
+            write_text(draft / URDF_NAME, self.robot.urdf.text)
+            write_text(draft / "robot.yaml", robot_text(self.robot.config, self.guesses))
         return folder / "robot.yaml"
 
 

@@ -56,7 +56,7 @@ def joint_load(robot: Robot) -> float:
     points, axes = leg.chain.axes(robot.stand_positions)
     levers: Array = np.cross(axes, leg.chain.locate(robot.stand_positions)[:3, 3] - points)[:, 2]
     servo = robot.servos[leg.chain.indices[0]]
-    stall = servo.torque_constant * robot.config.supply_voltage / servo.resistance
+    stall = servo.stall_torque(robot.config.supply_voltage)
     return float(np.abs(levers).max() * robot.mass * GRAVITY / 2 / stall)
 
 

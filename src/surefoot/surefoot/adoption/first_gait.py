@@ -40,7 +40,7 @@ def stand_up_straight(robot: Robot) -> Robot:
 def stiffened(robot: Robot) -> Robot:
     """Return the robot with gains at which a leg holds it up."""
     servo = robot.servos[robot.legs[0].hinges[2].joint]
-    torque = servo.torque_constant * robot.config.supply_voltage / servo.resistance
+    torque = servo.stall_torque(robot.config.supply_voltage)
     height = robot.stance.height + _centre(robot)[2]
     return with_gain(
         robot, _STIFFNESS * robot.mass * GRAVITY * height / (torque * servo.duty_per_radian)
@@ -63,7 +63,7 @@ def knee_load(robot: Robot) -> float:
     knee = points[leg.chain.indices.tolist().index(leg.hinges[1].joint)]
     lever = (robot.stance.R_level_trunk @ knee)[0] - _centre(robot)[0]
     servo = robot.servos[leg.hinges[1].joint]
-    stall = servo.torque_constant * robot.config.supply_voltage / servo.resistance
+    stall = servo.stall_torque(robot.config.supply_voltage)
     return float(abs(lever) * robot.mass * GRAVITY / stall)
 
 

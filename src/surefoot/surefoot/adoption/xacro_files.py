@@ -6,14 +6,15 @@ from pathlib import Path
 from unittest.mock import patch
 
 from surefoot.core.errors import FileError
+from surefoot.files.limits import URDF_BYTES
+from surefoot.files.packages import shared_places
 from surefoot.files.text import read_text
-from surefoot.robot.urdf import MAX_BYTES
 
 
 def read_description(path: Path, arguments: Mapping[str, str]) -> str:
     """Return a URDF's text. A xacro file is a program, so it is run only if its name says so."""
-    text = read_text(path, MAX_BYTES).lstrip()
-    if ".xacro" not in path.name.lower():
+    text = read_text(path, URDF_BYTES).lstrip()
+    if ".xacro" not in (suffix.lower() for suffix in path.suffixes):
         return text
     import xacro
     from xacro import substitution_args
@@ -26,7 +27,7 @@ def read_description(path: Path, arguments: Mapping[str, str]) -> str:
         return str(next((place for place in (wanted, *nearby) if place.exists()), wanted))
 
     def read(given: object, filename: str | None = None) -> object:
-        return parse(given or read_text(Path(filename or ""), MAX_BYTES).lstrip(), filename)
+        return parse(given or read_text(Path(filename or ""), URDF_BYTES).lstrip(), filename)
 
     try:
         with (
@@ -46,7 +47,5 @@ def read_description(path: Path, arguments: Mapping[str, str]) -> str:
 def _package(name: str, folder: Path) -> str:
     """Look around the file, then among the installed packages. Else it is the file's folder."""
     around = [up if up.name == name else up / name for up in (folder, *folder.parents)]
-    prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
-    installed = [Path(prefix, "share", name) for prefix in prefixes]
     renamed = [up for up in (folder, *folder.parents) if os.path.isfile(up / "package.xml")]
-    return str(next(filter(os.path.isdir, (*around, *installed, *renamed)), folder))
+    return str(next(filter(os.path.isdir, (*around, *shared_places(name), *renamed)), folder))

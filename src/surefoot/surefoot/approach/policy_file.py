@@ -16,7 +16,6 @@ from surefoot.files.outputs import replace_text
 from surefoot.files.settings import Settings, check_settings, read_json
 
 FORMAT, NAME = 1, "policy.json"
-_MAX_BYTES = 100_000_000
 _DIGITS = 5
 
 
@@ -47,7 +46,7 @@ class _Stored(Settings):
 def read_policy(path: Path) -> Policy:
     """Read a policy.json, or the one in a folder."""
     path = path / NAME if path.is_dir() else path
-    document = read_json(path, FORMAT, _MAX_BYTES)
+    document = read_json(path, FORMAT)
     stored = check_settings([document], _Stored)
     trees = [
         Tree(

@@ -88,12 +88,12 @@ class PendulumBench:
             )
 
     def record(
-        self, swing: str, kp: int, goes_on: Callable[[float], bool]
+        self, swing: str, p_gain: int, goes_on: Callable[[float], bool]
     ) -> list[dict[str, Any]] | None:
         """Return the entries of one swing, or None if told to stop. The torque ends up off."""
         line, entries = self._port.line, []
         start = self._await_rest()
-        with self._powered(kp, start):
+        with self._powered(p_gain, start):
             began, powered, goal = line.now(), True, 0.0
             while (time := line.now() - began) < SECONDS:
                 if not goes_on(time / SECONDS):
@@ -112,12 +112,12 @@ class PendulumBench:
         return entries
 
     @contextmanager
-    def _powered(self, kp: int, start: int) -> Iterator[None]:
+    def _powered(self, p_gain: int, start: int) -> Iterator[None]:
         """Torque comes on only once the goal is where the arm is. Its settings are put back."""
         own = {name: self._settings[name] for name in _OWN_SETTINGS if name in self._settings}
         try:
             for name in own:
-                self._write(name, kp if name == "p_gain" else 0)
+                self._write(name, p_gain if name == "p_gain" else 0)
             if "watchdog" in self._settings:
                 self._write("watchdog", 0)  # one that has tripped refuses goals
             self._write("goal", start)

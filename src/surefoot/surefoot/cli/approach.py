@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from surefoot.cli.advice import warn
 from surefoot.cli.options import (
     CalibrationOption,
     EngineOption,
@@ -94,7 +95,7 @@ def train(
     )
     _print_scores(rated | {"Written": read_policy(output)}, _EPISODES, seed)
     if (written := training.best.score(1000, seed)).touched > 0.25 or written.arrived < 0.9:
-        print("Warning: this policy is poor. Train on, or widen --kick-zone.", file=sys.stderr)
+        warn("this policy is poor. Train on, or widen --kick-zone.")
     print(f"Wrote {output / NAME}, after {training.iterations} iterations of RFPI.")
 
 

@@ -49,7 +49,7 @@ def report(
     ] = None,
 ) -> None:
     """Write one HTML page about a bag: paths, joints, loads, health, rates and falls."""
-    from surefoot.files.outputs import check_output_file, writing
+    from surefoot.files.outputs import check_output_file, write_text
     from surefoot.recording.reader import BagReader
     from surefoot.reports.report import report as write_report
     from surefoot.reports.survey import Survey
@@ -59,8 +59,7 @@ def report(
     check_output_file(output)
     with progress("Reading", bag_size(reader)) as goes_on:
         survey = Survey(reader, goes_on)
-    with writing(output) as file:
-        file.write(write_report(reader, survey))
+    write_text(output, write_report(reader, survey))
     tell_notes(reader)
     print(f"Wrote {output}")
 

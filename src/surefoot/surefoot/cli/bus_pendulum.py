@@ -24,7 +24,7 @@ def pendulum(
     output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="For the logs.")],
     arm_mass: Annotated[float, Option(help="In kg.")] = 0.0,
     amplitude: Annotated[float, Option(help="Of the swings, to either side, in rad.")] = 1.5,
-    kp: Annotated[
+    p_gain: Annotated[
         str, Option(metavar="GAIN,...", help="Default: the usual one, its half and its quarter.")
     ] = "",
     baud: Annotated[int, Option(min=9600, max=12_000_000)] = 1_000_000,
@@ -47,7 +47,7 @@ def pendulum(
     config = PortConfig(path=port, baud=baud, protocol=1 if protocol == 1 else 2)
     with closing(SerialLine(port, baud)) as line:
         bench = PendulumBench(Port(line, config), id, amplitude)
-        gains = _gains(kp, bench.kind.name, bench.kind.table.registers["p_gain"].size)
+        gains = _gains(p_gain, bench.kind.name, bench.kind.table.registers["p_gain"].size)
         jobs = [(gain, swing) for gain in gains for swing in SWINGS]
         print(f"{len(jobs)} swings of {SECONDS:g} s on an {bench.kind.name}. Ctrl-C releases it.")
         if not yes:
@@ -72,5 +72,7 @@ def _gains(text: str, servo: str, size: int) -> list[int]:
     usual, highest = bundled_servo_models()[servo].p_gain, 254 if size == 1 else 16383
     words = split(text) or [str(round(factor * usual)) for factor in _GAIN_FACTORS]
     if not all(word.isdecimal() and 1 <= int(word) <= highest for word in words):
-        raise InputError(f"--kp is {text}. Give whole numbers from 1 to {highest}, with commas.")
+        raise InputError(
+            f"--p-gain is {text}. Give whole numbers from 1 to {highest}, with commas."
+        )
     return sorted(set(map(int, words)))

@@ -17,7 +17,7 @@ def virtual(
     robot: RobotOption = "sigmaban",
     wear: WearOption = 0,
     seed: SeedOption = 0,
-    fault: Annotated[
+    faults: Annotated[
         list[str] | None,
         Option(metavar="FAULT,...", help="Such as latency=0.016 or silent:left_knee."),
     ] = None,
@@ -32,7 +32,7 @@ def virtual(
     with tempfile.TemporaryDirectory(prefix="surefoot-") as folder:
         described = load_robot(describe_virtual(load_robot(robot), Path(folder)))
         body = VirtualRobot(described, time.monotonic(), seed, wear)
-        apply_faults(",".join(fault or ()), body)
+        apply_faults(",".join(faults or ()), body)
         stop = threading.Event()
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, lambda *_: stop.set())

@@ -1,13 +1,12 @@
 """`surefoot calibrate collect`, `odometry` and `camera`."""
 
 import os
-import sys
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from surefoot.cli.advice import gait_search, warn
 from surefoot.cli.options import (
     EngineOption,
     FolderOption,
@@ -59,8 +58,9 @@ def collect(
         while collection.count < walks and goes_on(collection.count):
             falls += not rehearse(sim, collection, Floor(*floor))
             if falls > 2 + collection.count:
-                search = "crawl" if loaded.has_point_feet else "tune"
-                raise SimulationError(f"The robot keeps falling. Run `surefoot {search}` first.")
+                raise SimulationError(
+                    f"The robot keeps falling. Run `{gait_search(loaded)}` first."
+                )
     print(f"{output} has {collection.count} of {walks} walks. {collection.next_step}")
 
 
@@ -90,7 +90,7 @@ def odometry(
     from surefoot.calibration.ends import read_ends
     from surefoot.calibration.odometry import calibrate_by_mocap, calibrate_by_tape
     from surefoot.calibration.walks import read_walks
-    from surefoot.files.outputs import check_output_file, free_name, writing
+    from surefoot.files.outputs import check_output_file, free_name, write_text
     from surefoot.reports.calibration import calibration_page, error_table
     from surefoot.robot.calibration_file import write_calibration
 
@@ -112,10 +112,9 @@ def odometry(
     )
     print_table(*error_table(result))
     print(result.method, *result.facts, sep="\n")
-    _warn(result.warnings)
+    warn(*result.warnings)
     write_calibration(output, result.calibration)
-    with writing(report) as file:
-        file.write(calibration_page(result))
+    write_text(report, calibration_page(result))
     print(f"Wrote {output} and {report}")
 
 
@@ -161,7 +160,7 @@ def camera(
     loaded, (walk,) = read_walks([bag], namespace, robot)
     result = calibrate_camera(loaded.with_calibration(calibration), walk, matches)
     print(result.describe())
-    _warn(result.warnings)
+    warn(*result.warnings)
     write_calibration(output, result.calibration)
     print(f"Wrote {output}")
 
@@ -188,10 +187,4 @@ def wrench(
     path = save_changes(loaded.yaml_path, {"force_sensors": {sensor: fit.settings()}}, output)
     print(f"It carries {fit.mass:.3f} kg. A row that is left out of the fit errs by ", end="")
     print(f"{fit.errors[0]:.3f} N and {fit.errors[1]:.4f} N m (RMS).\nWrote {path}")
-    _warn(fit.doubts(payload_of(loaded, sensor).mass))
-
-
-def _warn(warnings: Iterable[str]) -> None:
-    sys.stdout.flush()
-    for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    warn(*fit.doubts(payload_of(loaded, sensor).mass))

@@ -1,7 +1,6 @@
 """`surefoot crawl`."""
 
 import shlex
-import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from surefoot.cli.advice import checking_engines
 from surefoot.cli.options import (
     FolderOption,
     RobotOption,
@@ -34,7 +34,7 @@ def crawl(
     event: Annotated[
         list[str] | None, Option(help="sprint, sidestep or spin; it repeats. Default: all.")
     ] = None,
-    optimiser: Annotated[str, Option(help="genetic or cma, in the kinematic model.")] = "genetic",
+    optimiser: Annotated[str, Option(help="genetic or cmaes, in the kinematic model.")] = "genetic",
     population: Annotated[int, Option(min=4, max=10_000, help="Of that search.")] = 90,
     generations: Annotated[int, Option(min=0, max=100_000, help="Of that search.")] = 200,
     polish: Annotated[int, Option(min=0, help="Generations in the dynamics, afterward.")] = 70,
@@ -49,7 +49,6 @@ def crawl(
     from surefoot.search.workers import Workers
     from surefoot.synthesis.crawl.breeding import OPTIMISERS, Breeding
     from surefoot.synthesis.crawl.results import compile_for
-    from surefoot.synthesis.trials import installed_engines
 
     events = [_choice("--event", name, EVENTS) for name in split(",".join(event or ()))]
     optimiser = _choice("--optimiser", optimiser, OPTIMISERS)
@@ -59,8 +58,7 @@ def crawl(
         raise InputError(
             f"'{loaded.name}' is a biped, and this is for quadrupeds. Run `surefoot tune`."
         )
-    if len(engines := installed_engines(loaded)) < 2:
-        print("Warning: only one engine checks this. Add one: pip install mujoco", file=sys.stderr)
+    engines = checking_engines(loaded)
     compile_for(loaded, engines)
     results: list[Result] = []
     with Workers(workers, scheduler) as pool:
@@ -107,7 +105,7 @@ def _search(
 
 
 def _save(robot: "Robot", results: list["Result"], folder: Path) -> None:
-    from surefoot.files.outputs import writing
+    from surefoot.files.outputs import write_text
     from surefoot.reports.crawl import METHOD, crawl_page
     from surefoot.robot.editing import write_changes
 
@@ -116,8 +114,7 @@ def _save(robot: "Robot", results: list["Result"], folder: Path) -> None:
         for section in ("limits", "crawl")
     }
     path, report = write_changes(robot.yaml_path, {"walk": walk}, folder), folder / "report.html"
-    with writing(report) as file:
-        file.write(crawl_page(results))
+    write_text(report, crawl_page(results))
     print(f"{METHOD}\nWrote {path} and {report}")
     if faults := [f"in the {one.event} {fault}" for one in results for fault in one.faults]:
         kept = " and ".join(one.event for one in results if not one.walk)

@@ -1,11 +1,11 @@
 """`surefoot identify`."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from surefoot.cli.advice import warn
 from surefoot.cli.options import (
     FolderOption,
     NamespaceOption,
@@ -27,11 +27,6 @@ if TYPE_CHECKING:
 _CUT_SHORT = "The search was cut short. This is its best so far."
 
 
-def _warn(*sentences: str) -> None:
-    for sentence in sentences:
-        print(f"Warning: {sentence}", file=sys.stderr)
-
-
 def _rig(meaning: str) -> Any:
     return Option(help=f"{meaning}. Default: each log's own.")
 
@@ -48,7 +43,7 @@ def servo(
     mass: Annotated[float | None, _rig("Of the weight, in kg")] = None,
     length: Annotated[float | None, _rig("From the axis to the weight, in m")] = None,
     arm_mass: Annotated[float | None, _rig("In kg")] = None,
-    kp: Annotated[float | None, _rig("The firmware's P gain")] = None,
+    p_gain: Annotated[float | None, _rig("The firmware's P gain")] = None,
     voltage: Annotated[float | None, _rig("Of the supply")] = None,
     joint: Annotated[str, Option(help="The pendulum's, in a bag with several.")] = "",
     workers: WorkersOption = 0,
@@ -62,13 +57,19 @@ def servo(
     from surefoot.search.workers import Workers
 
     check_output_folder(output)
-    rig = {"mass": mass, "length": length, "arm_mass": arm_mass, "kp": kp, "voltage": voltage}
+    rig = {
+        "mass": mass,
+        "length": length,
+        "arm_mass": arm_mass,
+        "p_gain": p_gain,
+        "voltage": voltage,
+    }
     given = {name: value for name, value in rig.items() if value is not None}
     fitted, held = _parted(logs_in(logs), logs_in(holdout or []))
     read = read_logs([*fitted, *held], given, joint)
     with Workers(workers, scheduler) as pool, progress("Fitting", 1.0) as goes_on:
         study = ServoStudy(read[: len(fitted)], read[len(fitted) :], servo, pool, seed, goes_on)
-        _warn(*study.doubts(), *([] if goes_on(1.0) else [_CUT_SHORT]))
+        warn(*study.doubts(), *([] if goes_on(1.0) else [_CUT_SHORT]))
     print_table(["constant", "catalogue", "fitted"], study.constants())
     print()
     print_table(["mean error [deg]", "", "Coulomb-viscous", "full model"], study.errors())
@@ -110,7 +111,7 @@ def robot(
     print("Ctrl-C ends it after the present step, with the best so far.", flush=True)
     with Workers(workers, scheduler) as pool, progress("Fitting", 1.0) as goes_on:
         twin = identify(loaded, fitted, held, pool, effort, seed, goes_on)
-        _warn(*([] if goes_on(1.0) else [_CUT_SHORT]))
+        warn(*([] if goes_on(1.0) else [_CUT_SHORT]))
     _conclude(loaded, twin, output)
 
 
@@ -132,12 +133,12 @@ def _stretches(paths: list[Path], namespace: str, robot: "Robot") -> list["Stret
     for bag in map(BagReader, paths):
         check_joints(bag, own := bag.namespace(namespace), robot)
         stretches += read_stretches(bag, own, robot)
-        _warn(*(f"{bag.path}: {note}" for note in bag.notes))
+        warn(*(f"{bag.path}: {note}" for note in bag.notes))
     return stretches
 
 
 def _conclude(robot: "Robot", twin: "Twin", folder: Path) -> None:
-    from surefoot.files.outputs import writing
+    from surefoot.files.outputs import write_text
     from surefoot.reports.twin import SCORE_COLUMNS, open_questions, score_rows, twin_page
     from surefoot.robot.editing import write_changes
 
@@ -150,6 +151,5 @@ def _conclude(robot: "Robot", twin: "Twin", folder: Path) -> None:
         )
     print(*open_questions(twin), sep="\n")
     path = write_changes(robot.yaml_path, twin.changes, folder)
-    with writing(report := folder / "report.html") as file:
-        file.write(twin_page(robot, twin))
+    write_text(report := folder / "report.html", twin_page(robot, twin))
     print(f"Wrote {path} and {report}")

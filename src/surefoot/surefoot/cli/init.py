@@ -1,12 +1,12 @@
 """`surefoot init`."""
 
-import sys
 import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from surefoot.cli.advice import warn
 from surefoot.cli.options import FolderOption, check_range
 from surefoot.core.errors import InputError, SimulationError, suggest
 
@@ -63,8 +63,7 @@ def init(
     check_output_folder(output)
     hints = Hints(servo, upper_servo, voltage, forward, sole, ankle_height, ball_radius)
     adoption = adopt(urdf, hints, dict(map(_argument, arg or ())))
-    for warning in adoption.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    warn(*adoption.warnings)
     robot = adoption.robot
     rest = f"{len(robot.arms)} arms, {'a' if robot.head else 'no'} moving head"
     if robot.has_point_feet:
@@ -87,7 +86,7 @@ def _try_crawling(adoption: "Adoption", output: Path) -> None:
     print(f"Wrote {path}")
     if faults := faults_of([rating]):
         remedy = "The servos may be too weak; else check the guesses."
-        print(f"Warning: In simulation, {', and '.join(faults)}. {remedy}", file=sys.stderr)
+        warn(f"In simulation, {', and '.join(faults)}. {remedy}")
     else:
         print(f"Flat out, {len(rating.runs)} simulated robots crawled at {rating.speed:.3f} m/s.")
         print(f"Next: surefoot crawl --robot {path} -o DIR")
@@ -107,7 +106,7 @@ def _try_walking(adoption: "Adoption", output: Path) -> None:
     speed = sum(trial.velocity.vx for trial in trials) / len(trials)
     print(f"Asked for 0.1 m/s, {len(trials)} simulated robots walked at {speed:.3f}.")
     if abs(speed - 0.1) > 0.02:
-        print("Warning: that is far off. Check the guesses and --servo.", file=sys.stderr)
+        warn("that is far off. Check the guesses and --servo.")
     print(f"Next: surefoot tune --robot {path} -o DIR")
 
 

@@ -1,14 +1,15 @@
-"""`surefoot kick`, `surefoot pose` and `surefoot correct`."""
+"""`surefoot kick` and `surefoot pose`."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
+from surefoot.cli.advice import checking_engines
+from surefoot.cli.correct import save
 from surefoot.cli.options import (
     MotionFolderOption,
     RobotOption,
@@ -19,13 +20,10 @@ from surefoot.cli.options import (
 )
 from surefoot.cli.progress import progress
 from surefoot.cli.tables import print_table
-from surefoot.core.errors import SynthesisError
 
 if TYPE_CHECKING:
     from surefoot.robot.robot import Robot
-    from surefoot.synthesis.motions.correction import Corrections
     from surefoot.synthesis.motions.kicking import Kick, Workshop
-    from surefoot.synthesis.motions.kinetics import Movement
 
 
 class _Foot(str, Enum):
@@ -85,53 +83,6 @@ def pose(
     _conclude(workshop.robot, made, output)
 
 
-def correct(
-    motion: Annotated[Path, Argument(metavar="motion.csv")],
-    output: MotionFolderOption,
-    robot: RobotOption = "sigmaban",
-) -> None:
-    """Find the goals under which a robot, such as an identified twin, follows a motion."""
-    from surefoot.files.outputs import check_output_folder
-    from surefoot.motion.motion_files import MOTION, read_notes
-    from surefoot.robot.robot import load_robot
-    from surefoot.synthesis.motions import correction
-    from surefoot.synthesis.motions.kicking import JURY
-    from surefoot.synthesis.motions.kinetics import Kinetics
-    from surefoot.synthesis.motions.retracing import retrace
-
-    check_output_folder(output)
-    kinetics = Kinetics(loaded := load_robot(robot))
-    movement = retrace(kinetics, path := motion / MOTION if motion.is_dir() else motion)
-    corrections = correction.correct(kinetics.drives, loaded, movement)
-    nominal, *worn = (
-        correction.stands(
-            movement, correction.rehearse(loaded, movement, corrections.goals, wear, rest=1.0)
-        )
-        for wear in (0, *JURY)
-    )
-    if not nominal:
-        raise SynthesisError(
-            "Balance is the limit: the robot falls with this motion, even with corrected goals. "
-            "Keep its ZMP inside the feet, or move more slowly."
-        )
-    print(f"{sum(worn)} of {len(worn)} worn robots stand with these goals.")
-    save(output, loaded, movement, corrections, read_notes(path))
-
-
-def save(
-    folder: Path, robot: "Robot", movement: "Movement", corrections: "Corrections", notes: list[str]
-) -> None:
-    """Show how well the goals are followed, and write them with their motion."""
-    from surefoot.motion.motion_files import GOALS, MOTION, write_motion
-
-    rows = [
-        (name, *(round(one, 2) for one in errors)) for name, errors in corrections.errors.items()
-    ]
-    print_table(["goals", "mean leg error [deg]", "peak [deg]"], rows)
-    write_motion(folder, robot, (movement.roots, movement.positions), corrections.goals, notes)
-    print(f"Wrote {folder / MOTION} and {folder / GOALS}")
-
-
 @contextmanager
 def _workshop(
     output: Path, robot: str, foot: _Foot, generations: int, pool: tuple[int, str], seed: int
@@ -140,12 +91,10 @@ def _workshop(
     from surefoot.robot.robot import load_robot, require_biped
     from surefoot.search.workers import Workers
     from surefoot.synthesis.motions.kicking import Workshop
-    from surefoot.synthesis.trials import installed_engines
 
     check_output_folder(output)
     loaded = require_biped(load_robot(robot))
-    if len(engines := installed_engines(loaded)) < 2:
-        print("Warning: only one engine checks this.", file=sys.stderr)
+    engines = checking_engines(loaded)
     with Workers(*pool) as workers, progress("Searching", 1.0) as goes_on:
         print(f"Searching on {workers.count} workers ...", flush=True)
         yield Workshop(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from surefoot.cli.kick import save
+from surefoot.cli.correct import save
 from surefoot.cli.options import (
     MotionFolderOption,
     RobotOption,

@@ -1,108 +1,23 @@
-"""The `surefoot` command. Each subcommand imports the library only when it runs."""
+"""Where the `surefoot` command starts. It needs nothing but Python to say what else it needs."""
 
 import sys
 import warnings
-from collections.abc import Callable
-from typing import Annotated
 
-import typer
-
-from surefoot import __version__
-from surefoot.cli import approach, bags, bus, calibrate, identify
-from surefoot.cli.bus_measuring import gauges, zero
-from surefoot.cli.bus_pendulum import pendulum
-from surefoot.cli.bus_virtual import virtual
-from surefoot.cli.crawl import crawl
-from surefoot.cli.imu import imu
-from surefoot.cli.init import init
-from surefoot.cli.kick import correct, kick, pose
-from surefoot.cli.lift import lift
-from surefoot.cli.plan import plan, validate
-from surefoot.cli.play import play
-from surefoot.cli.simulate import simulate, soles
-from surefoot.cli.tune import tune
-from surefoot.cli.view import view
-from surefoot.cli.walk import walk
 from surefoot.core.errors import SurefootError
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for job in (
-    init,
-    tune,
-    crawl,
-    walk,
-    simulate,
-    soles,
-    plan,
-    validate,
-    kick,
-    pose,
-    lift,
-    correct,
-    play,
-    view,
-    bags.replay,
-    bags.report,
-    bags.export,
-    imu,
-):
-    app.command()(job)
-
-
-def _add_group(name: str, meaning: str, *commands: Callable[..., None]) -> None:
-    group = typer.Typer(no_args_is_help=True, help=meaning)
-    for command in commands:
-        group.command()(command)
-    app.add_typer(group, name=name)
-
-
-_add_group(
-    "bus",
-    "Set up and check a Dynamixel bus.",
-    bus.scan,
-    bus.check,
-    zero,
-    gauges,
-    pendulum,
-    bus.release,
-    virtual,
-)
-_add_group(
-    "calibrate",
-    "Learn the flaws of the odometry, the camera and force sensors.",
-    calibrate.collect,
-    calibrate.odometry,
-    calibrate.camera,
-    calibrate.wrench,
-)
-_add_group("identify", "Fit the simulator to recordings.", identify.servo, identify.robot)
-_add_group("approach", "Walk to a ball.", approach.train, approach.score, approach.trial)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"surefoot {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
-    """Walking, odometry and simulation for small servo-driven legged robots."""
 
 
 def main() -> None:
     """Run the command line. An expected failure is a message and exit status 1."""
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
+        from surefoot.cli.app import app
+
         app(prog_name="surefoot")
     except SurefootError as error:
         sys.exit(f"surefoot: {error}")
+    except ModuleNotFoundError:
+        from surefoot.core.requirements import lacking
+
+        if lack := lacking():
+            sys.exit(f"surefoot: {lack}")
+        raise

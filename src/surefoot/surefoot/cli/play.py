@@ -54,7 +54,8 @@ def _follow(
     folder: Path, output: Path | None, robot: str | None, wear: int, seed: int, engine: str
 ) -> None:
     from surefoot.motion.following import check_followable
-    from surefoot.motion.plan_files import SCENE, open_plan
+    from surefoot.motion.plan_files import open_plan
+    from surefoot.motion.terrain_files import SCENE
     from surefoot.recording.bag import BagWriter
     from surefoot.runs.following import follow
     from surefoot.sim.simulator import Simulator

@@ -1,4 +1,4 @@
-"""`surefoot simulate` and `surefoot soles`."""
+"""`surefoot simulate`."""
 
 import time
 from pathlib import Path
@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from surefoot.cli.options import RobotOption, SeedOption, check_seconds
+from surefoot.cli.options import SeedOption, check_seconds
 from surefoot.cli.progress import progress
+from surefoot.cli.serving import BrowserOption, HostOption, PortOption, served
 from surefoot.cli.tables import print_table
-from surefoot.cli.view import BrowserOption, HostOption, PortOption, served
 from surefoot.core.errors import InputError, SimulationError
 from surefoot.core.timing import CONTROL_PERIOD
 
@@ -104,24 +104,3 @@ def _print_ends(simulation: "Simulation") -> None:
     for robot in simulation.robots:
         if robot.fallen:
             print(f"{robot.name} has fallen.")
-
-
-def soles(
-    output: Annotated[Path, Option("--output", "-o", metavar="REPORT.html", help="The plots.")],
-    robot: RobotOption = "sigmaban",
-) -> None:
-    """Compare the shocks of a drop and a walk on rigid feet, flexible ankles and soft soles."""
-    from surefoot.files.outputs import check_output_file, writing
-    from surefoot.reports.soles import COLUMNS, rows_of, sole_page
-    from surefoot.robot.robot import load_robot, require_biped
-    from surefoot.synthesis.sole_study import TRIALS, study_soles
-
-    check_output_file(output)
-    with progress("Dropping and walking", TRIALS) as goes_on:
-        study = study_soles(require_biped(load_robot(robot)), goes_on)
-    if study is None:
-        raise SimulationError("The study was interrupted, and nothing is written.")
-    with writing(output) as file:
-        file.write(sole_page(study))
-    print_table(COLUMNS, rows_of(study))
-    print(f"Wrote {output}")

@@ -1,13 +1,13 @@
 """`surefoot tune`."""
 
 import math
-import sys
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from surefoot.cli.advice import checking_engines
 from surefoot.cli.options import (
     FolderOption,
     RobotOption,
@@ -55,17 +55,14 @@ def tune(
     from surefoot.files.outputs import check_output_folder
     from surefoot.robot.robot import load_robot, require_biped
     from surefoot.search.workers import Workers
-    from surefoot.synthesis.trials import installed_engines
     from surefoot.synthesis.tuning import JOURNALS, GaitTuning, RiseTuning
 
     check_minutes(minutes)
     if not (output / JOURNALS["stand-up" if stand_up else "gait"][0]).is_file():
         check_output_folder(output)
     loaded = require_biped(load_robot(robot), "Run `surefoot crawl`.")
-    engines = installed_engines(loaded)
     goals = _goals(loaded, (forward, backward, sideways, turn, push), stand_up)
-    if len(engines) < 2:
-        print("Warning: only one engine checks this. Add one: pip install mujoco", file=sys.stderr)
+    engines = checking_engines(loaded)
     with Workers(workers, scheduler) as pool:
         print(f"Rating {loaded.name} as it is, on {pool.count} workers ...", flush=True)
         tuning: Tuning = (
@@ -109,14 +106,12 @@ def _search(tuning: "Tuning", seconds: float, generations: int | None) -> None:
 
 
 def _save(robot: "Robot", verdict: "Verdict", folder: Path) -> None:
-    from surefoot.files.outputs import writing
+    from surefoot.files.outputs import replace_text
     from surefoot.reports.tuning import COLUMNS, tuning_page
     from surefoot.robot.editing import write_changes
 
     print_table(COLUMNS, verdict.figures)
     print(verdict.method, *verdict.notes, sep="\n")
     path, report = write_changes(robot.yaml_path, verdict.changes, folder), folder / "report.html"
-    report.unlink(missing_ok=True)
-    with writing(report) as file:
-        file.write(tuning_page(robot, verdict))
+    replace_text(report, tuning_page(robot, verdict))
     print(f"Wrote {path} and {report}")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from surefoot.cli.advice import gait_search
 from surefoot.cli.options import (
     BagOption,
     CalibrationOption,
@@ -69,8 +70,7 @@ def walk(
         print(f"Recorded {output}")
     if travel.fell_at is not None:
         remedy = "Switch fewer effects off" if without else "Walk more slowly"
-        search = "crawl" if loaded.has_point_feet else "tune"
-        raise SimulationError(f"The robot fell. {remedy}, or run `surefoot {search}`.")
+        raise SimulationError(f"The robot fell. {remedy}, or run `{gait_search(loaded)}`.")
 
 
 def _script(

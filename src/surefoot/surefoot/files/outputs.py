@@ -1,26 +1,30 @@
-"""Where results may be written."""
+"""Writing results: whole or not at all, and never over a file that was not ours to change.
+
+Each is made under a hidden name, and gets its own once it is finished. So a process that is
+killed leaves at most a hidden draft.
+"""
 
 import errno
 import itertools
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import secrets
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
 from surefoot.core.errors import FileError
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_DRAFT = ".surefoot-draft-"
 
 
 def check_output_folder(path: Path) -> None:
-    """Raise a FileError unless `path` is an empty folder or can be made. Nothing is overwritten."""
-    try:
-        taken = os.path.lexists(path) and (not path.is_dir() or any(path.iterdir()))
-    except OSError as error:
-        raise FileError(f"Cannot write to {path}: {error.strerror}. Choose another.") from error
-    if taken:
-        raise FileError(f"{path} already exists. Choose another name, or remove it first.")
+    """Raise a FileError unless `path` is an empty folder or can be made."""
+    with _explained(path):
+        if os.path.lexists(path) and not (path.is_dir() and _is_empty(path)):
+            raise _taken(path)
     nearest = next(p for p in (path.absolute(), *path.absolute().parents) if os.path.lexists(p))
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise FileError(
@@ -31,36 +35,102 @@ def check_output_folder(path: Path) -> None:
 def check_output_file(path: Path) -> None:
     """Raise a FileError unless `path` is new and can be made."""
     if os.path.lexists(path):
-        raise FileError(f"{path} already exists. Choose another name, or remove it first.")
+        raise _taken(path)
     check_output_folder(path)
 
 
-@contextmanager
-def writing(path: Path) -> Iterator[TextIO]:
-    """Yield a new UTF-8 file. It is removed again if it cannot be finished."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("x", encoding="utf-8", newline="", errors="replace") as file:
-            try:
-                yield file
-                file.flush()
-            except BaseException:
-                path.unlink()
-                raise
-    except OSError as error:
-        remedy = "Make room" if error.errno in _NO_ROOM else "Choose another name"
-        raise FileError(f"Cannot write {path}: {error.strerror}. {remedy}.") from error
+def writing(path: Path) -> AbstractContextManager[TextIO]:
+    """Return a UTF-8 file that becomes `path` when its `with` block ends well."""
+    return _drafted(path, _publish)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write a new file."""
+    with writing(path) as file:
+        file.write(text)
 
 
 def replace_text(path: Path, text: str) -> None:
-    """Put `text` in a file of ours, whole or not at all."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    with writing(draft) as file:
+    """Write a file, or change one that we were asked to. Its mode and the links to it stay."""
+    with _drafted(path.resolve(), _replace) as file:
         file.write(text)
-    draft.replace(path)
+
+
+@contextmanager
+def new_folder(path: Path) -> Iterator[Path]:
+    """Yield a folder whose files become those of `path` when the `with` block ends well."""
+    check_output_folder(path)
+    # A folder that exists may be a mount point or a shell's working one, so it is never replaced.
+    exists = path.is_dir()
+    draft = _draft_in(path if exists else path.parent)
+    try:
+        with _explained(path):
+            draft.mkdir(parents=True)
+            yield draft
+            if exists:
+                for file in sorted(draft.iterdir()):
+                    _publish(file, path / file.name)
+            else:
+                draft.rename(path)
+    except FileError as error:
+        raise FileError(str(error).replace(str(draft), str(path))) from error
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def free_name(path: Path) -> Path:
     """Return `path`, with a number in its name if that is taken."""
     others = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
     return next(name for name in itertools.chain([path], others) if not os.path.lexists(name))
+
+
+@contextmanager
+def _drafted(path: Path, finish: Callable[[Path, Path], None]) -> Iterator[TextIO]:
+    draft = _draft_in(path.parent)
+    try:
+        with _explained(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with draft.open("x", encoding="utf-8", newline="", errors="replace") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())  # a robot's computer often loses its power
+            finish(draft, path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _publish(draft: Path, path: Path) -> None:
+    try:
+        os.link(draft, path)  # unlike a rename, it fails if the name is taken
+    except OSError:  # or this is a memory card, which has no links
+        if os.path.lexists(path):
+            raise _taken(path) from None
+        draft.rename(path)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    if path.exists():
+        shutil.copymode(path, draft)
+    draft.replace(path)
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f"{_DRAFT}{secrets.token_hex(4)}"
+
+
+def _is_empty(folder: Path) -> bool:
+    return all(entry.name.startswith(_DRAFT) for entry in folder.iterdir())
+
+
+def _taken(path: Path) -> FileError:
+    return FileError(f"{path} already exists. Choose another name, or remove it first.")
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        remedy = "Make room" if error.errno in _NO_ROOM else "Choose another name"
+        raise FileError(f"Cannot write {path}: {error.strerror}. {remedy}.") from error

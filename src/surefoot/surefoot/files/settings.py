@@ -1,6 +1,8 @@
 """YAML and JSON files, checked against a schema, with errors that name the line."""
 
+import itertools
 import json
+import math
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from functools import reduce
@@ -11,16 +13,12 @@ import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from surefoot.core.errors import FileError, InputError, suggest
+from surefoot.files.limits import JSON_BYTES, SETTINGS_BYTES, SETTINGS_VALUES
+from surefoot.files.outputs import writing
 from surefoot.files.text import read_text
 
-MAX_BYTES = 1_000_000
-_READ_FIRST = (
-    "format",
-    "extends",
-    "urdf",
-    "calibration",
-    "servo_models",
-)  # before any schema sees them
+# These keys are read before any schema sees them.
+_READ_FIRST = ("format", "extends", "urdf", "calibration", "servo_models")
 _TYPED_SPACES = re.compile("[\u00a0\u2007\u202f]")
 
 
@@ -59,7 +57,12 @@ class _UnknownKeyError(ValueError):
 
 
 class _Loader(yaml.SafeLoader):
-    """PyYAML lets a repeated key silently replace the first; this loader refuses it."""
+    """Refuses what PyYAML lets pass: a repeated key, and aliases that multiply without end."""
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        if _value_count(node, {}) > SETTINGS_VALUES:
+            raise ValueError(f"its aliases make more than the limit of {SETTINGS_VALUES} values")
+        return super().construct_document(node)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         seen = set()
@@ -71,6 +74,17 @@ class _Loader(yaml.SafeLoader):
                     )
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
+
+
+def _value_count(node: yaml.Node, counted: dict[int, float]) -> float:
+    if isinstance(node, yaml.ScalarNode):
+        return 1
+    if id(node) not in counted:
+        counted[id(node)] = math.inf  # if it holds itself
+        is_mapping = isinstance(node, yaml.MappingNode)
+        inner = itertools.chain.from_iterable(node.value) if is_mapping else node.value
+        counted[id(node)] = 1 + sum(_value_count(one, counted) for one in inner)
+    return counted[id(node)]
 
 
 SettingsT = TypeVar("SettingsT", bound=Settings)
@@ -86,7 +100,7 @@ class Document(NamedTuple):
 
 def read_document(path: Path, version: int) -> Document:
     """Read a YAML file whose `format` key is at most `version`."""
-    text = _TYPED_SPACES.sub(" ", read_text(path, MAX_BYTES))
+    text = _TYPED_SPACES.sub(" ", read_text(path, SETTINGS_BYTES))
     text = re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE)
     if text.lstrip().startswith("{"):
         text = text.replace("\t", " ")  # JSON is YAML, but for its tabs
@@ -100,10 +114,10 @@ def read_document(path: Path, version: int) -> Document:
     return _document(path, text, data, version)
 
 
-def read_json(path: Path, version: int, max_bytes: int) -> Document:
+def read_json(path: Path, version: int) -> Document:
     """The same for JSON that is too large for YAML's parser. Errors name keys, but no lines."""
     try:
-        data = json.loads(_TYPED_SPACES.sub(" ", read_text(path, max_bytes)))
+        data = json.loads(_TYPED_SPACES.sub(" ", read_text(path, JSON_BYTES)))
     except (ValueError, RecursionError) as error:
         raise FileError(f"{path} is damaged, or no JSON: {error}. Is it the right file?") from error
     return _document(path, "", data, version)
@@ -113,12 +127,23 @@ def _document(path: Path, text: str, data: Any, version: int) -> Document:
     if not isinstance(data, dict):
         raise FileError(f"{path} holds no `key: value` settings. Is it the right file?")
     data = {_folded(k) if _folded(k) in _READ_FIRST else k: value for k, value in data.items()}
-    found = data.get("format")
+    check_format(path, data.get("format"), version)
+    return Document(path, text, data)
+
+
+def check_format(path: Path, found: object, version: int) -> None:
+    """Raise a FileError if a file is from a later release."""
     if isinstance(found, int) and found > version:
         raise FileError(
             f"{path} has format {found}, but this Surefoot reads up to {version}. Upgrade it."
         )
-    return Document(path, text, data)
+
+
+def write_yaml(path: Path, data: object, heading: str = "") -> None:
+    """Write a new file, under these comment lines."""
+    with writing(path) as file:
+        file.write(heading)
+        yaml.safe_dump(data, file, sort_keys=False, default_flow_style=None, width=100)
 
 
 def read_settings(path: Path, schema: type[SettingsT], version: int) -> SettingsT:

@@ -15,10 +15,9 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
+from surefoot.files.limits import TABLE_BYTES
 from surefoot.files.outputs import replace_text, writing
 from surefoot.files.text import read_text
-
-MAX_BYTES = 500_000_000
 
 _DELIMITERS = ",;\t| "
 _LINES_ABOVE_HEADER = 100
@@ -50,7 +49,7 @@ class Table:
         A `headless` format needs no header: without one, its columns are the required ones.
         """
         self.path, self._synonyms = path, synonyms or {}
-        lines = read_text(path, MAX_BYTES).split("\n")
+        lines = read_text(path, TABLE_BYTES).split("\n")
         start, self._delimiter, header = self._find_header(lines, required, headless)
         self.preamble = lines[: max(start, 0)]
         self._headings = [self._heading(cell) for cell in header]
@@ -219,7 +218,7 @@ def append_row(path: Path, values: Mapping[str, object], synonyms: Mapping[str, 
             TableWriter(file, values).add_named(values)
         return
     line = Table(path, list(values), synonyms).line_for(values)
-    replace_text(path, read_text(path, MAX_BYTES).rstrip("\n") + "\n" + line)
+    replace_text(path, read_text(path, TABLE_BYTES).rstrip("\n") + "\n" + line)
 
 
 def _cell(value: object) -> object:

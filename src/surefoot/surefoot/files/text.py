@@ -18,10 +18,11 @@ def read_text(path: Path, max_bytes: int) -> str:
     """Return the file's text, in whatever encoding it was saved, with Unix line ends."""
     try:
         with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
+            size = os.fstat(file.fileno()).st_size  # a pipe has none, and is counted as it is read
+            data = b"" if size > max_bytes else file.read(max_bytes + 1)
     except OSError as error:
         raise FileError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    if len(data) > max_bytes:
+    if max(size, len(data)) > max_bytes:
         raise FileError(
             f"{path} is larger than the limit of {max_bytes / 1e6:g} MB. Is it the right file?"
         )

@@ -1,34 +1,31 @@
-"""A plan's folder. docs/planning.md describes its files."""
+"""A plan's folder. docs/formats.md describes its files."""
 
-import shutil
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
-import yaml
 from pydantic import Field, NonNegativeFloat
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError, suggest
-from surefoot.core.records import Pose2
 from surefoot.core.timing import CONTROL_PERIOD
-from surefoot.files.outputs import check_output_folder, writing
-from surefoot.files.settings import Settings, read_settings
+from surefoot.files.outputs import new_folder
+from surefoot.files.settings import Settings, read_settings, write_yaml
 from surefoot.files.tables import Table
-from surefoot.geometry.planar import compose
 from surefoot.geometry.rotations import matrix_from_xyzw, transform, xyzw_from_matrix
 from surefoot.motion.motion_files import write_rows
 from surefoot.motion.motions import POSE_COLUMNS
 from surefoot.motion.plans import Contact, Plan, rows_of, touching
+from surefoot.motion.terrain_files import write_scene
 from surefoot.robot.calibration_file import body_hash
 from surefoot.robot.robot import Robot, load_robot
-from surefoot.robot.robot_file import bundled_robots, find_robot
+from surefoot.robot.robot_file import find_robot, name_or_path
 from surefoot.robot.tips import tips_of
 
 FORMAT = 1
-SUMMARY, TERRAIN, SCENE = "plan.yaml", "terrain.stl", "scene.yaml"
+SUMMARY = "plan.yaml"
 LOADS, _WRENCH = "loads.csv", ("fx", "fy", "fz", "tx", "ty", "tz")
 _CENTRE = ("centre_x", "centre_y", "centre_z")
 _MOST_LEAD = 0.6  # [rad] between a goal and its position
@@ -59,11 +56,9 @@ class _Summary(Settings):
     guide: list[tuple[float, float, float, float]] = Field(min_length=1)
 
 
-def write_plan(folder: Path, robot: Robot, plan: Plan, triangles: Array) -> None:
+def write_plan(path: Path, robot: Robot, plan: Plan, triangles: Array) -> None:
     """Write a new folder, whole or not at all."""
-    check_output_folder(folder)
-    existed = folder.exists()
-    try:
+    with new_folder(path) as folder:
         joints, shares = robot.joint_names, [f"{leg.name}_share" for leg in robot.legs]
         _write_rows(folder / "motion.csv", [*POSE_COLUMNS, *joints], plan.roots, plan.positions)
         _write_rows(folder / "goals.csv", joints, plan.goals)
@@ -71,42 +66,7 @@ def write_plan(folder: Path, robot: Robot, plan: Plan, triangles: Array) -> None
         if plan.loads is not None:
             _write_rows(folder / LOADS, _load_names(robot), plan.loads.reshape(len(plan.loads), -1))
         write_scene(folder, robot, triangles, plan.guide[0], plan.friction)
-        _write_yaml(folder / SUMMARY, _summary(robot, plan))
-    except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
-        if existed:
-            folder.mkdir(exist_ok=True)
-        raise
-
-
-def write_scene(folder: Path, robot: Robot, triangles: Array, pose: Array, friction: float) -> Path:
-    """Write the terrain, and a simulator's scene with the robot on it at (x, y, z, yaw)."""
-    write_terrain(folder, triangles)
-    middle, z = np.mean(robot.stance.soles, axis=0).tolist(), float(pose[2])
-    x, y, yaw = compose(
-        Pose2(*pose[[0, 1, 3]].tolist()), Pose2(-middle[0], -middle[1])
-    )  # the trunk
-    scene = {
-        "format": 1,
-        "ground": False,
-        "materials": {"terrain": {"friction": friction}},
-        "robots": [{"robot": _name_of(robot), "position": [x, y, z], "yaw": yaw}],
-        "terrain": [{"name": "terrain", "mesh": TERRAIN, "material": "terrain"}],
-    }
-    _write_yaml(folder / SCENE, scene)
-    return folder / SCENE
-
-
-def write_terrain(folder: Path, triangles: Array) -> Path:
-    """Write a binary STL."""
-    sides = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    faces = np.zeros(
-        len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")]
-    )
-    faces["normal"], faces["corners"] = sides / np.linalg.norm(sides, axis=1)[:, None], triangles
-    with writing(folder / TERRAIN) as file:
-        file.buffer.write(bytes(80) + len(faces).to_bytes(4, "little") + faces.tobytes())
-    return folder / TERRAIN
+        write_yaml(folder / SUMMARY, _summary(robot, plan))
 
 
 def open_plan(folder: Path, robot: str | None) -> tuple[Robot, Plan]:
@@ -165,11 +125,6 @@ def _load_names(robot: Robot) -> list[str]:
     return [f"{tip.name}_{part}" for tip in tips_of(robot) for part in _WRENCH]
 
 
-def _name_of(robot: Robot) -> str:
-    names = (name for name, path in bundled_robots().items() if path.resolve() == robot.yaml_path)
-    return next(names, str(robot.yaml_path))
-
-
 def _summary(robot: Robot, plan: Plan) -> dict[str, object]:
     tips, (first, last) = tips_of(robot), plan.velocities.tolist()
     momentum = {"dynamic": True, "start_velocity": first, "goal_velocity": last}
@@ -184,7 +139,11 @@ def _summary(robot: Robot, plan: Plan) -> dict[str, object]:
         | ({"grasps": True} if grasps else {})
         for limb, start, end, T, grasps in plan.contacts
     ]
-    facts = {"format": FORMAT, "robot": _name_of(robot), "body_hash": body_hash(robot.tree)}
+    facts = {
+        "format": FORMAT,
+        "robot": name_or_path(robot.yaml_path),
+        "body_hash": body_hash(robot.tree),
+    }
     return facts | {
         "friction": plan.friction,
         **(momentum if plan.dynamic else {}),
@@ -206,11 +165,6 @@ def _contact(folder: Path, names: list[str], entry: _Contact, rows: int) -> Cont
             f"{place}: {entry.start:g} to {entry.end:g} s is not within motion.csv. Plan again."
         )
     return contact
-
-
-def _write_yaml(path: Path, data: object) -> None:
-    with writing(path) as file:
-        yaml.safe_dump(data, file, sort_keys=False, default_flow_style=None, width=100)
 
 
 def _write_rows(path: Path, names: Sequence[str], *columns: Array) -> None:

@@ -26,6 +26,7 @@ _LONGEST_LANDING = 2.0  # [s]
 _SETTLING_TIME = 0.3  # [s] between the walk's end and a motion
 _HANDS_OFF_TIME = 5.0  # [s] from the release of an emergency stop until it may get up
 _TRIES, _TRIES_RENEWED = 4, 3.0  # to get up; and the time [s] upright that counts as success
+_WALKING = (Mode.ACTIVE, Mode.RESTING)
 _ON_PLAN = (Mode.FOLLOWING, Mode.HOLDING)
 
 
@@ -106,6 +107,8 @@ class Supervisor:
         self._hands_on = _HANDS_OFF_TIME if self.mode == Mode.STOPPED else self._hands_on - dt
         self._revise_mode(dt, goals, attitude, fitness)
         self._heed(fitness)
+        if walk_goals is None and self.mode in _WALKING and not self._in_stance(goals):
+            self._enter(Mode.STARTING)  # which halts the walk, so that it cannot return in mid-step
         wanted = self._wanted(dt, goals, positions, attitude, walk_goals)
         if wanted is not None:
             change, most = wanted - goals, dt * robot.max_speeds

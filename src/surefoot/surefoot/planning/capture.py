@@ -16,6 +16,7 @@ from surefoot.core.records import GRAVITY
 from surefoot.geometry.rotations import transform
 from surefoot.planning import croc
 from surefoot.planning.cones import Cone
+from surefoot.planning.dynamic.schedule import swing_time
 from surefoot.planning.kernels.layout import PLANTED
 from surefoot.planning.setting import Setting, Stance, turned
 from surefoot.planning.stances import refusal_of
@@ -24,7 +25,6 @@ _HARDEST = 2.0 * GRAVITY
 _GLIDES = np.geomspace(1.0, 8.0, 16)  # multiples of the shortest way to rest
 _SINKS = (0.0, 0.015, 0.03, 0.05)  # leg lengths; the body sinks from a pivot this far above it
 _ALONG, _ACROSS = np.linspace(-0.3, 0.3, 9), np.linspace(-0.3, 0.3, 9)  # around the capture point
-_SWEEP = 1.4  # [rad] that the joints could turn, in the time of a step
 
 
 class Capture(NamedTuple):
@@ -42,8 +42,7 @@ class Capture(NamedTuple):
 
 def default_step_time(setting: Setting) -> float:
     """Return that of a hurried step, in [s]."""
-    speed = float(np.median(setting.robot.max_speeds[setting.robot.leg_joints]))
-    return max(_SWEEP / speed, math.sqrt(setting.size / GRAVITY))
+    return max(swing_time(setting.robot), math.sqrt(setting.size / GRAVITY))
 
 
 def stop_on(setting: Setting, stance: Stance, velocity: Array) -> Capture | None:

@@ -12,7 +12,7 @@ from surefoot.core.errors import InputError
 from surefoot.files.text import user_path
 from surefoot.planning.blocks import Course, Span, block
 from surefoot.planning.dynamic_courses import DYNAMIC_COURSES, dynamic_course
-from surefoot.planning.terrain import Terrain, read_triangles
+from surefoot.planning.terrain import Terrain, read_terrain
 from surefoot.robot.robot import Robot
 
 _LEG = 0.256  # [m]; heights and gaps below are for a leg this long, and scale with it
@@ -114,7 +114,7 @@ def load_terrain(source: Any, robot: Robot, scale: float = 1.0) -> Terrain:
     if (course := find_course(source, robot)) is not None:
         return Terrain(course.triangles, source)
     if isinstance(source, str | os.PathLike):
-        return Terrain(read_triangles(user_path(source), scale), str(source))
+        return read_terrain(user_path(source), scale)
     triangles = as_floats(source, "terrain")
     if triangles.shape[1:] != (3, 3) or not np.isfinite(triangles).all():
         raise InputError("terrain must be a mesh file, or finite triangles of shape (n, 3, 3).")

@@ -9,9 +9,8 @@ from surefoot.motion.plans import Contact, rows_of
 from surefoot.planning.body import Body, Frames, differentiated
 from surefoot.planning.cones import skews
 from surefoot.robot.robot import Robot
-from surefoot.robot.servos import lead_factors
+from surefoot.robot.servos import CREEP, lead_factors
 
-_CREEP = 0.15  # [rad/s]; under this speed, the sign of friction is in doubt
 _TAPER = 0.35  # share of the shortest swing, in which a load comes or goes
 _TILTING = 0.08  # leg lengths: a torque costs as much as a force at this arm
 
@@ -60,7 +59,7 @@ def shares_of(robot: Robot, loads: Array) -> Array:
 def stall_torques(robot: Robot) -> Array:
     """Return each servo's, in [N m]."""
     volts = robot.config.supply_voltage
-    return np.array([s.max_duty * volts * s.torque_constant / s.resistance for s in robot.servos])
+    return np.array([s.stall_torque(s.max_duty * volts) for s in robot.servos])
 
 
 def moving_ends(velocities: Array) -> tuple[bool, bool]:
@@ -84,13 +83,16 @@ def feed_forward(
 
 
 def goals_for(robot: Robot, positions: Array, torques: Array) -> Array:
-    """Return the goals that make the servos follow these positions under these torques."""
+    """Return the goals that make the servos follow these positions under these torques.
+
+    Plans are slow and followed with feedback, so the linear model does; open loops need `Drives`.
+    """
     _, speeds, accelerations = differentiated(positions)
     voltage = robot.config.supply_voltage
     per_torque, per_speed, per_acceleration = np.array(
         [lead_factors(s, voltage) for s in robot.servos]
     ).T
     dry, loaded = np.array([(s.dry_friction, s.load_friction) for s in robot.servos]).T
-    friction = (dry + 2.0 * loaded * np.abs(torques)) * np.tanh(speeds / _CREEP)
+    friction = (dry + 2.0 * loaded * np.abs(torques)) * np.tanh(speeds / CREEP)
     lead = per_torque * (torques + friction) + per_speed * speeds + per_acceleration * accelerations
     return np.asarray(np.clip(positions + lead, robot.lower_limits, robot.upper_limits))

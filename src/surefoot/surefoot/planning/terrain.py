@@ -11,28 +11,19 @@ from surefoot.core.errors import FileError, InputError
 from surefoot.geometry.box_tree import boxes_around, leaf_order
 from surefoot.planning.kernels.ground import find_heights
 from surefoot.planning.kernels.layout import Mesh
-from surefoot.robot.meshes import load_mesh
-from surefoot.robot.visuals import Visual
-from surefoot.sim.scenes.shapes import MOST_BYTES, MOST_TRIANGLES
+from surefoot.robot.meshes import check_triangle_count, read_triangles
 
 _WIDEST, _FARTHEST = 200.0, 1000.0  # [m]
 _ASKEW = np.array([0.0123, 0.0271, 1.0])  # a ray that runs along no edge of a tidy mesh
 
 
-def read_triangles(path: Path, scale: float = 1.0) -> Array:
-    """Return a mesh's triangles, (n, 3, 3), in [m]."""
+def read_terrain(path: Path, scale: float = 1.0) -> "Terrain":
+    """Read a mesh whose unit is `scale` [m]."""
     if not 1e-6 <= scale <= 1e6:
         raise InputError(f"The scale is {scale:g}. Give the size of the mesh's unit in metres.")
     if not os.path.isfile(path):
         raise FileError(f"There is no terrain {path}. Give an STL, OBJ or PLY file.")
-    if not 0 < (size := path.stat().st_size) <= MOST_BYTES:
-        large = f"is over {MOST_BYTES / 1e6:g} MB. Simplify it"
-        raise FileError(f"{path} {large if size else 'is empty. Export it again'}.")
-    try:
-        vertices, faces = load_mesh(Visual(0, np.eye(4), "mesh", (scale,) * 3, (), "", path))
-    except FileError as error:
-        raise FileError(f"{error}. Export it again, as STL, OBJ or PLY.") from None
-    return np.asarray(vertices, np.float64)[np.asarray(faces, np.intp)]
+    return Terrain(scale * read_triangles(path), str(path))
 
 
 class Terrain:
@@ -44,9 +35,7 @@ class Terrain:
     """
 
     def __init__(self, triangles: Array, name: str = "The terrain") -> None:
-        if len(triangles) > MOST_TRIANGLES:
-            over = f"{len(triangles)} triangles, over the limit of {MOST_TRIANGLES}"
-            raise FileError(f"{name} has {over}. Simplify it.")
+        check_triangle_count(len(triangles), name)
         sides = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
         kept = np.flatnonzero(np.linalg.norm(sides, axis=1) > 1e-13)
         if not len(kept):

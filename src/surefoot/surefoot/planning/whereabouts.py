@@ -1,6 +1,7 @@
 """Where the robot stands on the terrain, from one plan to the next."""
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.geometry.rotations import matrix_from_rpy, matrix_from_xyzw, transform, yaw_of
 from surefoot.motion.plans import Plan
 from surefoot.robot.robot import Robot
+
+_REMEMBERED = 100  # poses of the odometry
 
 
 def _level(position: Array, yaw: float) -> Array:
@@ -34,6 +37,7 @@ class Whereabouts:
 
     def restart(self) -> None:
         """Go back to the start, as after the simulator's reset."""
+        self._recent: deque[tuple[int, Array]] = deque(maxlen=_REMEMBERED)
         self._T_odom_trunk = _level(np.array([0.0, 0.0, -self._T_trunk_ground[2, 3]]), 0.0)
         self.place(self._start)
 
@@ -43,9 +47,22 @@ class Whereabouts:
         self._held: Array | None = None
         self.T_map_odom: Array = _level(pose[:3], pose[3]) @ np.linalg.inv(T_odom_ground)
 
-    def observe(self, motion: Motion) -> None:
-        """Take the odometry."""
+    def observe(self, stamp: int, motion: Motion) -> None:
+        """Take the odometry at `stamp` [ns]."""
         self._T_odom_trunk = _level(motion.position, yaw_of(motion.R_odom_trunk))
+        self._recent.append((stamp, self._T_odom_trunk))
+
+    def move_origin(self, stamp: int) -> None:
+        """Stay in place on the map when the odometry begins anew, from `stamp` [ns] on.
+
+        This news may come after the first poses of the new frame.
+        """
+        if earlier := [T for seen, T in self._recent if seen < stamp]:
+            x, y, _ = earlier[-1][:3, 3]
+            T_old_new = _level(np.array([x, y, 0.0]), yaw_of(earlier[-1][:3, :3]))
+            self.T_map_odom = self.T_map_odom @ T_old_new
+            if self._recent[-1][0] < stamp:
+                self._T_odom_trunk = np.asarray(np.linalg.inv(T_old_new) @ self._T_odom_trunk)
 
     def climb(self, plan: Plan, share: float) -> None:
         """Take the height of a plan that is being followed."""

@@ -3,16 +3,27 @@
 import io
 import os
 import struct
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
+import lz4.frame
+import zstandard
 from mcap import records
 from mcap.data_stream import ReadDataStream
 from mcap.opcode import Opcode
-from mcap.stream_reader import CRCValidationError, get_chunk_data_stream, read_magic
+from mcap.stream_reader import read_magic
+
+from surefoot.core.errors import FileError
+from surefoot.files.limits import CHUNK_BYTES
 
 _RECORD, _MESSAGE = struct.Struct("<BQ"), struct.Struct("<H4xQ8x")
 _WANTED = (Opcode.CHUNK, Opcode.MESSAGE, Opcode.SCHEMA, Opcode.CHANNEL)
+_UNPACKERS: dict[str, Callable[[BinaryIO], Any]] = {
+    "": lambda stream: stream,
+    "zstd": lambda stream: zstandard.ZstdDecompressor().stream_reader(stream),
+    "lz4": lz4.frame.open,
+}
 
 
 def read_records(file: BinaryIO, notes: dict[str, None]) -> Iterator[Any]:
@@ -27,21 +38,32 @@ def read_records(file: BinaryIO, notes: dict[str, None]) -> Iterator[Any]:
             break
         if opcode not in _WANTED:
             file.seek(length, os.SEEK_CUR)
+        elif length > CHUNK_BYTES:
+            raise _too_large(file)
         elif opcode == Opcode.CHUNK:
-            yield from _unpacked(_opened(file.read(length), notes))
+            yield from _unpacked(_read_chunk(file, length, notes))
         else:
             yield from _unpacked(head + file.read(length))
     raise EOFError("it ends too soon")
 
 
-def _opened(chunk: bytes, notes: dict[str, None]) -> bytes:
-    try:
-        record = records.Chunk.read(ReadDataStream(io.BytesIO(chunk)))
-        stream, size = get_chunk_data_stream(record, validate_crc=True)
-    except CRCValidationError:
+def _read_chunk(file: BinaryIO, length: int, notes: dict[str, None]) -> bytes:
+    chunk = records.Chunk.read(ReadDataStream(io.BytesIO(file.read(length))))
+    if chunk.uncompressed_size > CHUNK_BYTES:
+        raise _too_large(file)
+    # The library would unpack it to any size, whatever it claims to have.
+    data = _UNPACKERS[chunk.compression](io.BytesIO(chunk.data)).read(chunk.uncompressed_size)
+    if chunk.uncompressed_crc not in (0, zlib.crc32(data)):
         notes["Parts of the bag fail their checksum, and are left out."] = None
         return b""
-    return stream.read(size)
+    return bytes(data)
+
+
+def _too_large(file: BinaryIO) -> FileError:
+    return FileError(
+        f"{file.name} has a chunk over the limit of {CHUNK_BYTES / 1e6:g} MB. "
+        "Leave out its largest topics, with `ros2 bag convert`."
+    )
 
 
 def _unpacked(data: bytes) -> Iterator[Any]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mcap import records
-from rosbags.highlevel import AnyReader
+from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
 
 from surefoot.core.errors import FileError, InputError
@@ -19,6 +19,7 @@ from surefoot.recording.mcap_stream import read_records
 from surefoot.recording.standard_messages import Message
 from surefoot.recording.topics import JOINT_STATES, Topic
 
+_TYPE_NAME = re.compile(r"[A-Za-z]\w*(/[A-Za-z]\w*){1,2}", re.ASCII)
 _SORTING_WINDOW = 2_000_000_000  # [ns]; a recorder writes topics in batches
 
 
@@ -63,6 +64,8 @@ class BagReader:
                 yield record
         except Exception as error:  # the libraries raise all kinds for damaged bytes
             cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+            if isinstance(error, FileError):
+                raise
             if not count:
                 raise FileError(
                     f"Cannot read {self.path} ({cause}). It is damaged, or no rosbag2."
@@ -98,13 +101,13 @@ class BagReader:
             document = read_document(self.path / "metadata.yaml", version=1)
             info = document.data["rosbag2_bagfile_information"]
             for topic in info["topics_with_message_count"]:
-                self.counts[topic["topic_metadata"]["name"]] = int(topic["message_count"])
+                self.counts[str(topic["topic_metadata"]["name"])] = int(topic["message_count"])
             custom = dict(info.get("custom_data") or {})
             version = int(custom.get("surefoot_format", FORMAT))
             if info.get("compression_mode"):
                 self._compressed = True
                 files = [self.path / Path(name).name for name in info["relative_file_paths"]]
-        except (FileError, KeyError, TypeError, ValueError):
+        except (FileError, KeyError, TypeError, ValueError, OverflowError):
             custom, version = {}, FORMAT
             self.notes["There is no usable metadata.yaml. The recording may not have ended."] = None
         if version > FORMAT:
@@ -131,14 +134,15 @@ class BagReader:
 
     def _through_rosbags(self) -> Iterator[Record]:
         for path in [self.path] if self.counts else self._files:
-            with AnyReader([path], default_typestore=typestore()) as reader:
+            with Reader(path) as reader:
                 for connection in reader.connections:
                     self._learn(connection.msgtype, connection.msgdef.data)
                 for connection, time, data in reader.messages():
                     yield Record(time, connection.topic, connection.msgtype, bytes(data))
 
     def _learn(self, name: str, definition: str) -> None:
-        if definition and name not in self._types.fielddefs:
+        # rosbags makes a type by running generated code, with the name in it as it is.
+        if definition and _TYPE_NAME.fullmatch(name) and name not in self._types.fielddefs:
             with suppress(TypesysError):
                 self._types.register(get_types_from_msg(definition, name))
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from surefoot.files.outputs import writing
+from surefoot.files.outputs import new_folder, writing
 from surefoot.files.tables import TableWriter
 from surefoot.recording.decoder import pose_in, stamp_of
 from surefoot.recording.reader import BagReader, Record
@@ -29,19 +29,21 @@ def export(bag: BagReader, folder: Path, goes_on: Callable[[float], bool]) -> li
         if pose_in(message) is not None:
             posed.add(record.topic)
     stems = _stems(list(columns))
+    if not stems:
+        return []
     total = sum(bag.counts.values())
-    with ExitStack() as files:
+    with new_folder(folder) as draft, ExitStack() as files:
         tables = {
-            topic: TableWriter(files.enter_context(writing(folder / f"{stem}.csv")), columns[topic])
+            topic: TableWriter(files.enter_context(writing(draft / f"{stem}.csv")), columns[topic])
             for topic, stem in stems.items()
         }
-        tracks = {t: files.enter_context(writing(folder / f"{stems[t]}.tum")) for t in posed}
+        tracks = {t: files.enter_context(writing(draft / f"{stems[t]}.tum")) for t in posed}
         for record, message in _messages(bag, lambda count: goes_on((total + count) / 2)):
             tables[record.topic].add_named(_row(record, message))
             if record.topic in tracks:
                 stamp = _Seconds(stamp_of(message) or record.time)
                 print(stamp, *pose_in(message) or (), file=tracks[record.topic])
-    return sorted(folder.iterdir()) if stems else []
+    return sorted(folder.iterdir())
 
 
 class _Seconds(int):

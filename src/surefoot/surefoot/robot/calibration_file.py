@@ -5,11 +5,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from surefoot.core.errors import RobotWarning
-from surefoot.files.outputs import writing
-from surefoot.files.settings import read_settings
+from surefoot.files.settings import read_settings, write_yaml
 from surefoot.robot.calibration_config import FORMAT, Calibration
 from surefoot.robot.config import RobotConfig
 from surefoot.robot.tree import Tree
@@ -25,9 +22,7 @@ def read_calibration(path: Path) -> Calibration:
 def write_calibration(path: Path, calibration: Calibration) -> None:
     """Write a new file."""
     data = calibration.model_dump(mode="json", exclude_defaults=True)
-    with writing(path) as file:
-        file.write(_HEADER)
-        yaml.safe_dump(data, file, sort_keys=False, default_flow_style=None, width=100)
+    write_yaml(path, data, _HEADER)
 
 
 def body_hash(tree: Tree) -> str:

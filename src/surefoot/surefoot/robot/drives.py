@@ -7,9 +7,8 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.robot.robot import Robot
-from surefoot.robot.servos import LOAD_FRICTIONS
+from surefoot.robot.servos import CREEP, LOAD_FRICTIONS, lead_factors
 
-_CREEP = 0.15  # [rad/s]; under this speed, the sign of friction is in doubt
 _ROUNDS = 2  # of the loops in which friction and sag depend on what they cause
 _DEEPEST_SAG = 0.3  # of the supply; keeps an absurd demand finite
 
@@ -44,7 +43,7 @@ class Drives:
         self._stribeck, self._fading = self._each("stribeck_friction"), self._each("stribeck_speed")
         self._gains = self._each("duty_per_radian") * self._each("p_gain")
         self.max_duties = self._each("max_duty")
-        stall = self._supply * self._kt / self._resistance
+        stall = np.array([servo.stall_torque(self._supply) for servo in robot.servos])
         self.continuous = self._each("continuous_share") * stall
         self.losses = self._resistance / self._kt**2
         self.delay = robot.config.twin.lag + 0.5 * CONTROL_PERIOD
@@ -56,7 +55,7 @@ class Drives:
 
     def demand(self, speeds: Array, accelerations: Array, loads: Array) -> Demand:
         """Return what it takes to move so, with the torques `loads` [N m] on the joints."""
-        turning = np.tanh(speeds / _CREEP)
+        turning = np.tanh(speeds / CREEP)
         at_rest = np.exp(-np.abs(speeds) / self._fading)
         rubbing, per_load = (
             self._dry + self._stribeck * at_rest,
@@ -86,9 +85,8 @@ class Drives:
 
     def small_leads(self, speeds: Array, accelerations: Array) -> Array:
         """Return the further lead [rad] for a small change of the motion, friction aside."""
-        torques = self._armature * accelerations + self._viscous * speeds
-        voltages = self._resistance * torques / self._kt + self._kt * speeds
-        return np.asarray(voltages / (self._supply * self._gains))
+        factors = np.array([lead_factors(servo, self._supply) for servo in self._robot.servos])
+        return np.asarray(factors[:, 1] * speeds + factors[:, 2] * accelerations)
 
     def _each(self, name: str) -> Array:
         return np.array([getattr(servo, name) for servo in self._robot.servos])

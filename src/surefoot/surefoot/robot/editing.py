@@ -11,17 +11,17 @@ from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
 from surefoot.core.errors import FileError
-from surefoot.files.outputs import check_output_folder
+from surefoot.files.outputs import check_output_folder, replace_text
 from surefoot.files.settings import read_document
 from surefoot.robot.config import FORMAT
-from surefoot.robot.robot_file import bundled_robots
+from surefoot.robot.robot_file import bundled_name
 
 
 def check_destination(source: Path, folder: Path | None) -> None:
     """Raise a FileError if `save_changes` would, before the user has done any work."""
     if folder is not None:
         check_output_folder(folder)
-    elif _bundled_name(source):
+    elif bundled_name(source):
         raise FileError("A bundled robot is not changed. Add `-o FOLDER` to get one of your own.")
     elif not (os.access(source, os.W_OK) and os.access(source.parent, os.W_OK)):
         raise FileError(f"Cannot write {source}. Add `-o FOLDER` to save elsewhere.")
@@ -41,20 +41,14 @@ def write_changes(source: Path, changes: dict[str, Any], folder: Path | None) ->
     if folder is None:
         path, data = source, yaml.load(read_document(source, FORMAT).text)
     else:
-        base = _bundled_name(source) or os.path.relpath(source, folder.resolve())
+        base = bundled_name(source) or os.path.relpath(source, folder.resolve())
         path, data = folder / "robot.yaml", CommentedMap(format=FORMAT, extends=base)
     text = io.StringIO()
     yaml.dump(_merged(data, changes), text)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        _replace(path, text.getvalue())
-    except OSError as error:
-        raise FileError(f"Cannot write {path}: {error.strerror}. Save elsewhere.") from error
+    if path.exists():
+        _back_up(path)
+    replace_text(path, text.getvalue())
     return path
-
-
-def _bundled_name(source: Path) -> str:
-    return next((name for name, path in bundled_robots().items() if path.samefile(source)), "")
 
 
 def _merged(old: Any, new: Any) -> Any:
@@ -77,11 +71,9 @@ def _merged(old: Any, new: Any) -> Any:
     return old
 
 
-def _replace(path: Path, text: str) -> None:
-    draft = path.with_name(f"{path.name}.new")
-    draft.write_text(text, encoding="utf-8")
-    if path.exists():
-        backups = (path.with_name(f"{path.name}.{number}.bak") for number in itertools.count(1))
-        shutil.copy2(path, next(backup for backup in backups if not backup.exists()))
-        shutil.copymode(path, draft)
-    draft.replace(path)
+def _back_up(path: Path) -> None:
+    backups = (path.with_name(f"{path.name}.{number}.bak") for number in itertools.count(1))
+    try:
+        shutil.copy2(path, next(backup for backup in backups if not os.path.lexists(backup)))
+    except OSError as error:
+        raise FileError(f"Cannot back up {path}: {error.strerror}. Save elsewhere.") from error

@@ -1,37 +1,70 @@
-"""A URDF's mesh files."""
+"""Mesh files: a URDF's, a scene's and a terrain."""
 
 import codecs
 import io
+import os
+from pathlib import Path
 
 import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
+from surefoot.files.limits import MESH_BYTES, TRIANGLES
 from surefoot.files.text import read_text
 from surefoot.robot.visuals import Visual
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-_MOST_TEXT = 200_000_000  # bytes
+_FORMATS = ("stl", "obj", "ply", "dae", "glb")  # trimesh would also unpack archives
 
 
 def load_mesh(visual: Visual) -> tuple[Array, Array]:
     """Return the vertices, scaled, and the faces. A FileError says why there are none."""
-    import trimesh
-
     if visual.mesh is None:
         raise FileError(f"{visual.filename} is not found")
-    try:
-        with visual.mesh.open("rb") as file:
-            marked = file.read(3).startswith(_MARKS)  # trimesh would lose the first line
-        source = io.BytesIO(read_text(visual.mesh, _MOST_TEXT).encode()) if marked else visual.mesh
-        mesh = trimesh.load_mesh(source, visual.mesh.suffix[1:].lower(), process=False)
-    except ImportError as error:
-        raise FileError(f"{visual.mesh} cannot be read (no loader for this format)") from error
-    except Exception as error:  # anything in the file
-        raise FileError(f"{visual.mesh} cannot be read ({error!s:.80})") from error
-    if not len(mesh.faces):
-        raise FileError(f"{visual.mesh} has no faces; it may be a Git LFS pointer")
-    if not np.isfinite(mesh.vertices).all():
-        raise FileError(f"{visual.mesh} has a vertex that is not a number")
+    vertices, faces = _read(visual.mesh)
     mirrored = np.prod(visual.size) < 0
-    return mesh.vertices * visual.size, mesh.faces[:, ::-1] if mirrored else mesh.faces
+    return vertices * visual.size, faces[:, ::-1] if mirrored else faces
+
+
+def read_triangles(path: Path) -> Array:
+    """Return those of a mesh that things collide with, (n, 3, 3), in the file's own unit."""
+    try:
+        vertices, faces = _read(path)
+    except FileError as error:
+        raise FileError(f"{error}. Export it again, as a plain STL, OBJ or PLY.") from None
+    check_triangle_count(len(faces), str(path))
+    return np.asarray(vertices, np.float64)[np.asarray(faces, np.intp)]
+
+
+def check_triangle_count(count: int, owner: str) -> None:
+    """Raise a FileError if there are too many to collide with."""
+    if count > TRIANGLES:
+        raise FileError(
+            f"{owner} has {count} triangles, over the limit of {TRIANGLES}. Simplify it."
+        )
+
+
+def _read(path: Path) -> tuple[Array, Array]:
+    if (kind := path.suffix[1:].lower()) not in _FORMATS:
+        raise FileError(f"{path} is none of {', '.join(_FORMATS).upper()}")
+    if (size := os.path.getsize(path) if os.path.isfile(path) else 0) > MESH_BYTES:
+        raise FileError(f"{path} is over the limit of {MESH_BYTES / 1e6:g} MB")
+    if not size:
+        raise FileError(f"{path} is empty")
+    import trimesh
+
+    try:
+        with path.open("rb") as file:
+            marked = file.read(3).startswith(_MARKS)  # trimesh would lose the first line
+        source = io.BytesIO(read_text(path, MESH_BYTES).encode()) if marked else path
+        mesh = trimesh.load_mesh(source, kind, process=False)
+    except Exception as error:  # anything in the file
+        raise FileError(f"{path} cannot be read ({error!s:.80})") from error
+    vertices, faces = mesh.vertices, mesh.faces
+    if not len(faces):
+        raise FileError(f"{path} has no faces; it may be a Git LFS pointer")
+    if vertices.shape[1:] != (3,) or not (np.abs(vertices) < 1e30).all():
+        raise FileError(f"{path} has a vertex that is not a number")
+    if faces.shape[1:] != (3,) or not 0 <= faces.min() <= faces.max() < len(vertices):
+        raise FileError(f"{path} has a face whose vertices are missing")
+    return vertices, faces

@@ -1,7 +1,6 @@
 """A robot: a URDF and a robot.yaml, checked against each other."""
 
 import os
-import re
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,18 +9,19 @@ from typing import Any
 import numpy as np
 
 from surefoot.core.arrays import Array, frozen
-from surefoot.core.errors import FileError, InputError, RobotWarning, StanceError, suggest
+from surefoot.core.errors import FileError, InputError, RobotWarning, suggest
 from surefoot.files.settings import changed
 from surefoot.files.text import user_path
-from surefoot.geometry.rotations import matrix_from_rpy, transform
 from surefoot.robot.calibration_config import FORMAT, Calibration
 from surefoot.robot.calibration_file import body_hash, read_calibration
 from surefoot.robot.chain import Chain, Hinge, locate_bodies
-from surefoot.robot.config import LegConfig, RobotConfig
-from surefoot.robot.legs import Leg, Stance
-from surefoot.robot.robot_file import find_robot, has_bundled_urdf, read_robot_file
+from surefoot.robot.config import RobotConfig
+from surefoot.robot.legs import Stance
+from surefoot.robot.limbs import force_sensor_of, frame_of, imu_mounting, legs_of, limb_to
+from surefoot.robot.postures import stand_positions, stepping_positions
+from surefoot.robot.robot_file import find_robot, has_bundled_urdf, key_error, read_robot_file
 from surefoot.robot.servos import ServoModel, bundled_servo_models
-from surefoot.robot.tree import Frame, Tree
+from surefoot.robot.tree import Tree
 from surefoot.robot.twin import fitted_servo, fitted_tree
 from surefoot.robot.urdf import Urdf, read_urdf
 from surefoot.robot.visuals import missing_meshes
@@ -79,8 +79,10 @@ class Robot:
         self.yaml_path = yaml_path
         self.urdf_path = Path(config.urdf).resolve()
         if urdf is None and not os.path.isfile(self.urdf_path):
-            raise self._error(
-                "urdf", f"{self.urdf_path} does not exist. Give its path from this file's folder."
+            raise key_error(
+                self.yaml_path,
+                "urdf",
+                f"{self.urdf_path} does not exist. Give its path from this file's folder.",
             )
         self.urdf = urdf or read_urdf(self.urdf_path)
         self.tree = self.urdf.tree
@@ -94,15 +96,15 @@ class Robot:
         self.servos = self._servos()
         self.lower_limits, self.upper_limits = frozen(self._limits()).T
         self.straight_positions = frozen([config.joints[j].straight for j in self.joint_names])
-        self.legs = self._legs()
-        self.arms = tuple(self._limb(f"arms.{arm.name}.hand", arm.hand) for arm in config.arms)
-        self.head = self._limb("head", config.head) if config.head else None
+        self.legs = legs_of(self)
+        self.arms = tuple(limb_to(self, f"arms.{arm.name}.hand", arm.hand) for arm in config.arms)
+        self.head = limb_to(self, "head", config.head) if config.head else None
         in_arms = [joint for arm in self.arms for joint in arm.indices]  # such as a waist
         self.head_joints = (
             [int(j) for j in self.head.indices if j not in in_arms] if self.head else []
         )
         if config.camera is not None:
-            self._limb("camera.frame", config.camera.frame)
+            limb_to(self, "camera.frame", config.camera.frame)
         self.leg_joints = np.concatenate([leg.chain.indices for leg in self.legs])
         first = self.legs[0]
         self.has_point_feet = first.ball_radius > 0.0
@@ -110,11 +112,11 @@ class Robot:
             first.pivots[0, 2] - first.T_trunk_straight_sole[2, 3]
         )
         self.gauge_shape = (len(self.legs), len(self.legs[0].cleats))
-        self.T_trunk_imu = self._imu_mounting()
-        self.force_sensors = {name: self._force_sensor(name) for name in config.force_sensors}
+        self.T_trunk_imu = imu_mounting(self)
+        self.force_sensors = {name: force_sensor_of(self, name) for name in config.force_sensors}
         self.stance = Stance(self.legs, config.stance)
-        self.stand_positions = frozen(self._stand_positions())
-        self.stepping_positions = frozen(self._stepping_positions())
+        self.stand_positions = frozen(stand_positions(self))
+        self.stepping_positions = frozen(stepping_positions(self))
         self._check_gait()
         if config.calibration is not None:
             self._check_owner(config.calibration, f"{yaml_path}: calibration")
@@ -168,23 +170,17 @@ class Robot:
         moment = sum(body.inertia.mass * body.inertia.moved(T).centre for body, T in placed)
         return np.asarray(moment / self.mass)
 
-    def _error(self, key: str, problem: str) -> FileError:
-        return FileError(f"{self.yaml_path}: {key}: {problem}")
-
-    def _stance_error(self, cause: str, remedy: str) -> StanceError:
-        error = StanceError(f"{self.yaml_path}: stance: {cause}. {remedy}")
-        error.cause = cause
-        return error
-
     def _check_gait(self) -> None:
         walk, feet = self.config.walk, self.config.feet
         if (walk.gait == "crawl") != self.has_point_feet:
             choices = "crawl" if self.has_point_feet else "quintic or ikwalk"
             problem = f"{walk.gait} is not for {len(self.legs)} legs. Give {choices}."
-            raise self._error("walk.gait", problem)
+            raise key_error(self.yaml_path, "walk.gait", problem)
         if self.has_point_feet:
             if feet.sole or feet.ankle:
-                raise self._error("feet", "point feet have no sole and no ankle. Remove this.")
+                raise key_error(
+                    self.yaml_path, "feet", "point feet have no sole and no ankle. Remove this."
+                )
             try:
                 check_crawl(self, walk.crawl)
             except InputError as error:
@@ -199,17 +195,11 @@ class Robot:
             return
         raise FileError(f"{place} is for {whose}. Calibrate this robot, or name that one.")
 
-    def _frame(self, key: str, link: str) -> Frame:
-        if link not in self.tree.frames:
-            hint = suggest(link, self.tree.frames)
-            raise self._error(key, f"{self.urdf_path.name} has no link '{link}'. {hint}")
-        return self.tree.frames[link]
-
     def _fitted_tree(self) -> Tree:
         for link in self.config.twin.links:
-            self._frame("twin.links", link)
+            frame_of(self, "twin.links", link)
         for number, payload in enumerate(self.config.payloads):
-            self._frame(f"payloads.{number}.link", payload.link)
+            frame_of(self, f"payloads.{number}.link", payload.link)
         return fitted_tree(self.tree, self.config)
 
     def _check_joint_names(self) -> None:
@@ -223,16 +213,21 @@ class Robot:
             for name in names:
                 if name not in self.joint_names:
                     hint = suggest(name, self.joint_names)
-                    raise self._error(key, f"the URDF has no moving joint '{name}'. {hint}")
+                    raise key_error(
+                        self.yaml_path, key, f"the URDF has no moving joint '{name}'. {hint}"
+                    )
 
     def _servos(self) -> tuple[ServoModel, ...]:
         models, servos = self.servo_models, []
         for name in self.joint_names:
             joint = self.config.joints.get(name)
             if joint is None:
-                raise self._error("joints", f"'{name}' is missing. Add it, with its servo.")
+                raise key_error(
+                    self.yaml_path, "joints", f"'{name}' is missing. Add it, with its servo."
+                )
             if joint.servo not in models:
-                raise self._error(
+                raise key_error(
+                    self.yaml_path,
                     f"joints.{name}.servo",
                     f"'{joint.servo}' is not a known servo. {suggest(joint.servo, models)} "
                     "Others can be described under servo_models.",
@@ -247,96 +242,10 @@ class Robot:
         for joint in self.tree.joints:
             lower, upper = self.config.joints[joint.name].limits or (joint.lower, joint.upper)
             if not joint.lower <= lower <= upper <= joint.upper:
-                raise self._error(
+                raise key_error(
+                    self.yaml_path,
                     f"joints.{joint.name}.limits",
                     f"give [lower, upper] within the URDF's {joint.lower:g} to {joint.upper:g}.",
                 )
             limits.append((lower, upper))
         return limits
-
-    def _legs(self) -> tuple[Leg, ...]:
-        radii = {config.ball_radius for config in self.config.legs}
-        if len(self.config.legs) != (4 if any(radii) else 2):
-            raise self._error(
-                "legs", "list two legs: the left, then the right; or four with a `ball_radius`."
-            )
-        legs = tuple(self._leg(config) for config in self.config.legs)
-        if len(radii) > 1:
-            raise self._error("legs", "give all feet the same `ball_radius`.")
-        if any(radii):
-            x, y = np.array([leg.T_trunk_straight_sole[:2, 3] for leg in legs]).T
-            if not (x[0] > x[2] and x[1] > x[3] and y[0] > y[1] and y[2] > y[3]):
-                raise self._error("legs", "list left front, right front, left hind, right hind.")
-            return legs
-        left, right = legs
-        if left.T_trunk_straight_sole[1, 3] <= right.T_trunk_straight_sole[1, 3]:
-            raise self._error("legs", f"'{left.sole}' is not the left sole. List the left first.")
-        if len(left.cleats) != len(right.cleats):
-            raise self._error("legs", "give both feet the same number of cleats.")
-        return legs
-
-    def _leg(self, config: LegConfig) -> Leg:
-        key = f"legs.{config.name}"
-        self._frame(f"{key}.sole", config.sole)
-        try:
-            return Leg(self.tree, config, self.straight_positions)
-        except InputError as error:
-            raise self._error(key, f"cannot solve the leg to '{config.sole}': {error}.") from None
-
-    def _limb(self, key: str, link: str) -> Chain:
-        self._frame(key, link)
-        chain = Chain(self.tree, link)
-        if np.isin(chain.indices, [i for leg in self.legs for i in leg.chain.indices]).any():
-            raise self._error(key, f"'{link}' is on a leg. Name another link.")
-        return chain
-
-    def _force_sensor(self, name: str) -> Chain:
-        sensor, key = self.config.force_sensors[name], f"force_sensors.{name}"
-        if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
-            raise self._error(key, "this names a topic. Use letters, digits and _.")
-        if self._frame(f"{key}.frame", sensor.frame).body == 0:
-            raise self._error(f"{key}.frame", "it is on the trunk. Name a link beyond a joint.")
-        if sensor.admittance is not None:
-            return self._limb(f"{key}.frame", sensor.frame)
-        return Chain(self.tree, sensor.frame)
-
-    def _imu_mounting(self) -> Array:
-        imu = self.config.imu
-        body, T_trunk_frame = self._frame("imu.frame", imu.frame)
-        if body != 0:
-            raise self._error("imu.frame", f"name a link that is fixed to '{self.trunk_frame}'.")
-        return frozen(T_trunk_frame @ transform(matrix_from_rpy(*imu.mounting_rpy), (0, 0, 0)))
-
-    def _stand_positions(self) -> Array:
-        stands = [self.config.joints[name].stand for name in self.joint_names]
-        given = np.array(stands, dtype=np.float64)
-        positions = np.where(np.isnan(given), self.straight_positions, given)
-        for foot, (leg, sole) in enumerate(zip(self.legs, self.stance.soles, strict=True)):
-            for index in leg.chain.indices:
-                if stands[index] is not None:
-                    key = f"joints.{self.joint_names[index]}.stand"
-                    raise self._error(key, "`stance` places the legs. Remove this key.")
-            if self.stance.place(positions, foot, sole) < 0.0:
-                raise self._stance_error(f"'{leg.sole}' is out of reach", "Adjust `crouch`.")
-        ranges = zip(self.joint_names, positions, self.lower_limits, self.upper_limits, strict=True)
-        for name, position, lower, upper in ranges:
-            if not lower <= position <= upper:
-                raise self._stance_error(
-                    f"'{name}' would stand at {position:.2f} rad, outside its limits of "
-                    f"{lower:.2f} to {upper:.2f}",
-                    "Change the stance or its `stand`.",
-                )
-        return positions
-
-    def _stepping_positions(self) -> Array:
-        positions = self.stand_positions.copy()
-        free = {name: j for j, name in enumerate(self.joint_names) if j not in self.leg_joints}
-        for name, angle in self.config.planning.posture.items():
-            key = f"planning.posture.{name}"
-            if name not in free:
-                raise self._error(key, f"it is no joint outside the legs. {suggest(name, free)}")
-            lower, upper = self.lower_limits[free[name]], self.upper_limits[free[name]]
-            if not lower <= angle <= upper:
-                raise self._error(key, f"give an angle from {lower:g} to {upper:g}.")
-            positions[free[name]] = angle
-        return positions

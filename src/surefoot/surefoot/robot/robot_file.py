@@ -1,11 +1,11 @@
 """Finding and reading a robot.yaml, with the files that it extends."""
 
 import os
-import sys
 from pathlib import Path
 
 from surefoot.core.errors import FileError
 from surefoot.files.bundled import bundled
+from surefoot.files.packages import SCHEME, shared_places
 from surefoot.files.settings import Document, check_settings, read_document
 from surefoot.files.text import user_path
 from surefoot.robot.calibration_file import read_calibration
@@ -18,6 +18,23 @@ _ON_PYPI = ("example-robot-data",)
 def bundled_robots() -> dict[str, Path]:
     """Return the robot.yaml of each bundled name."""
     return {path.parent.name: path for path in sorted(bundled("config").glob("*/robot.yaml"))}
+
+
+def bundled_name(path: Path) -> str:
+    """Return the name of the bundled robot whose robot.yaml this is, or ""."""
+    return next(
+        (name for name, own in bundled_robots().items() if own.resolve() == path.resolve()), ""
+    )
+
+
+def name_or_path(path: Path) -> str:
+    """Return how a stored file refers to this robot.yaml."""
+    return bundled_name(path) or str(path)
+
+
+def key_error(path: Path, key: str, problem: str) -> FileError:
+    """Return the error for a key that passes the schema, but does not suit the URDF."""
+    return FileError(f"{path}: {key}: {problem}")
 
 
 def has_bundled_urdf(config: RobotConfig) -> bool:
@@ -65,12 +82,10 @@ def read_robot_file(path: Path) -> RobotConfig:
 
 def _find_urdf(path: Path, name: str) -> Path:
     """Look from the robot.yaml's folder, or for `package://` in what ROS and pip have installed."""
-    if not name.startswith("package://"):
+    if not name.startswith(SCHEME):
         return path.resolve().parent / user_path(name)
-    whole = name.removeprefix("package://")
-    prefixes = [Path(p) for p in os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep) if p]
-    prefixes += [Path(folder, "cmeel.prefix") for folder in sys.path]
-    for place in (prefix / "share" / whole for prefix in prefixes):
+    whole = name.removeprefix(SCHEME)
+    for place in shared_places(whole):
         if os.path.isfile(place):
             return place
     package = whole.partition("/")[0]

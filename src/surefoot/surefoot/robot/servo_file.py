@@ -2,12 +2,10 @@
 
 from pathlib import Path
 
-import yaml
 from pydantic import Field
 
 from surefoot.core.errors import FileError
-from surefoot.files.outputs import writing
-from surefoot.files.settings import Settings, read_settings
+from surefoot.files.settings import Settings, read_settings, write_yaml
 from surefoot.robot.servos import ServoModel, bundled_servo_models
 
 FORMAT = 1
@@ -35,6 +33,4 @@ def read_servo(path: Path, name: str) -> ServoModel:
 
 def write_servo(path: Path, found: ServoFile) -> None:
     """Write a new file."""
-    with writing(path) as file:
-        file.write(_HEADER.format(found.servo))
-        yaml.safe_dump(found.model_dump(exclude_none=True), file, sort_keys=False)
+    write_yaml(path, found.model_dump(exclude_none=True), _HEADER.format(found.servo))

@@ -9,6 +9,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from surefoot.files.bundled import bundled
 from surefoot.files.settings import Settings, read_settings
 
+CREEP = 0.15  # [rad/s]; under this speed, the sign of friction is in doubt
 LOAD_FRICTIONS = ("load_friction", "load_stribeck", "load_squared")
 FRICTIONS = ("dry_friction", "viscous_friction", "stribeck_friction", *LOAD_FRICTIONS)
 
@@ -63,6 +64,10 @@ class ServoModel(Settings):
         if isinstance(data, dict) and data.get("data_sheet") is not None:
             return DataSheet.model_validate(data["data_sheet"]).constants() | data
         return data
+
+    def stall_torque(self, voltage: float) -> float:
+        """Return the motor's torque [N m] at rest, with all of this voltage across it."""
+        return self.torque_constant * voltage / self.resistance
 
 
 def lead_factors(servo: ServoModel, voltage: float) -> tuple[float, float, float]:

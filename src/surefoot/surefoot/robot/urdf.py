@@ -15,12 +15,13 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
+from surefoot.files.limits import URDF_BYTES, URDF_LINKS
 from surefoot.files.text import read_text
 from surefoot.geometry.rotations import matrix_from_rpy, transform
 from surefoot.robot.mending import colons_in_comments, mend_inertias
 from surefoot.robot.tree import Body, Frame, Inertia, Joint, Shape, Tree, no_inertia
 
-MAX_BYTES = 10_000_000
+_LARGEST = 1e15  # even an inertia in g mm^2 is less
 _MOVING = ("revolute", "continuous", "prismatic")
 
 
@@ -50,7 +51,7 @@ class Urdf:
 
 def read_urdf(path: Path) -> Urdf:
     """Read a URDF file."""
-    return parse_urdf(read_text(path, MAX_BYTES), str(path))
+    return parse_urdf(read_text(path, URDF_BYTES), str(path))
 
 
 def parse_urdf(text: str, source: str = "The URDF") -> Urdf:
@@ -61,6 +62,8 @@ def parse_urdf(text: str, source: str = "The URDF") -> Urdf:
         if any("xacro}" in element.tag for element in robot.iter()):
             raise ValueError("this is a xacro file. Name it .xacro, and give it to `surefoot init`")
         links = _named(robot, "link")
+        if len(links) > URDF_LINKS:
+            raise ValueError(f"it has over the limit of {URDF_LINKS} links. Merge the fixed ones")
         connections = [_connection(name, joint) for name, joint in _named(robot, "joint").items()]
         root, connections = _outward(links, connections)
         inertias = {name: _inertia(name, link) for name, link in links.items()}
@@ -105,7 +108,8 @@ def _numbers(element: Element | None, key: str, default: str, owner: str) -> lis
         values = [float(word) for word in text.split()]
     except ValueError:
         values = []
-    if len(values) != count or any(math.isnan(value) for value in values):
+    most = math.inf if "inf" in default else _LARGEST
+    if len(values) != count or not all(abs(value) <= most for value in values):
         raise ValueError(f"'{owner}' has {key}=\"{text}\". Write {count} number(s), such as 0.5")
     return values
 
@@ -133,7 +137,7 @@ def _joint(name: str, element: Element, T_parent_joint: Array) -> Joint:
             "the root link floats without a joint"
         )
     axis = np.array(_numbers(element.find("axis"), "xyz", "1 0 0", name))
-    if not axis.any():
+    if np.abs(axis).max() < 1e-9:
         raise ValueError(f"joint '{name}' has a zero axis. Give it a direction")
     limit = element.find("limit")
     stops = None if kind == "continuous" else limit
@@ -199,15 +203,13 @@ def _inertia(name: str, link: Element) -> Inertia:
     if inertial is None:
         return no_inertia()
     [mass] = _numbers(inertial.find("mass"), "value", "0", name)
-    if not 0.0 <= mass < math.inf:
+    if mass < 0.0:
         raise ValueError(f"link '{name}' has a mass of {mass} kg. Give its real mass")
     [xx], [xy], [xz], [yy], [yz], [zz] = (
         _numbers(inertial.find("inertia"), key, "0", name)
         for key in ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
     )
     tensor = np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
-    if not np.isfinite(tensor).all():
-        raise ValueError(f"link '{name}' has an infinite inertia. Give its real one")
     return Inertia(mass, np.zeros(3), tensor).moved(_origin(inertial, name))
 
 

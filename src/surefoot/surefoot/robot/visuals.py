@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from surefoot.core.arrays import Array
+from surefoot.files.packages import SCHEME, shared_places
 from surefoot.geometry.rotations import matrix_from_rpy, transform
 from surefoot.robot.soles import slabs_of
 from surefoot.robot.twin import payload_shape
@@ -98,13 +99,11 @@ def missing_meshes(urdf: Urdf, folder: Path) -> list[str]:
 
 def find_mesh(name: str, folder: Path) -> Path | None:
     """Look beside and above the URDF, and in the installed ROS packages."""
-    if not name.startswith("package://"):
+    if not name.startswith(SCHEME):
         places = [folder / name.removeprefix("file://")]
     else:
-        whole = name.removeprefix("package://")
-        prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
-        places = [Path(prefix, "share", whole) for prefix in prefixes]
-        places += [
+        whole = name.removeprefix(SCHEME)
+        places = shared_places(whole) + [
             up / part
             for up in (folder, *folder.parents)[:4]
             for part in (whole, whole.partition("/")[2])

@@ -8,13 +8,9 @@ import numpy as np
 from surefoot.core.records import Mode
 from surefoot.motion.following import Following
 from surefoot.motion.plans import Plan
-from surefoot.pilot.pilot import Pilot
 from surefoot.recording.bag import BagWriter
-from surefoot.runs.walk_log import WalkLog
+from surefoot.runs.loop import AFTERMATH, Loop
 from surefoot.sim.simulator import Simulator
-from surefoot.walk.limits import STILL
-
-_AFTERMATH = 1.0  # [s] in which a robot that has lost its balance falls
 
 
 class Outcome(NamedTuple):
@@ -38,23 +34,20 @@ def follow(
     goes_on: Callable[[float], bool] = lambda _: True,
 ) -> Outcome:
     """Follow a plan in its own scene. If `goes_on(share)` is False, the robot stops early."""
-    pilot, goals = Pilot(sim.robot), sim.robot.stand_positions
-    log = None if bag is None else WalkLog(bag, sim.robot)
+    loop = Loop(sim, bag)
     following: Following | None = None
     running = 0.0
-    while pilot.mode != Mode.FALLEN and not sim.fallen and sim.time < running + _AFTERMATH:
-        readings = sim.step(goals)
-        if following is None and pilot.mode == Mode.ACTIVE:
-            following = pilot.follow_plan(plan)
+    while loop.pilot.mode != Mode.FALLEN and not sim.fallen and sim.time < running + AFTERMATH:
+        readings = loop.sense()
+        if following is None and loop.pilot.mode == Mode.ACTIVE:
+            following = loop.pilot.follow_plan(plan)
         if following is None or not following.over:
             running = sim.time
         if following is not None and not goes_on(following.share):
             following.interrupt("It was cancelled.")
-        goals = pilot.tick(readings)
-        if log is not None:
-            log.add(readings, sim.trunk, STILL, pilot, goals)
+        loop.act(readings)
     share, reason = (following.share, following.reason) if following else (0.0, "")
     T_world_start = sim.simulation.scene.actors[0].T_world_start
     wanted = plan.roots[round(share * (len(plan.roots) - 1)), :3]
     miss = float(np.linalg.norm(T_world_start[:3] @ (*sim.trunk.position, 1.0) - wanted))
-    return Outcome(share, reason, pilot.mode == Mode.FALLEN or sim.fallen, miss)
+    return Outcome(share, reason, loop.pilot.mode == Mode.FALLEN or sim.fallen, miss)

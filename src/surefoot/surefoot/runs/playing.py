@@ -9,16 +9,12 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.core.records import Mode
 from surefoot.motion.playing import Playing, Progress
-from surefoot.pilot.pilot import Pilot
 from surefoot.recording.bag import BagWriter
-from surefoot.runs.walk_log import WalkLog
+from surefoot.runs.loop import AFTERMATH, Loop
 from surefoot.sim.simulator import Simulator
-from surefoot.walk.limits import STILL
-
-_AFTERMATH = 1.0  # [s] in which a robot that has lost its balance falls
 
 
-class Performance(NamedTuple):
+class Outcome(NamedTuple):
     """How it went."""
 
     seconds: float  # from the stance back to the stance
@@ -28,24 +24,21 @@ class Performance(NamedTuple):
 
 def perform(
     sim: Simulator, path: Path, bag: BagWriter | None, goes_on: Callable[[float], bool]
-) -> Performance:
+) -> Outcome:
     """Play a file once. `goes_on` takes the share that has been played."""
-    pilot, goals = Pilot(sim.robot), sim.robot.stand_positions
-    log = None if bag is None else WalkLog(bag, sim.robot)
+    loop = Loop(sim, bag)
     playing: Playing | None = None
-    errors, running = np.zeros_like(goals), []
-    while pilot.mode != Mode.FALLEN and goes_on(playing.share if playing else 0.0):
-        readings = sim.step(goals)
-        if playing is None and pilot.mode == Mode.ACTIVE:
-            playing = pilot.play(path)
+    errors, running = np.zeros_like(loop.goals), []
+    while loop.pilot.mode != Mode.FALLEN and goes_on(playing.share if playing else 0.0):
+        readings = loop.sense()
+        if playing is None and loop.pilot.mode == Mode.ACTIVE:
+            playing = loop.pilot.play(path)
         elif playing is not None and playing.progress == Progress.RUNNING:
-            errors = np.maximum(errors, np.abs(readings.positions - goals))
+            errors = np.maximum(errors, np.abs(readings.positions - loop.goals))
             running.append(sim.time)
-        elif running and sim.time > running[-1] + _AFTERMATH:
+        elif running and sim.time > running[-1] + AFTERMATH:
             break
-        goals = pilot.tick(readings)
-        if log is not None:
-            log.add(readings, sim.trunk, STILL, pilot, goals)
-    return Performance(
-        running[-1] - running[0] if running else 0.0, errors, pilot.mode == Mode.FALLEN
+        loop.act(readings)
+    return Outcome(
+        running[-1] - running[0] if running else 0.0, errors, loop.pilot.mode == Mode.FALLEN
     )

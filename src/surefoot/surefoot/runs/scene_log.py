@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from surefoot.files.outputs import writing
+from surefoot.files.outputs import new_folder, writing
 from surefoot.files.tables import TableWriter
 from surefoot.geometry.rotations import xyzw_from_matrix
 from surefoot.sim.simulation import Simulation
@@ -19,7 +19,11 @@ def scene_log(simulation: Simulation, folder: Path | None) -> Iterator[Callable[
     if folder is None:
         yield lambda: None
         return
-    with writing(folder / "poses.csv") as poses, writing(folder / "contacts.csv") as contacts:
+    with (
+        new_folder(folder) as draft,
+        writing(draft / "poses.csv") as poses,
+        writing(draft / "contacts.csv") as contacts,
+    ):
         add_pose, add_contact = TableWriter(poses, _POSES).add, TableWriter(contacts, _CONTACTS).add
 
         def add() -> None:

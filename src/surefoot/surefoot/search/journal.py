@@ -9,10 +9,11 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
+from surefoot.files.limits import JOURNAL_BYTES
+from surefoot.files.settings import check_format
 from surefoot.files.text import read_text
 
 FORMAT = 1
-_MAX_BYTES = 500_000_000
 
 
 class Generation(NamedTuple):
@@ -36,15 +37,16 @@ class Journal:
         if not path.exists():
             self._append(header)
             return
-        *lines, torn = read_text(path, _MAX_BYTES).split("\n")
+        *lines, torn = read_text(path, JOURNAL_BYTES).split("\n")
         try:
             found, *rows = map(json.loads, filter(str.strip, lines))
             self.earlier = [
                 Generation(*(np.array(row[key], dtype=np.float64) for key in Generation._fields))
                 for row in rows
             ]
-        except (ValueError, TypeError, KeyError):
+        except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
             raise FileError(f"{path} is damaged. Start again in another folder.") from None
+        check_format(path, isinstance(found, dict) and found.get("format"), FORMAT)
         if found != header:
             raise FileError(
                 f"{path} is of a search with another robot, seed or options. Give the same ones "

@@ -9,7 +9,7 @@ from surefoot.core.arrays import Array
 from surefoot.geometry.rotations import xyzw_from_matrix
 from surefoot.robot.meshes import load_mesh
 from surefoot.robot.visuals import Visual
-from surefoot.viewer.scene import COLOURS
+from surefoot.viewer.telemetry import COLOURS
 
 _ABOVE_GRID = (0.0, 0.0, 0.002)  # [m]
 _FOLLOWING = 0.15  # of the distance that is left, in each frame

@@ -14,7 +14,7 @@ from surefoot.geometry.rotations import matrix_from_xyzw, transform
 from surefoot.motion.motions import POSE_COLUMNS
 from surefoot.recording import topics
 from surefoot.recording.reader import BagReader, Record, by_topic, in_time_order
-from surefoot.viewer.scene import PATHS, Scene
+from surefoot.viewer.telemetry import PATHS, Telemetry
 
 _FRAME = 40_000_000  # [ns]; of each stream, one message this often is kept
 _RECENT = 8.0  # [s] before a moment, which fill the plots and the footsteps
@@ -25,10 +25,10 @@ class BagFilm:
     """Keeps a thinned copy of the bag in memory. `duration` is in [s]."""
 
     def __init__(
-        self, scene: Scene, bag: BagReader, namespace: str, goes_on: Callable[[float], bool]
+        self, telemetry: Telemetry, bag: BagReader, namespace: str, goes_on: Callable[[float], bool]
     ) -> None:
-        self._scene, self._bag = scene, bag
-        known = by_topic(scene.readers, namespace)
+        self._telemetry, self._bag = telemetry, bag
+        known = by_topic(telemetry.readers, namespace)
         self._records: defaultdict[topics.Topic, list[Record]] = defaultdict(list)
         for count, record in enumerate(in_time_order(bag.records())):
             if count % 1000 == 0 and not goes_on(count):
@@ -47,7 +47,7 @@ class BagFilm:
         since, until = self._shown, self._start + round(time * 1e9)
         self._shown, due = until, []
         if not 0 <= until - since <= _RECENT * 1e9:
-            self._scene.clear()
+            self._telemetry.clear()
             since = until - round(_RECENT * 1e9)
             for topic in self._records:
                 earlier = self._between(topic, -1, since)
@@ -57,11 +57,11 @@ class BagFilm:
                     (record, topic) for record in (earlier[::thinning] if whole else earlier[-1:])
                 ]
         due += [(r, topic) for topic in self._records for r in self._between(topic, since, until)]
-        order = {topic: index for index, topic in enumerate(self._scene.readers)}
+        order = {topic: index for index, topic in enumerate(self._telemetry.readers)}
         for record, topic in sorted(due, key=lambda pair: (pair[0].time, order[pair[1]])):
             if (message := self._bag.decode(record)) is not None:
                 with suppress(InputError):
-                    self._scene.readers[topic](message)
+                    self._telemetry.readers[topic](message)
 
     def _between(self, topic: topics.Topic, since: int, until: int) -> list[Record]:
         kept = self._records[topic]
@@ -72,9 +72,9 @@ class BagFilm:
 class MotionFilm:
     """A motion.csv: time, the root link's pose, and a column for each joint."""
 
-    def __init__(self, scene: Scene, path: Path, trail: bool = True) -> None:
+    def __init__(self, telemetry: Telemetry, path: Path, trail: bool = True) -> None:
         """The `trail` is drawn on level ground."""
-        self._scene, self._trail, robot = scene, trail, scene.robot
+        self._telemetry, self._trail, robot = telemetry, trail, telemetry.robot
         table = Table(path, ("t", *POSE_COLUMNS, *robot.joint_names))
         times = table.numbers("t", ("s",))
         self._poses = np.column_stack([table.numbers(name, ("m",)) for name in POSE_COLUMNS])
@@ -95,7 +95,7 @@ class MotionFilm:
     def show(self, time: float) -> None:
         """Bring the scene to this time from the start."""
         row = max(int(np.searchsorted(self._times, time + 1e-9, side="right")) - 1, 0)
-        self._scene.clear()
-        self._scene.positions = self._joints[row]
+        self._telemetry.clear()
+        self._telemetry.positions = self._joints[row]
         for pose in (*self._poses[: row * self._trail : 1 + row // 100], self._poses[row]):
-            self._scene.move(transform(matrix_from_xyzw(pose[3:]), pose[:3]), "predicted")
+            self._telemetry.move(transform(matrix_from_xyzw(pose[3:]), pose[:3]), "predicted")

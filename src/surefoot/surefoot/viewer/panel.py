@@ -8,7 +8,7 @@ import viser
 
 from surefoot.core.records import GRAVITY
 from surefoot.geometry.rotations import yaw_of
-from surefoot.viewer.scene import COLOURS, Scene
+from surefoot.viewer.telemetry import COLOURS, Telemetry
 
 _LEGEND = {
     "true": "true path",
@@ -26,9 +26,9 @@ _SLOW = 5  # frames between updates of text and plots
 class Panel:
     """Controls that others add come between its state and its plots."""
 
-    def __init__(self, server: viser.ViserServer, scene: Scene) -> None:
-        self._scene, self._frames = scene, 0
-        gui, legs = server.gui, [leg.name for leg in scene.robot.legs]
+    def __init__(self, server: viser.ViserServer, telemetry: Telemetry) -> None:
+        self._telemetry, self._frames = telemetry, 0
+        gui, legs = server.gui, [leg.name for leg in telemetry.robot.legs]
         self._state = gui.add_html("", order=-2)
         self.follows = gui.add_checkbox("Follow", True, order=-1)
         self._folders = [
@@ -36,7 +36,7 @@ class Panel:
             for number, title in enumerate(("Plots", "Servos"))
         ]
         with self._folders[0]:
-            self._loads = _plot(gui, "Load [N]", legs, 2 * scene.robot.mass * GRAVITY)
+            self._loads = _plot(gui, "Load [N]", legs, 2 * telemetry.robot.mass * GRAVITY)
             self._tilt = _plot(gui, "Tilt [\u00b0]", ["trunk"], 45.0)
         with self._folders[1]:
             self._health = gui.add_html("")
@@ -49,27 +49,28 @@ class Panel:
         self._state.content = f'<div style="{_STYLE}">{self._describe()}</div>'
         self._health.content = f'<div style="{_STYLE}">{self._servos()}</div>'
         for folder, content in zip(
-            self._folders, (self._scene.stamp, self._scene.health), strict=True
+            self._folders, (self._telemetry.stamp, self._telemetry.health), strict=True
         ):
             folder.visible = bool(content)
-        if len(self._scene.history) > 1:
-            time, tilt, *loads = np.array(self._scene.history).T
+        if len(self._telemetry.history) > 1:
+            time, tilt, *loads = np.array(self._telemetry.history).T
             self._loads.data = (time - time[-1], *loads)
             self._tilt.data = (time - time[-1], tilt)
 
     def _describe(self) -> str:
-        scene = self._scene
-        x, y = scene.T_odom_trunk[:2, 3].round(2) + 0.0
-        yaw = round(np.degrees(yaw_of(scene.T_odom_trunk)))
+        telemetry = self._telemetry
+        x, y = telemetry.T_odom_trunk[:2, 3].round(2) + 0.0
+        yaw = round(np.degrees(yaw_of(telemetry.T_odom_trunk)))
         legend = " ".join(
             f'<nobr><b style="color:rgb{COLOURS[name]}">\u25cf</b> {label}</nobr>'
             for name, label in _LEGEND.items()
-            if scene.stamp and scene.paths.get(name, True)
+            if telemetry.stamp and telemetry.paths.get(name, True)
         )
+        name, mode = escape(telemetry.robot.name), escape(telemetry.mode)
         return (
-            f'<b style="font-size:1.1rem">{escape(scene.robot.name)}</b> {escape(scene.mode)}<br>'
+            f'<b style="font-size:1.1rem">{name}</b> {mode}<br>'
             f"x {x:+.2f} m, y {y:+.2f} m, yaw {yaw:+d}\u00b0"
-            f'<div style="color:#c92a4b">{escape(scene.trouble)}</div>{legend}'
+            f'<div style="color:#c92a4b">{escape(telemetry.trouble)}</div>{legend}'
         )
 
     def _servos(self) -> str:
@@ -79,7 +80,7 @@ class Panel:
             f"<td>{escape(figures.get('temperature [deg C]', '-'))} \u00b0C</td>"
             f"<td>{'fault' if trouble else 'off' if figures.get('torque') == 'False' else ''}</td>"
             "</tr>"
-            for name, (trouble, figures) in self._scene.health.items()
+            for name, (trouble, figures) in self._telemetry.health.items()
         ]
         return f'<table style="width:100%">{"".join(rows)}</table>'
 

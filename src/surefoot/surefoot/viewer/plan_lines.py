@@ -7,7 +7,7 @@ from surefoot.motion.plans import Plan
 from surefoot.robot.robot import Robot
 from surefoot.robot.soles import outline_of
 from surefoot.robot.tips import tips_of
-from surefoot.viewer.scene import outlines, segments
+from surefoot.viewer.telemetry import outlines, segments
 
 THICKNESS = {"guide": 0.012, "footholds": 0.014, "centre of mass": 0.016}  # of the trunk's height
 TERRAIN_COLOUR = (194, 184, 163)

@@ -8,7 +8,7 @@ import viser
 
 from surefoot.core.arrays import Array
 from surefoot.motion.plans import Plan
-from surefoot.planning.terrain import Terrain, read_triangles
+from surefoot.planning.terrain import Terrain, read_terrain
 from surefoot.robot.robot import Robot
 from surefoot.viewer.drawing import Lines, aim_camera, place
 from surefoot.viewer.plan_lines import TERRAIN_COLOUR, THICKNESS, plan_lines
@@ -74,6 +74,6 @@ def show_plan(
     server: viser.ViserServer, stage: Stage, robot: Robot, plan: Plan, mesh: Path
 ) -> None:
     """Draw a stored plan on its terrain."""
-    terrain = Terrain(read_triangles(mesh), str(mesh))
+    terrain = read_terrain(mesh)
     PlanView(server, stage, terrain, robot.stance.height, solid=True).draw(plan_lines(robot, plan))
     aim_camera(server, 1.3 * robot.stance.size, np.array([0.0, 0.0, plan.guide[:, 2].mean()]))

@@ -6,8 +6,8 @@ import viser
 
 from surefoot.viewer.films import BagFilm, MotionFilm
 from surefoot.viewer.panel import Panel
-from surefoot.viewer.scene import Scene
 from surefoot.viewer.stage import Stage
+from surefoot.viewer.telemetry import Telemetry
 
 FRAME_PERIOD = 0.04  # [s]
 
@@ -15,9 +15,11 @@ FRAME_PERIOD = 0.04  # [s]
 class Playback:
     """Call `advance` once a frame."""
 
-    def __init__(self, server: viser.ViserServer, scene: Scene, film: BagFilm | MotionFilm) -> None:
+    def __init__(
+        self, server: viser.ViserServer, telemetry: Telemetry, film: BagFilm | MotionFilm
+    ) -> None:
         self._film = film
-        self.stage, self._panel = Stage(server, scene), Panel(server, scene)
+        self.stage, self._panel = Stage(server, telemetry), Panel(server, telemetry)
         with server.gui.add_folder("Playback"):
             self._slider: Any = server.gui.add_slider(
                 "Time, s", 0.0, max(film.duration, 0.01), 0.01, 0.0

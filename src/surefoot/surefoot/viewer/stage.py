@@ -15,7 +15,7 @@ from surefoot.core.errors import FileError, InputError
 from surefoot.geometry.rotations import transform
 from surefoot.robot.visuals import Visual, visuals_of
 from surefoot.viewer.drawing import Lines, add_grid, add_visual, aim_camera, follow, place
-from surefoot.viewer.scene import COLOURS, Scene, outlines, segments
+from surefoot.viewer.telemetry import COLOURS, Telemetry, outlines, segments
 
 
 def serve(host: str, port: int) -> viser.ViserServer:
@@ -50,27 +50,27 @@ def stop(server: viser.ViserServer) -> None:
 
 
 class Stage:
-    """Draws a Scene.
+    """Draws a robot's telemetry.
 
     Attributes:
         trouble: Words about the meshes that could not be loaded, or "".
         grid, shapes: The handles of the ground and of the robot's shapes.
     """
 
-    def __init__(self, server: viser.ViserServer, scene: Scene) -> None:
-        self._server, self._scene = server, scene
-        self._size = size = scene.robot.stance.size
+    def __init__(self, server: viser.ViserServer, telemetry: Telemetry) -> None:
+        self._server, self._telemetry = server, telemetry
+        self._size = size = telemetry.robot.stance.size
         aim_camera(server, size, np.zeros(3))
         self._world = server.scene.add_frame("/odom", show_axes=False)
         self.grid = add_grid(server, "/odom", size)
         self.shapes: list[Any] = []
         self._bodies = [
             server.scene.add_frame(f"/odom/body{index}", show_axes=False)
-            for index in range(len(scene.robot.tree.bodies))
+            for index in range(len(telemetry.robot.tree.bodies))
         ]
-        drawn, causes = self._add_all(visuals_of(scene.robot))
+        drawn, causes = self._add_all(visuals_of(telemetry.robot))
         self.trouble = f"{len(causes)} mesh(es) are not shown: {causes[0]}." if causes else ""
-        bones = [(body.parent, index) for index, body in enumerate(scene.robot.tree.bodies)][1:]
+        bones = [(body.parent, index) for index, body in enumerate(telemetry.robot.tree.bodies)][1:]
         self._bones = [bone for bone in bones if bone[0] not in drawn and (causes or not drawn)]
         self._pressure = server.scene.add_icosphere(
             "/odom/pressure", 0.035 * size, COLOURS["pressure"], visible=False
@@ -84,15 +84,19 @@ class Stage:
 
     def draw(self, follows: bool = True) -> None:
         """Send what has changed."""
-        scene, poses, contacts = self._scene, self._scene.body_poses(), self._scene.contacts()
+        telemetry, poses, contacts = (
+            self._telemetry,
+            self._telemetry.body_poses(),
+            self._telemetry.contacts(),
+        )
         with self._server.atomic():
             if follows:
-                follow(self._world, scene.T_odom_trunk[:3, 3], self._size)
+                follow(self._world, telemetry.T_odom_trunk[:3, 3], self._size)
             for frame, T_odom_body in zip(self._bodies, poses, strict=True):
                 place(frame, T_odom_body)
-            for name, path in scene.paths.items():
+            for name, path in telemetry.paths.items():
                 self._lines.draw(name, segments(np.array(path)), 0.022)
-            self._lines.draw("footsteps", outlines(scene.footsteps), 0.005)
+            self._lines.draw("footsteps", outlines(telemetry.footsteps), 0.005)
             self._lines.draw("forces", contacts.arrows, 0.025)
             self._lines.draw("support", segments(contacts.polygon, closed=True), 0.02)
             self._pressure.visible = len(contacts.pressure) > 0

@@ -5,9 +5,8 @@ import numpy as np
 from surefoot.core.records import Snapshot
 from surefoot.recording.scene_messages import read_snapshot
 from surefoot.recording.standard_messages import Message
-from surefoot.sim.scenes.scene import Scene as Setting
-from surefoot.sim.scenes.scene import full_name, load_scene
-from surefoot.viewer.scene import Scene
+from surefoot.sim.scenes.scene import Scene, full_name, load_scene
+from surefoot.viewer.telemetry import Telemetry
 
 
 class Surroundings:
@@ -19,9 +18,9 @@ class Surroundings:
         T_odom_world: Where that is drawn.
     """
 
-    def __init__(self, watched: Scene, scene: str) -> None:
+    def __init__(self, watched: Telemetry, scene: str) -> None:
         self._watched, watched.follows_odometry = watched, not scene
-        self.setting = (load_scene(scene) if scene else Setting()).led_by(watched.robot)
+        self.setting = (load_scene(scene) if scene else Scene()).led_by(watched.robot)
         self.snapshot: Snapshot | None = None
         self.T_odom_world = np.asarray(np.linalg.inv(self.setting.actors[0].T_world_start), float)
         self._trunk = full_name(self.setting.actors[0].name, watched.robot.trunk_frame)

@@ -11,7 +11,7 @@ from surefoot.motion.plans import Plan
 from surefoot.recording import topics
 from surefoot.recording.standard_messages import Message
 from surefoot.viewer.plan_lines import TERRAIN_COLOUR, THICKNESS, plan_lines
-from surefoot.viewer.scene import COLOURS
+from surefoot.viewer.telemetry import COLOURS
 from surefoot_nodes.support.robot_node import RobotNode
 
 _MOST_SENT = 5000  # triangles; an rviz on this computer reads more from the file

@@ -17,10 +17,10 @@ from surefoot.recording.decoder import read_joints, stamp_of
 from surefoot.recording.reader import BagReader, by_topic
 
 FORMAT = 1
-MAX_BYTES, _LONGEST, _FEWEST = 100_000_000, 600.0, 20  # a log's size, seconds and samples
+_LONGEST, _FEWEST = 600.0, 20  # a log's seconds and samples
 _FARTHEST = 2 * math.tau  # [rad]; more is degrees or encoder steps
 _SYNONYMS = {"timestamp": "t", "time": "t", "goal_position": "goal", "measured": "position"}
-_SYNONYMS |= {"torque_enable": "torque", "vin": "voltage", "input_volts": "voltage", "p_gain": "kp"}
+_SYNONYMS |= {"torque_enable": "torque", "vin": "voltage", "input_volts": "voltage", "kp": "p_gain"}
 _BAG_SUFFIXES = (".mcap", ".db3")
 _FLAGS = {"1": 1.0, "true": 1.0, "on": 1.0, "0": 0.0, "false": 0.0, "off": 0.0}
 # Each fact of the rig: its bounds and its unit.
@@ -28,7 +28,7 @@ FACTS = {
     "mass": (0.0, 50.0, "kg"),
     "length": (0.005, 2.0, "m"),
     "arm_mass": (0.0, 50.0, "kg"),
-    "kp": (1.0, 32767.0, "the firmware's units"),
+    "p_gain": (1.0, 32767.0, "the firmware's units"),
     "voltage": (1.0, 100.0, "V"),
 }
 
@@ -105,7 +105,8 @@ def read_log(path: Path, given: Mapping[str, float], joint: str = "") -> Pendulu
 def _fact(path: Path, name: str, known: Mapping[str, Any]) -> float:
     lowest, highest, unit = FACTS[name]
     if name not in known:
-        raise FileError(f"{path} does not give the rig's {name}. Add --{name}, in {unit}.")
+        flag = f"--{name.replace('_', '-')}"
+        raise FileError(f"{path} does not give the rig's {name}. Add {flag}, in {unit}.")
     try:
         if lowest <= (value := float(known[name])) <= highest:
             return value
@@ -122,7 +123,7 @@ def _named(data: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _from_json(path: Path) -> _Read:
-    data = _named(read_json(path, FORMAT, MAX_BYTES).data)
+    data = _named(read_json(path, FORMAT).data)
     if not isinstance(entries := data.pop("entries", None), list):
         raise FileError(f"{path} has no list of `entries`. Give a log in BAM's format.")
     rows = []

@@ -48,7 +48,7 @@ class ServoFit(NamedTuple):
             np.zeros(1, GEAR),
             log.times - log.times[0],
         )
-        servo["gain"] = self.model.duty_per_radian * log.facts["kp"]
+        servo["gain"] = self.model.duty_per_radian * log.facts["p_gain"]
         servo["voltage"], gear["armature"] = log.facts["voltage"], self.model.armature
         steps = PHYSICS_STEP * np.arange(math.ceil(times[-1] / PHYSICS_STEP) + 2)
         held = np.searchsorted(times, steps, side="right") - 1

@@ -7,7 +7,7 @@ import numpy as np
 
 from surefoot.calibration.twin.pendulum_logs import PendulumLog
 from surefoot.calibration.twin.servo_fit import FULL, PLAIN, fit_servo, servo_named
-from surefoot.files.outputs import writing
+from surefoot.files.outputs import new_folder, writing
 from surefoot.files.tables import TableWriter
 from surefoot.robot.servo_file import FORMAT, ServoFile, write_servo
 from surefoot.robot.servos import bundled_servo_models
@@ -76,11 +76,6 @@ class ServoStudy:
 
     def save(self, folder: Path) -> Path:
         """Write servo.yaml, and a CSV file for each log."""
-        for log in (log for logs in self._groups.values() for log in logs):
-            with writing(folder / f"{log.name}.csv") as file:
-                TableWriter(file, ("t", "measured", "predicted"))
-                rows = np.column_stack([log.times, log.positions, self.full.predict(log)])
-                np.savetxt(file, rows, "%.15g", ",")
         errors = {group: round(self.full.error(logs), 3) for group, logs in self._groups.items()}
         found = ServoFile(
             format=FORMAT,
@@ -90,5 +85,11 @@ class ServoStudy:
             offset=round(self.full.offset, 5),
             errors_deg=errors,
         )
-        write_servo(path := folder / "servo.yaml", found)
-        return path
+        with new_folder(folder) as draft:
+            write_servo(draft / "servo.yaml", found)
+            for log in (log for logs in self._groups.values() for log in logs):
+                with writing(draft / f"{log.name}.csv") as file:
+                    TableWriter(file, ("t", "measured", "predicted"))
+                    rows = np.column_stack([log.times, log.positions, self.full.predict(log)])
+                    np.savetxt(file, rows, "%.15g", ",")
+        return folder / "servo.yaml"

@@ -15,7 +15,7 @@ from surefoot.core.layout import Buffer
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.planning.dynamic.ballistics import Arc
 from surefoot.planning.dynamic.footholds import crowding, nearest_footholds, room_around
-from surefoot.planning.dynamic.schedule import NO_ROOM, Schedule, Touch, beat_of
+from surefoot.planning.dynamic.schedule import NO_ROOM, Schedule, Touch, beat_of, swing_time
 from surefoot.planning.dynamic.timed_guide import Stretch
 from surefoot.planning.setting import Setting, turned
 from surefoot.planning.watch import failure
@@ -24,7 +24,6 @@ from surefoot.planning.watch import failure
 _STEP, _STEP_EXPONENT = 0.85, 0.55  # a step's length at a Froude number of 1, and how it grows
 _SLOWEST = 2.4  # a step's time
 _OVERLAP, _SHORTEST_STANCE = 0.2, 0.6  # share of a step with all feet down; time
-_SWEEP = 1.4  # [rad] that the joints could turn, in the time of the quickest swing
 _LONGEST, _OFF = 0.95, 0.2  # between two footholds; the offset that costs 1
 _CADENCE, _CLIMBING = 4.0, 0.5  # weights
 _GATHERED = 0.3  # before a launch or after a landing, within which all feet are down
@@ -51,8 +50,7 @@ class Gait:
         x, y, _ = setting.soles["stance"].T
         sides = y > 0.0 if len(y) == 2 else x * y > 0.0
         self._groups = np.flatnonzero(sides), np.flatnonzero(~sides)
-        by_joints = _SWEEP / float(np.median(robot.max_speeds[robot.leg_joints]))
-        self._quickest = max(by_joints / CONTROL_PERIOD, 0.9 * self._beat)
+        self._quickest = max(swing_time(robot) / CONTROL_PERIOD, 0.9 * self._beat)
 
     def schedule(self, stretches: list[Stretch]) -> Schedule:
         """Return the feet's contacts, or raise a PlanningError."""

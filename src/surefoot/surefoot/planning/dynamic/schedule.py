@@ -10,8 +10,10 @@ from surefoot.core.layout import Buffer
 from surefoot.core.records import GRAVITY
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.motion.plans import Contact
+from surefoot.robot.robot import Robot
 
 NO_ROOM = np.zeros((2, 2))
+_SWEEP = 1.4  # [rad] that the joints turn in a swing
 
 
 class Touch(NamedTuple):
@@ -55,6 +57,11 @@ def retimed(schedule: Schedule, switches: Buffer) -> tuple[Schedule, Array]:
     ]
     passes = {int(np.abs(rows - row).argmin()): own for row, own in schedule.passes.items()}
     return Schedule(np.column_stack(poses), touches, passes, schedule.swung), rows
+
+
+def swing_time(robot: Robot) -> float:
+    """Return the least in which its joints could swing a leg, in [s]."""
+    return _SWEEP / float(np.median(robot.max_speeds[robot.leg_joints]))
 
 
 def beat_of(size: float) -> float:

@@ -9,7 +9,7 @@ from surefoot.core.arrays import Array
 from surefoot.core.errors import suggest
 from surefoot.geometry.splines import ease
 from surefoot.sim.scenes.config import Move
-from surefoot.sim.scenes.shapes import Keys, Workshop
+from surefoot.sim.scenes.shapes import Keys, ShapeMaker
 
 
 class Moves:
@@ -29,7 +29,7 @@ class Moves:
 
 
 def read_moves(
-    workshop: Workshop,
+    maker: ShapeMaker,
     keys: Keys,
     configs: Sequence[Move],
     start: Array,
@@ -43,9 +43,9 @@ def read_moves(
             place = (*keys, "moves", number, "to", name)
             if name not in joints:
                 hint = suggest(name, joints) if joints else "Give a named part a joint."
-                raise workshop.error(place, f"there is no joint '{name}'. {hint}")
+                raise maker.error(place, f"there is no joint '{name}'. {hint}")
             if np.size(goal) != len(joints[name]):
-                raise workshop.error(place, f"give this joint {len(joints[name])} number(s).")
+                raise maker.error(place, f"give this joint {len(joints[name])} number(s).")
             posture[joints[name]] = goal
         moves.times.append(moves.times[-1] + move.seconds)
         moves.postures.append(posture)

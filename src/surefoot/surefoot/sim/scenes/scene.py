@@ -11,6 +11,7 @@ from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError, InputError, SurefootError, suggest
 from surefoot.core.records import GRAVITY
 from surefoot.files.bundled import bundled
+from surefoot.files.limits import TRIANGLES
 from surefoot.files.settings import Document, check_settings, place_of, read_document
 from surefoot.files.text import user_path
 from surefoot.geometry.rotations import matrix_from_rpy, transform
@@ -20,7 +21,7 @@ from surefoot.robot.visuals import Visual, visuals_of
 from surefoot.sim.collision.scenery import Mesh, Scenery
 from surefoot.sim.scenes.config import FORMAT, MOST_SHAPES, Repeat, RobotEntry, SceneConfig
 from surefoot.sim.scenes.moves import Moves, read_moves
-from surefoot.sim.scenes.shapes import MOST_TRIANGLES, Keys, Workshop, pose_of
+from surefoot.sim.scenes.shapes import Keys, ShapeMaker, pose_of
 from surefoot.sim.scenes.things import Thing, build_thing
 
 _TERRAIN_COLOUR = (0.76, 0.72, 0.64)
@@ -122,14 +123,14 @@ def load_scene(scene: "str | os.PathLike[str] | Scene") -> Scene:
 def build_scene(document: Document) -> Scene:
     """Return the scene that a document describes."""
     config = check_settings([document], SceneConfig)
-    workshop = Workshop(document, config)
-    _check_count(workshop, config)
+    maker = ShapeMaker(document, config)
+    _check_count(maker, config)
     ground = config.ground if isinstance(config.ground, str) else None
-    scenery = Scenery(workshop.material(ground, ("ground",)) if config.ground else None)
+    scenery = Scenery(maker.material(ground, ("ground",)) if config.ground else None)
     loaded = Scene(config, document, scenery=scenery)
-    _add_actors(workshop, loaded)
-    _add_things(workshop, loaded)
-    _add_terrain(workshop, loaded)
+    _add_actors(maker, loaded)
+    _add_things(maker, loaded)
+    _add_terrain(maker, loaded)
     return loaded
 
 
@@ -143,7 +144,7 @@ def _find(scene: str | os.PathLike[str]) -> Path:
     return path
 
 
-def _check_count(workshop: Workshop, config: SceneConfig) -> None:
+def _check_count(maker: ShapeMaker, config: SceneConfig) -> None:
     count = 0
     for section in ("terrain", "objects"):
         for number, entry in enumerate(getattr(config, section)):
@@ -151,7 +152,7 @@ def _check_count(workshop: Workshop, config: SceneConfig) -> None:
             count += shapes * (entry.repeat.count if entry.repeat else 1)
             if count > MOST_SHAPES:
                 problem = f"this makes {count} shapes, over the limit of {MOST_SHAPES}. Use fewer."
-                raise workshop.error((section, number), problem)
+                raise maker.error((section, number), problem)
 
 
 def _copies(name: str, repeat: Repeat | None) -> Iterator[tuple[str, Array]]:
@@ -163,64 +164,64 @@ def _copies(name: str, repeat: Repeat | None) -> Iterator[tuple[str, Array]]:
         yield f"{name}_{k}", transform(np.eye(3), k * np.array(repeat.step))
 
 
-def _claim(workshop: Workshop, keys: Keys, name: str, taken: set[str]) -> str:
+def _claim(maker: ShapeMaker, keys: Keys, name: str, taken: set[str]) -> str:
     if name in taken:
-        raise workshop.error(keys, f"something else is named '{name}'. Rename one.")
+        raise maker.error(keys, f"something else is named '{name}'. Rename one.")
     taken.add(name)
     return name
 
 
-def _add_actors(workshop: Workshop, scene: Scene) -> None:
+def _add_actors(maker: ShapeMaker, scene: Scene) -> None:
     taken: set[str] = set()
     for number, entry in enumerate(scene.config.robots):
         keys = ("robots", number)
         try:
-            robot = load_robot(find_robot(entry.robot, workshop.folder))
+            robot = load_robot(find_robot(entry.robot, maker.folder))
         except SurefootError as error:
-            raise workshop.error((*keys, "robot"), str(error)) from None
+            raise maker.error((*keys, "robot"), str(error)) from None
         name = entry.name or (f"{robot.name}_{number}" if robot.name in taken else robot.name)
         joints = {joint: [index] for index, joint in enumerate(robot.joint_names)}
-        moves = read_moves(workshop, keys, entry.moves, robot.stand_positions, joints)
-        _check_reach(workshop, keys, robot, entry)
-        scene.actors.append(Actor(_claim(workshop, keys, name, taken), keys, entry, robot, moves))
+        moves = read_moves(maker, keys, entry.moves, robot.stand_positions, joints)
+        _check_reach(maker, keys, robot, entry)
+        scene.actors.append(Actor(_claim(maker, keys, name, taken), keys, entry, robot, moves))
 
 
-def _check_reach(workshop: Workshop, keys: Keys, robot: Robot, entry: RobotEntry) -> None:
+def _check_reach(maker: ShapeMaker, keys: Keys, robot: Robot, entry: RobotEntry) -> None:
     for number, move in enumerate(entry.moves):
         for name, goal in move.to.items():
             index = robot.joint_names.index(name)
             lower, upper = robot.lower_limits[index], robot.upper_limits[index]
             if np.clip(goal, lower, upper) != goal:
                 problem = f"give a goal from {lower:g} to {upper:g}."
-                raise workshop.error((*keys, "moves", number, "to", name), problem)
+                raise maker.error((*keys, "moves", number, "to", name), problem)
 
 
-def _add_things(workshop: Workshop, scene: Scene) -> None:
+def _add_things(maker: ShapeMaker, scene: Scene) -> None:
     taken = {actor.name for actor in scene.actors}
     for number, entry in enumerate(scene.config.objects):
         keys = ("objects", number)
-        thing = build_thing(workshop, keys, entry, entry.name or f"object{number}")
+        thing = build_thing(maker, keys, entry, entry.name or f"object{number}")
         for name, shift in _copies(thing.name, entry.repeat):
-            _claim(workshop, keys, name, taken)
+            _claim(maker, keys, name, taken)
             scene.things.append(replace(thing, name=name, T_world_root=shift @ thing.T_world_root))
 
 
-def _add_terrain(workshop: Workshop, scene: Scene) -> None:
+def _add_terrain(maker: ShapeMaker, scene: Scene) -> None:
     scenery, mesh_names, count = scene.scenery, [], 0
     for number, entry in enumerate(scene.config.terrain):
         keys = ("terrain", number)
         for name, shift in _copies(entry.name or f"terrain{number}", entry.repeat):
             T = shift @ pose_of(entry)
             if entry.mesh is None:
-                scenery.solids.append(workshop.shape(entry, keys, T))
+                scenery.solids.append(maker.shape(entry, keys, T))
                 scene.scenery_names.append(name)
             else:
-                triangles = workshop.triangles(entry, keys) @ T[:3, :3].T + T[:3, 3]
-                if (count := count + len(triangles)) > MOST_TRIANGLES:
-                    problem = f"the terrain is over the limit of {MOST_TRIANGLES} triangles."
-                    raise workshop.error(keys, f"{problem} Simplify it.")
-                material = workshop.material(entry.material, (*keys, "material"))
+                triangles = maker.triangles(entry, keys) @ T[:3, :3].T + T[:3, 3]
+                if (count := count + len(triangles)) > TRIANGLES:
+                    problem = f"the terrain is over the limit of {TRIANGLES} triangles."
+                    raise maker.error(keys, f"{problem} Simplify it.")
+                material = maker.material(entry.material, (*keys, "material"))
                 scenery.meshes.append(Mesh(triangles, material))
                 mesh_names.append(name)
-            scene.scenery_visuals.extend(workshop.looks(entry, 0, T, _TERRAIN_COLOUR))
+            scene.scenery_visuals.extend(maker.looks(entry, 0, T, _TERRAIN_COLOUR))
     scene.scenery_names.extend(mesh_names)

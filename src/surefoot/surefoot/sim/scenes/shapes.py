@@ -12,19 +12,19 @@ from surefoot.core.errors import FileError, suggest
 from surefoot.files.settings import Document, place_of
 from surefoot.files.text import user_path
 from surefoot.geometry.rotations import matrix_from_rpy, transform
-from surefoot.robot.meshes import load_mesh
+from surefoot.robot.meshes import read_triangles
 from surefoot.robot.tree import Inertia, Material, Shape
 from surefoot.robot.visuals import Visual
 from surefoot.sim.collision.solids import thinned
 from surefoot.sim.scenes.config import SceneConfig, Solid
 
-MOST_TRIANGLES, MOST_BYTES, MOST_CORNERS = 200_000, 60_000_000, 64
+MOST_CORNERS = 64
 _SMALLEST, _WIDEST = 0.001, 1000.0  # [m]
 
 Keys = tuple[int | str, ...]
 
 
-class Workshop:
+class ShapeMaker:
     """Makes the shapes of one scene file, and names the place of whatever is wrong with them."""
 
     def __init__(self, document: Document, config: SceneConfig) -> None:
@@ -84,16 +84,10 @@ class Workshop:
     def _read(self, path: Path, keys: Keys) -> Array:
         if not os.path.isfile(path):
             raise self.error(keys, f"{path} does not exist. Give its path from this file's folder.")
-        if path.stat().st_size > MOST_BYTES:
-            raise self.error(keys, f"{path} is over {MOST_BYTES / 1e6:g} MB. Simplify it.")
         try:
-            vertices, faces = load_mesh(Visual(0, np.eye(4), "mesh", (1, 1, 1), (), "", path))
+            return read_triangles(path)
         except FileError as error:
-            raise self.error(keys, f"{error}. Export it again, as STL, OBJ or PLY.") from None
-        if len(faces) > MOST_TRIANGLES:
-            over = f"{len(faces)} triangles, over the limit of {MOST_TRIANGLES}"
-            raise self.error(keys, f"{path} has {over}. Simplify it.")
-        return np.asarray(vertices, np.float64)[np.asarray(faces, np.intp)]
+            raise self.error(keys, str(error)) from None
 
     def _hull(self, solid: Solid, keys: Keys) -> Array:
         from scipy.spatial import QhullError

@@ -12,7 +12,7 @@ from surefoot.robot.tree import Body, Frame, Joint, Passive, Tree
 from surefoot.robot.visuals import Visual
 from surefoot.sim.scenes.config import JointConfig, ObjectConfig, PartConfig
 from surefoot.sim.scenes.moves import Moves, read_moves
-from surefoot.sim.scenes.shapes import Keys, Workshop, inertia_of, pose_of
+from surefoot.sim.scenes.shapes import Keys, ShapeMaker, inertia_of, pose_of
 
 _COLOUR = (0.35, 0.55, 0.8)
 
@@ -31,18 +31,18 @@ class Thing:
     start: Array  # of its joints
 
 
-def build_thing(workshop: Workshop, keys: Keys, config: ObjectConfig, name: str) -> Thing:
+def build_thing(maker: ShapeMaker, keys: Keys, config: ObjectConfig, name: str) -> Thing:
     """Return an object, without its repeats."""
-    assembly = _Assembly(workshop, config)
+    assembly = _Assembly(maker, config)
     if config.kind:
         assembly.add(config, keys, 0, np.eye(4))
     for number, part in enumerate(config.parts):
         assembly.add_part(part, (*keys, "parts", number), f"part{number}")
     if assembly.bodies[0].inertia.mass == 0.0 and not config.fixed:
-        raise workshop.error(keys, "its base has no mass. Give it a shape and a mass, or fix it.")
+        raise maker.error(keys, "its base has no mass. Give it a shape and a mass, or fix it.")
     T_world_root = pose_of(config) @ assembly.centre_root()
     start = np.array(assembly.start)
-    moves = read_moves(workshop, keys, config.moves, np.zeros(len(start)), assembly.joints)
+    moves = read_moves(maker, keys, config.moves, np.zeros(len(start)), assembly.joints)
     tree = Tree(assembly.bodies, assembly.frames)
     return Thing(name, keys, config, tree, assembly.visuals, T_world_root, moves, start)
 
@@ -50,8 +50,8 @@ def build_thing(workshop: Workshop, keys: Keys, config: ObjectConfig, name: str)
 class _Assembly:
     """An object as it grows. All its bodies have the object's axes while its joints are at zero."""
 
-    def __init__(self, workshop: Workshop, config: ObjectConfig) -> None:
-        self._workshop, self._config = workshop, config
+    def __init__(self, maker: ShapeMaker, config: ObjectConfig) -> None:
+        self._maker, self._config = maker, config
         self._origins = [np.zeros(3)]  # of the bodies, in the object's frame
         self.bodies = [Body("", -1, None)]
         self.frames: dict[str, Frame] = {}
@@ -62,11 +62,11 @@ class _Assembly:
     def add_part(self, part: PartConfig, keys: Keys, unnamed: str) -> None:
         name = part.name or unnamed
         if name in self.frames:
-            raise self._workshop.error(keys, f"another part is named '{name}'. Rename one.")
+            raise self._maker.error(keys, f"another part is named '{name}'. Rename one.")
         if part.parent is not None and part.parent not in self.frames:
             hint = suggest(part.parent, self.frames) if self.frames else "Remove this key."
             problem = f"no part before it is named '{part.parent}'. {hint}"
-            raise self._workshop.error((*keys, "parent"), problem)
+            raise self._maker.error((*keys, "parent"), problem)
         body = 0 if part.parent is None else self.frames[part.parent].body
         if part.joint is not None:
             body = self._add_joint(name, part.joint, body)
@@ -78,12 +78,12 @@ class _Assembly:
         """Weld on a solid that is at T_object_shape."""
         body, T_body_shape = self.bodies[index], transform(np.eye(3), -self._origins[index]) @ T
         if solid.mass is None and not (index == 0 and self._config.fixed):
-            raise self._workshop.error(keys, "it has no mass. Give one in kg, or make it terrain.")
-        body.shapes.append(self._workshop.shape(solid, keys, T_body_shape))
+            raise self._maker.error(keys, "it has no mass. Give one in kg, or make it terrain.")
+        body.shapes.append(self._maker.shape(solid, keys, T_body_shape))
         inertia = inertia_of(body.shapes[-1], solid.mass or 0.0, solid.hollow)
         body.inertia = body.inertia.joined(inertia)
         colour = self._config.colour or _COLOUR
-        self.visuals += self._workshop.looks(solid, index, T_body_shape, colour)
+        self.visuals += self._maker.looks(solid, index, T_body_shape, colour)
 
     def centre_root(self) -> Array:
         """Move the root's origin to its centre of mass. Return T_object_root."""

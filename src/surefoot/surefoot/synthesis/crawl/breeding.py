@@ -18,7 +18,7 @@ from surefoot.synthesis.crawl.genome import Genome
 from surefoot.synthesis.crawl.scoring import RULES, SCORE, VOID, score_all
 from surefoot.walk.crawl.model import Model
 
-OPTIMISERS = ("genetic", "cma")
+OPTIMISERS = ("genetic", "cmaes")
 _SPREAD = 0.06  # [rad], of the first mutations
 _MARGIN = 0.5  # of the feet's radius
 _CLEARANCE, _TOLERANCE, _GAP, _BELLY = 0.05, 0.01, 0.06, 0.15  # of the leg's length
@@ -79,7 +79,7 @@ def breed(robot: Robot, breeding: Breeding) -> Lineage:
 
 def _optimiser(start: Array, breeding: Breeding) -> Any:
     rng = np.random.default_rng([breeding.seed, 11, round(1e3 * breeding.clearance)])
-    if breeding.optimiser == "cma":
+    if breeding.optimiser == "cmaes":
         return strategy(start, _SPREAD, breeding.population, rng, noisy=False)
     return Genetic(start, _SPREAD, breeding.population, breeding.generations, rng)
 

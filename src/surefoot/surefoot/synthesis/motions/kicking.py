@@ -18,6 +18,7 @@ from surefoot.synthesis.motions.kinetics import Movement
 from surefoot.synthesis.motions.limits import binding, tightest
 from surefoot.synthesis.motions.one_leg import PROBE, OneLeg, find_pose
 from surefoot.synthesis.motions.refinement import BalanceProblem
+from surefoot.synthesis.motions.stopping import insist
 from surefoot.synthesis.motions.templates import Strike, Template
 from surefoot.synthesis.motions.trials import Attempt, Outcome, Trial, ball_for
 
@@ -89,9 +90,7 @@ class Workshop:
 
     def _tell(self, stage: str, share: float) -> bool:
         begin, end = _STAGES[stage]
-        if not self.goes_on(begin + share * (end - begin)):
-            raise SynthesisError("Stopped before the motion was checked, so nothing is written.")
-        return True
+        return insist(self.goes_on, begin + share * (end - begin))
 
     def _shape(self, template: Template) -> Array:
         template(start := np.zeros(template.sketch.size))  # compiled before the workers are forked

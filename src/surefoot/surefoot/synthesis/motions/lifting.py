@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from surefoot.synthesis.motions.lifter import Box, Lifter
 from surefoot.synthesis.motions.limits import tightest
 from surefoot.synthesis.motions.one_leg import PROBE
 from surefoot.synthesis.motions.statics import static_limit
+from surefoot.synthesis.motions.stopping import insist
 
 SLOWER = 5
 _STEPS, _TOLERANCE = 80, 1e-3
@@ -34,7 +36,7 @@ _RELIEF = 20  # ticks under its rating that end a servo's overload
 _SWUNG, _PRESSED = (0.22, 0.66, 0.27, -0.6), (0.12, 0.12, 0.0, 0.0)
 
 
-class Performance(NamedTuple):
+class Attempt(NamedTuple):
     """How a lift went in the simulator."""
 
     height: float  # [m] of the box's centre while it should be held, at the least
@@ -52,8 +54,8 @@ class Lift(NamedTuple):
     seconds: float  # of the way up
     energy: float  # [J], likewise
     heights: tuple[float, float]  # [m] of the box's centre: at the start, and at the top
-    brisk: Performance
-    slow: Performance
+    brisk: Attempt
+    slow: Attempt
     static_limit: str | None  # of a swing: what keeps any posture from holding the box, or ""
 
 
@@ -102,14 +104,9 @@ def _box(robot: Robot, load: float, proportions: tuple[float, ...]) -> Box:
 def _shape(
     template: LiftTemplate, longest: float, workers: Workers, goes_on: Callable[[float], bool]
 ) -> Array:
-    def going(share: float) -> bool:
-        if not goes_on(share):
-            raise SynthesisError("Stopped before the motion was checked, so nothing is written.")
-        return True
-
     descent = Descent(np.zeros(template.sketch.size + 1), PROBE, template.bounds(longest))
     template(descent.point)  # compiled before the workers are forked
-    point = descent.settle(template, workers, _STEPS, _TOLERANCE, going)
+    point = descent.settle(template, workers, _STEPS, _TOLERANCE, partial(insist, goes_on))
     excess, limit = tightest(template.limits(template.movement(point)))
     if excess > 1.0:
         remedy = "less --load" + ", or another --distance" * isinstance(template, Swing)
@@ -129,7 +126,7 @@ class _Stage:
     robot: Robot
     overload: float
 
-    def __call__(self, ticks: int) -> tuple[Movement, Corrections, Performance]:
+    def __call__(self, ticks: int) -> tuple[Movement, Corrections, Attempt]:
         shares = np.pad(np.linspace(0.0, 1.0, ticks + 1), (_STILL, _HOLD // 2), mode="edge")
         up = self.template.sketch.sample(self.point, shares, CONTROL_PERIOD * ticks)
         up[:, [TRUNK, SOLES, SOLES + 6], 0] -= up[0, TRUNK, 0]  # the stance has the trunk at zero
@@ -139,7 +136,7 @@ class _Stage:
         take = rehearse(self.robot, movement, corrections.goals, rest=1.0)
         return movement, corrections, self._judge(kinetics, movement, take, _STILL + ticks)
 
-    def _judge(self, kinetics: Kinetics, movement: Movement, take: Take, top: int) -> Performance:
+    def _judge(self, kinetics: Kinetics, movement: Movement, take: Take, top: int) -> Attempt:
         robot = self.robot
         T_body_box = payload_shape(robot.tree, robot.config.payloads[0])[1].T_body_shape
         T_hand_box = np.linalg.inv(robot.arms[0].T_body_frame) @ T_body_box
@@ -155,7 +152,7 @@ class _Stage:
             failure = f"the load stays {missing:.2f} m too low"
         elif overload > self.overload:
             failure = f"{joint} is over its continuous torque for {overload:.1f} s"
-        return Performance(float(heights.min()), overload, failure)
+        return Attempt(float(heights.min()), overload, failure)
 
 
 def _longest_overload(kinetics: Kinetics, take: Take, rows: slice) -> tuple[float, str]:

@@ -49,7 +49,7 @@ class Contacts(NamedTuple):
     polygon: Array  # the support polygon's corners
 
 
-class Scene:
+class Telemetry:
     """Give it the messages of the topics in `readers`.
 
     Attributes:

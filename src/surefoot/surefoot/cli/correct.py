@@ -1,0 +1,65 @@
+"""`surefoot correct`, and how every motion is saved."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument
+
+from surefoot.cli.options import (
+    MotionFolderOption,
+    RobotOption,
+)
+from surefoot.cli.tables import print_table
+from surefoot.core.errors import SynthesisError
+
+if TYPE_CHECKING:
+    from surefoot.robot.robot import Robot
+    from surefoot.synthesis.motions.correction import Corrections
+    from surefoot.synthesis.motions.kinetics import Movement
+
+
+def correct(
+    motion: Annotated[Path, Argument(metavar="motion.csv")],
+    output: MotionFolderOption,
+    robot: RobotOption = "sigmaban",
+) -> None:
+    """Find the goals under which a robot, such as an identified twin, follows a motion."""
+    from surefoot.files.outputs import check_output_folder
+    from surefoot.motion.motion_files import MOTION, read_notes
+    from surefoot.robot.robot import load_robot
+    from surefoot.synthesis.motions import correction
+    from surefoot.synthesis.motions.kicking import JURY
+    from surefoot.synthesis.motions.kinetics import Kinetics
+    from surefoot.synthesis.motions.retracing import retrace
+
+    check_output_folder(output)
+    kinetics = Kinetics(loaded := load_robot(robot))
+    movement = retrace(kinetics, path := motion / MOTION if motion.is_dir() else motion)
+    corrections = correction.correct(kinetics.drives, loaded, movement)
+    nominal, *worn = (
+        correction.stands(
+            movement, correction.rehearse(loaded, movement, corrections.goals, wear, rest=1.0)
+        )
+        for wear in (0, *JURY)
+    )
+    if not nominal:
+        raise SynthesisError(
+            "Balance is the limit: the robot falls with this motion, even with corrected goals. "
+            "Keep its ZMP inside the feet, or move more slowly."
+        )
+    print(f"{sum(worn)} of {len(worn)} worn robots stand with these goals.")
+    save(output, loaded, movement, corrections, read_notes(path))
+
+
+def save(
+    folder: Path, robot: "Robot", movement: "Movement", corrections: "Corrections", notes: list[str]
+) -> None:
+    """Show how well the goals are followed, and write them with their motion."""
+    from surefoot.motion.motion_files import GOALS, MOTION, write_motion
+
+    rows = [
+        (name, *(round(one, 2) for one in errors)) for name, errors in corrections.errors.items()
+    ]
+    print_table(["goals", "mean leg error [deg]", "peak [deg]"], rows)
+    write_motion(folder, robot, (movement.roots, movement.positions), corrections.goals, notes)
+    print(f"Wrote {folder / MOTION} and {folder / GOALS}")

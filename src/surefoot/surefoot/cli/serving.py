@@ -1,0 +1,41 @@
+"""What the subcommands that serve a page share."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from typer import Option
+
+HostOption = Annotated[str, Option(help="The address to serve on.")]
+PortOption = Annotated[int, Option(min=1, max=65535, help="Or the next that is free.")]
+BrowserOption = Annotated[bool, Option(help="Open the page.")]
+
+
+@contextmanager
+def served(host: str, port: int) -> Iterator[tuple[Any, Callable[[bool], Iterator[float]]]]:
+    """Yield a server, and a function that announces it.
+
+    That yields the time [s] since the last frame whenever somebody is looking, until Ctrl-C.
+    """
+    from surefoot.viewer import stage
+    from surefoot.viewer.playback import FRAME_PERIOD
+
+    server, ended = stage.serve(host, port), threading.Event()
+
+    def frames(opens: bool) -> Iterator[float]:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: ended.set())
+        print(f"{stage.announce(server, opens)}. Ctrl-C ends.", flush=True)
+        before = time.monotonic()
+        while not ended.wait(max(before + FRAME_PERIOD - time.monotonic(), 0.005)):
+            before, elapsed = time.monotonic(), time.monotonic() - before
+            if server.get_clients():
+                yield elapsed
+
+    try:
+        yield server, frames
+    finally:
+        stage.stop(server)

@@ -1,0 +1,15 @@
+"""The most that each reader takes. docs/formats.md states them."""
+
+_MB = 1_000_000
+
+SETTINGS_BYTES = 1 * _MB
+URDF_BYTES = 10 * _MB
+MESH_BYTES = 60 * _MB
+JSON_BYTES = 100 * _MB  # a policy, or a pendulum's log
+TABLE_BYTES = 500 * _MB
+JOURNAL_BYTES = 500 * _MB
+CHUNK_BYTES = 500 * _MB  # of an MCAP file, unpacked. A bag is streamed, so it may have any length
+
+SETTINGS_VALUES = 1_000_000  # with each YAML alias written out
+URDF_LINKS = 1000
+TRIANGLES = 200_000  # of a terrain or an object

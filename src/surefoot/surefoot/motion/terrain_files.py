@@ -1,0 +1,45 @@
+"""A plan's terrain, as a mesh and as a scene for the simulator."""
+
+from pathlib import Path
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.records import Pose2
+from surefoot.files.outputs import writing
+from surefoot.files.settings import write_yaml
+from surefoot.geometry.planar import compose
+from surefoot.robot.robot import Robot
+from surefoot.robot.robot_file import name_or_path
+
+TERRAIN, SCENE = "terrain.stl", "scene.yaml"
+
+
+def write_scene(folder: Path, robot: Robot, triangles: Array, pose: Array, friction: float) -> Path:
+    """Write the terrain, and a simulator's scene with the robot on it at (x, y, z, yaw)."""
+    write_terrain(folder, triangles)
+    middle, z = np.mean(robot.stance.soles, axis=0).tolist(), float(pose[2])
+    x, y, yaw = compose(
+        Pose2(*pose[[0, 1, 3]].tolist()), Pose2(-middle[0], -middle[1])
+    )  # the trunk
+    scene = {
+        "format": 1,
+        "ground": False,
+        "materials": {"terrain": {"friction": friction}},
+        "robots": [{"robot": name_or_path(robot.yaml_path), "position": [x, y, z], "yaw": yaw}],
+        "terrain": [{"name": "terrain", "mesh": TERRAIN, "material": "terrain"}],
+    }
+    write_yaml(folder / SCENE, scene)
+    return folder / SCENE
+
+
+def write_terrain(folder: Path, triangles: Array) -> Path:
+    """Write a binary STL."""
+    sides = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    faces = np.zeros(
+        len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")]
+    )
+    faces["normal"], faces["corners"] = sides / np.linalg.norm(sides, axis=1)[:, None], triangles
+    with writing(folder / TERRAIN) as file:
+        file.buffer.write(bytes(80) + len(faces).to_bytes(4, "little") + faces.tobytes())
+    return folder / TERRAIN

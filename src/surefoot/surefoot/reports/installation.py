@@ -1,0 +1,116 @@
+"""What this machine has for Surefoot, and what it lacks. Any import here may be what is broken."""
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from surefoot import __version__
+from surefoot.core.requirements import REQUIRED, has_module, lacking
+from surefoot.files.bundled import bundled
+from surefoot.files.packages import shared_places
+
+_COMPILED = ("numba", "scipy.spatial", "pydantic", "vqf")  # these break beside a wrong NumPy
+_ROS_TOOLS = {
+    "ros2launch": "`ros2 launch`. scripts/start runs the same graphs without it",
+    "robot_state_publisher": "tf of the links. Surefoot has a stand-in",
+    "ros2bag": "`ros2 bag`. Surefoot has a recorder of its own",
+    "rviz2": "rviz:=true. The browser view shows the same",
+}
+
+
+class Finding(NamedTuple):
+    """What is `absent` is optional. With anything `broken`, Surefoot cannot do its work."""
+
+    subject: str
+    state: Literal["ok", "absent", "broken"]
+    detail: str
+
+
+def examine(devices: Path = Path("/dev")) -> Iterator[Finding]:
+    """Yield a finding for each part. No serial port is opened."""
+    yield Finding("surefoot", "ok", f"{__version__}, on Python {platform.python_version()}")
+    yield (packages := _packages())
+    yield _data()
+    if packages.state == "ok":
+        yield _cache()
+    yield _extra("mujoco", has_module("mujoco"), "the second engine")
+    yield _extra("distributed", has_module("distributed"), "--scheduler")
+    yield _extra("example-robot-data", _is_shared("example-robot-data"), "talos and hyq")
+    yield from _ros()
+    yield from _ports(devices)
+
+
+def _packages() -> Finding:
+    if lack := lacking():
+        return Finding("packages", "broken", lack)
+    command = [sys.executable, "-c", f"import {', '.join(_COMPILED)}"]
+    done = subprocess.run(command, capture_output=True, text=True)  # a bad one may crash
+    if done.returncode:
+        cause = (done.stderr.strip().splitlines() or ["An import crashes"])[-1].rstrip(".")
+        return Finding("packages", "broken", f"{cause}. Install Surefoot in a new environment.")
+    return Finding("packages", "ok", f"all {len(REQUIRED)} are there")
+
+
+def _data() -> Finding:
+    for name in ("config/servos.yaml", "urdf/sigmaban.urdf", "src/surefoot_msgs/msg"):
+        if not os.access(path := bundled(name), os.R_OK):
+            return Finding("bundled files", "broken", f"Cannot read {path}. Install it again.")
+    return Finding("bundled files", "ok", str(bundled("")))
+
+
+def _cache() -> Finding:
+    from surefoot.core.jit import cache_folder
+
+    if (folder := cache_folder("surefoot.sim.kernels.ticks")) is None:
+        remedy = "Set SUREFOOT_CACHE_DIR to a folder that you may write in."
+        return Finding("cache", "absent", f"Every start compiles for a minute. {remedy}")
+    wait = "" if any(folder.iterdir()) else ". The first start compiles for about a minute"
+    return Finding("cache", "ok", f"{folder.parents[2]}{wait}")
+
+
+def _extra(package: str, is_there: bool, use: str) -> Finding:
+    if is_there:
+        return Finding(package, "ok", f"for {use}")
+    return Finding(package, "absent", f"For {use}: pip install {package}")
+
+
+def _is_shared(name: str) -> bool:
+    return any(map(os.path.exists, shared_places(name)))
+
+
+def _is_built(package: str) -> bool:
+    return _is_shared(f"ament_index/resource_index/packages/{package}")
+
+
+def _ros() -> Iterator[Finding]:
+    if not has_module("rclpy"):
+        remedy = "Source it; or in Surefoot's folder, `make setup` and `. install/activate.sh`."
+        yield Finding("ROS 2", "absent", f"Only the nodes need it. {remedy}")
+        return
+    yield Finding("ROS 2", "ok", os.environ.get("ROS_DISTRO", "rclpy is there"))
+    if _is_built("surefoot_bringup"):
+        yield Finding("the nodes", "ok", "built and sourced")
+    else:
+        yield Finding("the nodes", "absent", "Build Surefoot's workspace, and source it.")
+    for package, use in _ROS_TOOLS.items():
+        if _is_built(package) and (not package.startswith("ros2") or shutil.which("ros2")):
+            yield Finding(package, "ok", "")
+        else:
+            yield Finding(package, "absent", f"For {use}.")
+
+
+def _ports(devices: Path) -> Iterator[Finding]:
+    ports = sorted([*devices.glob("ttyUSB*"), *devices.glob("ttyACM*")])
+    if not ports:
+        yield Finding("serial ports", "absent", "Plug in the adapter, or use port:=virtual.")
+    for port in ports:
+        if os.access(port, os.R_OK | os.W_OK):
+            yield Finding(str(port), "ok", f"Next: surefoot bus scan --port {port}")
+        else:
+            remedy = "Run `sudo usermod -aG dialout $USER`, and log in again."
+            yield Finding(str(port), "absent", f"You may not use it. {remedy}")

@@ -1,0 +1,59 @@
+"""What the planner's node is asked, as the library takes it."""
+
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point
+
+from surefoot.core.arrays import Array
+from surefoot.planning.ends import checked_pose, on_top
+from surefoot.planning.planner import Planner
+from surefoot.planning.whereabouts import Whereabouts
+from surefoot.recording.decoder import read_pose, read_vector
+from surefoot.recording.encoder import Encoder
+from surefoot.recording.standard_messages import Message
+
+
+class PlanRequests:
+    """Reads poses and options from messages, and answers `capture`."""
+
+    def __init__(self, planner: Planner, whereabouts: Whereabouts, encode: Encoder) -> None:
+        self._planner, self._whereabouts, self._encode = planner, whereabouts, encode
+
+    def place(self, header: Message, pose: Message) -> Array:
+        """Return a pose in the map. One with z = 0, as from rviz, is on top of the terrain."""
+        found = checked_pose(self._whereabouts.in_map(read_pose(pose), header.frame_id), "pose")
+        return found if pose.position.z else on_top(self._planner.terrain, found)
+
+    def options(self, goal: Message) -> dict[str, Any]:
+        """Return those of an action's goal, as `Planner.plan` takes them."""
+        first, last = (read_vector(each)[:2] for each in (goal.start_velocity, goal.goal_velocity))
+        timed = np.any([first, last]) or any(way.has_velocity for way in goal.via)
+        return {
+            "seed": goal.seed,
+            "style": goal.style or "smooth",
+            "dynamic": bool(goal.dynamic or goal.hands or timed),
+            "hands": goal.hands,
+            "start_velocity": first,
+            "goal_velocity": last,
+            "via": [self._waypoint(way) for way in goal.via],
+        }
+
+    def capture(self, call: Message) -> dict[str, Any]:
+        """Return the fields of the service's response."""
+        stance, velocity = self._whereabouts.start(), read_vector(call.velocity)
+        found = self._planner.capture(
+            stance, velocity, steps=call.steps, step_time=call.step_time or None
+        )
+        if found is None:
+            return {}
+        x, y, z = found.rest.tolist()
+        fields = {"capturable": True, "steps": found.steps, "rest": Point(x=x, y=y, z=z)}
+        if found.limb is None or found.T_world_sole is None:
+            return fields
+        limb = self._planner.robot.legs[found.limb].name
+        return fields | {"limb": limb, "foothold": self._encode.pose(found.T_world_sole)}
+
+    def _waypoint(self, way: Message) -> list[float]:
+        velocity = read_vector(way.velocity)[: 2 * way.has_velocity]
+        return [*self.place(way.pose.header, way.pose.pose), *velocity]
