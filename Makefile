@@ -2,6 +2,7 @@
 
 # A sourced ROS 2 is built for the system's Python.
 PYTHON ?= $(if $(and $(ROS_DISTRO),$(wildcard /opt/ros/$(ROS_DISTRO))),/usr/bin/python3,python3)
+WORKERS ?= 2
 ACTIVATE = . ./install/activate.sh &&
 
 # DURATION=20 becomes duration:=20. The shell reads the value, so it may hold spaces and quotes.
@@ -21,7 +22,7 @@ robot: setup
 		exec scripts/start robot $${PORT:+"port:=$$PORT"} $$tour $(LAUNCH_ARGUMENTS)
 
 test: setup
-	@$(ACTIVATE) python3 -m pytest $(ARGS)
+	@$(ACTIVATE) python3 -m pytest -m "not study" -n $(WORKERS) --dist loadfile $(ARGS)
 
 lint: setup
 	@$(ACTIVATE) python3 -m ruff check && python3 -m ruff format --check

@@ -31,6 +31,9 @@ BENCHMARKS = (
     "bus",
     "replay",
     "imu",
+    "endurance",
+    "installs",
+    "studies",
 )
 
 

@@ -5,6 +5,7 @@ The benchmark listens only to `steps`, a few messages a second, so it adds littl
 
 import os
 import signal
+import statistics
 import subprocess
 import tempfile
 import time
@@ -15,12 +16,13 @@ from typing import NamedTuple
 import psutil
 import rclpy
 
+from bench.commands import timed
 from bench.figures import Figure
 from surefoot import Simulator, load_robot
 from surefoot.recording.decoder import stamp_of
 from surefoot_msgs.msg import Step
 
-_START = Path(__file__).parents[1] / "scripts/start"
+START = Path(__file__).parents[1] / "scripts/start"
 _SIMULATED = 20.0  # [s]
 _TIMEOUT = 120.0
 
@@ -36,6 +38,8 @@ def measure() -> Iterator[Figure]:
     """Yield the start-up time, the speed of the clock, and what that costs."""
     os.environ.update(ROS_DOMAIN_ID="74", ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
     Simulator(load_robot())  # warms the cache of compiled code
+    helps = [timed("--help")[0] for _ in range(9)]
+    yield Figure("`surefoot --help`, median", statistics.median(helps), "s", at_most=0.5)
     plain = _run()
     yield Figure("From a warm start to the first measured step", plain.first_step, "s", at_most=10)
     yield Figure("Speed of the clock, at 100 Hz", plain.speed, "x", at_least=0.99)
@@ -56,7 +60,7 @@ def _run(*arguments: str) -> _Run:
         Step, "steps", lambda step: steps.append((time.monotonic(), stamp_of(step) * 1e-9)), 10
     )
     started = time.monotonic()
-    command = [_START, "sim", "demo:=true", "viewer:=true", "viewer_browser:=false", *arguments]
+    command = [START, "sim", "demo:=true", "viewer:=true", "viewer_browser:=false", *arguments]
     graph = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
     def listen_until(simulated: float) -> float:

@@ -4,8 +4,8 @@ import statistics
 
 import pytest
 
+from support.lines import Script, port_on
 from surefoot.bus import reads
-from surefoot.bus.port import Port
 from surefoot.bus.tables import Register, servo_types
 from surefoot.robot.bus_config import PortConfig
 from surefoot.robot.config import JointConfig
@@ -104,26 +104,6 @@ def test_the_emulator_takes_the_time_of_wire_return_delay_and_adapter():
     wire.latency = 0.016
     assert wire.exchange(1.6, request, 1_000_000)[0][0] == pytest.approx(1.616)
     assert wire.exchange(2.0, request, 57_600) == []
-
-
-class Script:
-    """A line with a fixed reply, which comes a byte at a time."""
-
-    def __init__(self, reply=""):
-        self.sent, self._reply = b"", list(bytes.fromhex(reply))
-
-    def now(self):
-        return 0.0
-
-    def write(self, data):
-        self.sent += data
-
-    def read(self, timeout):
-        return bytes([self._reply.pop(0)] if self._reply and self.sent else [])
-
-
-def port_on(line, protocol=2):
-    return Port(line, PortConfig(protocol=protocol))
 
 
 def numbers(replies):

@@ -96,9 +96,7 @@ def test_shadowing_tells_the_true_model_from_the_nominal(robot, bag):
 
 
 def test_identifying_finds_the_lag_and_cuts_the_held_out_error(robot, bag, tmp_path):
-    done = surefoot(
-        "identify", "robot", bag, "--effort", 0.15, "-o", tmp_path / "twin", timeout=1500
-    )
+    done = surefoot("identify", "robot", bag, "--effort", 0.15, "-o", tmp_path / "twin")
     assert done.returncode == 0, done.stderr
     before, after = map(float, re.search(r"Held out, legs +(\S+) +(\S+)", done.stdout).groups())
     assert after < before / 2

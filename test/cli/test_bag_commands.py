@@ -15,7 +15,7 @@ from mcap.reader import make_reader
 from scipy.spatial.transform import Rotation
 
 from support.bags import assert_same_track, read_bag, track
-from support.command import printed_end, surefoot
+from support.command import printed_end, surefoot, surefoot_process
 from support.robots import ROOT
 from surefoot.core.records import Attitude, Motion
 from surefoot.geometry.rotations import transform
@@ -95,7 +95,7 @@ def test_a_full_disk_keeps_all_but_the_last_second(bag, tmp_path):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
-    done = surefoot("walk", "--seconds", 12, "--wear", 3, "-o", tmp_path, preexec_fn=limit)
+    done = surefoot_process("walk", "--seconds", 12, "--wear", 3, "-o", tmp_path, preexec_fn=limit)
     assert done.returncode == 1
     assert "All but its last second is kept" in done.stderr
     assert 500 <= opens_everywhere(tmp_path) <= 600

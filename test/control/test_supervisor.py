@@ -59,3 +59,13 @@ def test_a_fallen_robot_must_be_upright_for_a_while(robot):
         run(active, ticks, robot.stand_positions, robot.stand_positions, pitch)
         modes.append(active.mode)
     assert modes == [*[Mode.FALLEN] * 4, Mode.STARTING, Mode.ACTIVE]
+
+
+def test_a_walk_that_ends_in_mid_step_must_begin_again_from_the_stance(robot, active):
+    stride = robot.stand_positions + 0.2
+    run(active, 10, robot.stand_positions, stride)
+    run(active, 1, stride, None)
+    assert active.mode == Mode.STARTING
+    goals = run(active, 100, stride, robot.stand_positions)
+    assert np.abs(np.diff(goals, axis=0)).max() == pytest.approx(0.008)
+    assert active.mode == Mode.ACTIVE

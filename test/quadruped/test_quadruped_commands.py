@@ -146,7 +146,7 @@ def test_another_makers_robot_crawls_after_init(tmp_path, maker):
 
 def test_a_short_search_doubles_the_sprint_and_keeps_the_rest(tmp_path):
     words = "--robot", "quadruped", "--event", "sprint", "--polish", 4, "--seed", 2
-    done = surefoot("crawl", *words, "-o", tmp_path, timeout=900)
+    done = surefoot("crawl", *words, "-o", tmp_path)
     assert done.returncode == 0, done.stderr
     (before, _, _), (x, y, _) = travel("quadruped", 3, 0, 0), travel(tmp_path, 3, 0, 0)
     assert x > 2 * before

@@ -78,7 +78,7 @@ def test_a_command_writes_the_same_file_there(cluster, tmp_path):
 def test_a_gait_search_finds_the_same_gait_there(cluster, tmp_path):
     short = "--event", "spin", "--generations", 1, "--polish", 1
     for name, words in (("here", []), ("there", ["--scheduler", cluster[0]])):
-        done = surefoot("crawl", *short, "-o", tmp_path / name, *words, timeout=900)
+        done = surefoot("crawl", *short, "-o", tmp_path / name, *words)
         assert done.returncode == 0, done.stderr
     assert len({(tmp_path / name / "robot.yaml").read_text() for name in ("here", "there")}) == 1
 

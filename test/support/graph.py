@@ -2,12 +2,13 @@
 
 import os
 import signal
+import socket
 import subprocess
 import tempfile
 import time
 from collections import defaultdict
 from contextlib import contextmanager, suppress
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 
 import psutil
@@ -21,7 +22,7 @@ from surefoot.recording.decoder import stamp_of
 PATIENCE = 240.0  # [s]; only a test that fails waits this long
 _AFTERMATH = 20.0  # [s] once every process has ended
 
-_DOMAINS = count(os.getpid())
+_DOMAINS, _TURNS = range(75, 100), count(os.getpid())
 
 
 def executable(package, name):
@@ -103,12 +104,22 @@ class Process:
         self._output.close()
 
 
+def _free_domain():
+    """Return one that no other test on this host has, and the socket that holds it."""
+    claim = socket.socket(socket.AF_UNIX)
+    for turn in islice(_TURNS, len(_DOMAINS)):
+        with suppress(OSError):
+            claim.bind(f"\0surefoot-tests/{(domain := _DOMAINS[turn % len(_DOMAINS)])}")
+            return domain, claim
+    raise RuntimeError("Every domain of the tests is taken.")
+
+
 class Network:
     """A DDS domain on this host, with the processes of one test and its own node."""
 
     def __init__(self):
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-        self.domain = 75 + next(_DOMAINS) % 25
+        self.domain, self._claim = _free_domain()
         self._context = rclpy.Context()
         self._context.init(domain_id=self.domain)
         self.node = rclpy.create_node("tester", context=self._context)
@@ -186,3 +197,4 @@ class Network:
         self._executor.shutdown()
         self.node.destroy_node()
         self._context.shutdown()
+        self._claim.close()

@@ -22,9 +22,7 @@ from surefoot.synthesis.motions.templates import Strike, Template
 @pytest.fixture(scope="module")
 def kick(tmp_path_factory):
     folder = tmp_path_factory.mktemp("kick") / "out"
-    done = surefoot(
-        "kick", "--speed", 1.6, "--foot", "left", "--generations", 2, "-o", folder, timeout=1200
-    )
+    done = surefoot("kick", "--speed", 1.6, "--foot", "left", "--generations", 2, "-o", folder)
     assert done.returncode == 0, done.stderr
     return folder
 
@@ -124,7 +122,7 @@ def test_a_motion_that_topples_is_not_written(robot, template, tmp_path):
 
 
 def test_an_unreachable_speed_names_a_physical_limit(tmp_path):
-    done = surefoot("kick", "--speed", 3.5, "-o", tmp_path / "out", timeout=1200)
+    done = surefoot("kick", "--speed", 3.5, "-o", tmp_path / "out")
     assert done.returncode == 1
     assert re.search(
         r"cannot hold 3.5 m/s: the (voltage|speed|feet's grip|ZMP).* limit", done.stderr
@@ -164,7 +162,7 @@ def test_a_first_guess_crouches_until_it_is_in_reach(robot):
 
 
 def test_a_leg_lift_stays_on_one_foot(robot, tmp_path):
-    done = surefoot("pose", "--hold", 0.5, "--generations", 0, "-o", tmp_path / "out", timeout=1200)
+    done = surefoot("pose", "--hold", 0.5, "--generations", 0, "-o", tmp_path / "out")
     assert done.returncode == 0, done.stderr
     sim = Simulator(robot, wear=5)
     goals = read_motion(robot, tmp_path / "out" / "goals.csv").goals

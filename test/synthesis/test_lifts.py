@@ -10,7 +10,7 @@ from surefoot.synthesis.motions.lifting import overhead_template
 
 
 def lift(folder, *words):
-    done = surefoot("lift", *words, "-o", folder, timeout=1200)
+    done = surefoot("lift", *words, "-o", folder)
     assert done.returncode == 0, done.stderr
     assert re.search(r"as written .* succeeds", done.stdout)
     assert not re.search(r"slower .* succeeds", done.stdout)
@@ -59,7 +59,7 @@ def test_talos_lifts_what_it_cannot_lift_slowly(tmp_path, words):
 
 
 def test_too_heavy_a_load_is_refused_with_its_limit(tmp_path):
-    done = surefoot("lift", "--load", 12, "-o", tmp_path / "out", timeout=1200)
+    done = surefoot("lift", "--load", 12, "-o", tmp_path / "out")
     assert re.search(r"No lift of 12 kg was found: the (voltage|continuous torque) of", done.stderr)
     assert not (tmp_path / "out").exists()
 

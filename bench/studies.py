@@ -1,0 +1,25 @@
+"""The tests that are too long for `make test`, and the properties on many more examples."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from bench.figures import Figure
+
+_EXAMPLES = {"SUREFOOT_EXAMPLES": "300"}
+# Some graphs run in real time, so they get the machine to themselves.
+_PARTS = {
+    "The library's": ("-m", "study", "--ignore", "test/ros", "-n", "2", "--dist", "loadfile"),
+    "The graphs'": ("-m", "study", "test/ros"),
+    "The properties": ("test/properties", "-n", "2"),
+}
+
+
+def measure() -> Iterator[Figure]:
+    """Yield pytest's exit status for each part."""
+    for label, words in _PARTS.items():
+        command = [sys.executable, "-m", "pytest", *words]
+        done = subprocess.run(command, cwd=Path(__file__).parents[1], env=os.environ | _EXAMPLES)
+        yield Figure(f"{label}: exit status", done.returncode, at_least=0, at_most=0)

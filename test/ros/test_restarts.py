@@ -1,0 +1,146 @@
+"""Nodes that run on their own are killed and started again while the robot walks."""
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import Twist, Vector3
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import JointState
+
+from support.graph import runner
+from surefoot.recording.decoder import read_joints, read_vector, stamp_of
+from surefoot_bringup.robot import ROBOT
+from surefoot_bringup.sim import SIM
+from surefoot_msgs.msg import RobotState
+from surefoot_standalone.commands import command_for
+
+CONTROLLER = [
+    "walk_generator",
+    "supervisor",
+    "imu_filter",
+    "pressure_sensors",
+    "odometry_estimator",
+]
+FORWARD = Twist(linear=Vector3(x=0.15))
+
+
+@pytest.fixture(autouse=True)
+def _in_the_tests_domain(network, monkeypatch):
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(network.domain))
+    monkeypatch.setattr("surefoot_bringup.domain._claims", {})  # so that they end with the test
+
+
+class Restarts:
+    def __init__(self, network, robot, lineup, folder):
+        self.net, self.robot = network, robot
+        nodes = [node for node in lineup.nodes if node.package == "surefoot_nodes"]
+        self.commands = {node.executable: command_for(node, lineup, folder) for node in nodes}
+        self.running = {name: network.start(command) for name, command in self.commands.items()}
+        self.goals = network.listen(JointState, "joint_goals")
+        self.truth, self.odom = (network.listen(Odometry, n) for n in ("ground_truth", "odom"))
+        self.states = network.listen(RobotState, "robot_state", latched=True)
+        self.send = network.publisher(Twist, "cmd_vel")
+
+    def until(self, condition):
+        self.net.until(condition, lambda: self.send(FORWARD))
+
+    def walks_on(self):
+        """Wait for 10 cm of travel in one active spell, which the odometry sees too."""
+
+        def has_walked():
+            if not (self.states and self.states[-1].mode == RobotState.ACTIVE and self.odom):
+                self.truth.clear()
+            places = [
+                read_vector(one.pose.pose.position) for one in self.truth[:1] + self.truth[-1:]
+            ]
+            return bool(places) and np.linalg.norm(places[1] - places[0]) > 0.1
+
+        self.truth.clear()
+        self.odom.clear()
+        self.until(has_walked)
+
+    def restart(self, name):
+        """Return the modes since the kill, once it walks again."""
+        heard = len(self.states)
+        self.running[name].popen.kill()
+        self.running[name].popen.wait()
+        self.net.pause(0.3)
+        self.running[name] = self.net.start(self.commands[name])
+        self.until(lambda: self._reports(name))
+        self.walks_on()
+        return [state.mode for state in self.states[heard:]]
+
+    def _reports(self, name):
+        """A killed node lingers in the graph for a while, so look for a second."""
+        reporters = self.net.node.get_publishers_info_by_topic("/diagnostics")
+        found = {bytes(one.endpoint_gid) for one in reporters if one.node_name == name}
+        return bool(found - self.known)
+
+    def note_reporters(self):
+        def reporters():
+            return self.net.node.get_publishers_info_by_topic("/diagnostics")
+
+        self.until(lambda: {one.node_name for one in reporters()} >= set(self.commands))
+        self.known = {bytes(one.endpoint_gid) for one in reporters()}
+
+    def assert_tame(self):
+        """Goals are in range, and never faster than the joints; nor is a new supervisor's first."""
+        goals = np.array([read_joints(one, self.robot.joint_names) for one in self.goals])
+        assert ((self.robot.lower_limits <= goals) & (goals <= self.robot.upper_limits)).all()
+        gaps = np.diff([stamp_of(one) * 1e-9 for one in self.goals]).clip(0.01)
+        in_a_row = ~np.isin([stamp_of(one) for one in self.goals[1:]], self.beginnings())
+        speeds = np.abs(np.diff(goals, axis=0)) / gaps[:, None]
+        assert (speeds[in_a_row] <= 1.001 * self.robot.max_speeds).all()
+        assert all(process.popen.poll() is None for process in self.running.values())
+
+    def beginnings(self):
+        return [stamp_of(state) for state in self.states if state.mode != RobotState.ACTIVE]
+
+
+def test_in_the_simulator_it_walks_on_after_each(network, robot, tmp_path):
+    graph = Restarts(network, robot, SIM.lineup({"real_time_factor": "2"}), tmp_path)
+    graph.note_reporters()
+    graph.walks_on()
+    modes = {name: graph.restart(name) for name in (*CONTROLLER, "simulator")}
+    print(modes)
+    for name in ("walk_generator", "supervisor", "simulator"):
+        assert modes[name] == [RobotState.STARTING, RobotState.ACTIVE]
+    assert not any(RobotState.FALLEN in seen for seen in modes.values())
+    graph.assert_tame()
+
+
+@pytest.mark.study
+def test_on_the_bus_which_waits_for_nobody_it_walks_on_too(network, robot, tmp_path):
+    graph = Restarts(network, robot, ROBOT.lineup({"port": "virtual"}), tmp_path)
+    graph.note_reporters()
+    graph.walks_on()
+    modes = {name: graph.restart(name) for name in (*CONTROLLER, "servo_bus")}
+    print(modes)
+    assert all(RobotState.STARTING in modes[name] for name in ("walk_generator", "supervisor"))
+    graph.assert_tame()
+
+
+def test_two_robots_in_two_namespaces_each_go_their_own_way(network):
+    graphs = [
+        network.start(runner("sim", "namespace:=one")),
+        network.start(runner("sim", "namespace:=two", "wear:=3", "real_time_factor:=0.7")),
+    ]
+    ways = {"one": 0.15, "two": -0.15}
+    truth = {name: network.listen(Odometry, f"/{name}/ground_truth") for name in ways}
+    odom = {name: network.listen(Odometry, f"/{name}/odom") for name in ways}
+    send = {name: network.publisher(Twist, f"/{name}/cmd_vel") for name in ways}
+
+    def x(messages):
+        return messages[-1].pose.pose.position.x if messages else 0.0
+
+    network.until(
+        lambda: all(x(truth[name]) / speed > 1.5 for name, speed in ways.items()),
+        lambda: [send[name](Twist(linear=Vector3(x=speed))) for name, speed in ways.items()],
+    )
+    for name in ways:
+        assert x(odom[name]) == pytest.approx(x(truth[name]), rel=0.15, abs=0.05)
+    topics = [name for name, _ in network.node.get_topic_names_and_types()]
+    shared = {name for name in topics if not name.startswith(("/one/", "/two/"))}
+    assert shared <= {"/clock", "/diagnostics", "/parameter_events", "/rosout"}
+    graphs[0].ctrl_c()
+    assert graphs[0].wait() == 0
+    network.elapse(odom["two"], 0.5)

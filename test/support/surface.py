@@ -1,0 +1,154 @@
+"""Every name that users may rely on, a line for each."""
+
+import ast
+import inspect
+import re
+from enum import Enum
+from importlib import import_module
+from typing import get_args
+
+import typer
+from pydantic import BaseModel
+
+import surefoot
+from support.robots import ROOT
+from surefoot.cli.app import app
+
+# The members that the manual gives, by class. Attributes are asked of an object, in the test.
+MEMBERS = {
+    "Readings": "time positions gyro accel foot_forces voltages wrenches fitness",
+    "Robot": "name joint_names stand_positions lower_limits upper_limits mass urdf_path yaml_path",
+    "Pilot": "tick pose predicted_pose covariance predicted_covariance predict camera look_at "
+    "trunk predicted_trunk attitude feet gait step mode tare emergency_stop configure_walk "
+    "follow_footsteps play follow_plan stand reset",
+    "Simulator": "step time pose trunk fallen push lift set_p_gains reset simulation",
+    "Simulation": "step time reset robots poses body contacts pointer save restore rollouts",
+    "Planner": "plan faults save capture",
+    "Plan": "duration step_count contacts guide friction times roots positions goals centres "
+    "shares soles_at dynamic velocities loads",
+    "PlanningError": "stage place",
+}
+# What those return.
+RETURNED = {
+    "sensing.camera.Camera": "to_ground to_pixels locate",
+    "sim.pointer.Pointer": "touch attach release holding wrench",
+    "sim.simulated_robot.SimulatedRobot": "pose trunk fallen push lift set_p_gains",
+    "motion.playing.Playing": "over share interrupt",
+    "motion.following.Following": "over share interrupt",
+}
+RECORDS = (
+    "core.records.Pose2 core.records.Motion core.records.Attitude core.records.Feet "
+    "core.records.Gait core.records.Step pilot.forecast.Prediction motion.plans.Contact "
+    "planning.capture.Capture sim.sightings.BodyState sim.sightings.Contacts sim.rollouts.Rollouts"
+)
+SCHEMAS = {
+    "robot.yaml": "robot.config.RobotConfig",
+    "scene": "sim.scenes.config.SceneConfig",
+    "plan.yaml": "motion.plan_files._Summary",
+    "servo.yaml": "robot.servo_file.ServoFile",
+    "policy.json": "approach.policy_file._Stored",
+}
+
+
+def find(path):
+    module, _, name = path.rpartition(".")
+    return getattr(import_module(f"surefoot.{module}"), name)
+
+
+def commands(group=None, words=()):
+    group = group or typer.main.get_command(app)
+    if not hasattr(group, "commands"):
+        return {" ".join(words): group}
+    found = (commands(inner, (*words, name)) for name, inner in group.commands.items())
+    return {name: command for some in found for name, command in some.items()}
+
+
+def launch_arguments():
+    graphs = ("sim", "robot", "plan", "replay")
+    return {g: getattr(import_module(f"surefoot_bringup.{g}"), g.upper()).arguments for g in graphs}
+
+
+def surface():
+    return sorted({*_python(), *_command_line(), *_ros(), *_keys()})
+
+
+def _call(name, function):
+    """A line for each argument, so that one more is an addition and no change."""
+    yield f"python {name}()"
+    arguments = [a for a in inspect.signature(function).parameters.values() if a.name != "self"]
+    for place, argument in enumerate(arguments):
+        default = "" if argument.default is argument.empty else f" = {argument.default!r}"
+        where = "keyword" if argument.kind == argument.KEYWORD_ONLY else place
+        yield f"python {name}() {where} {argument.name}{default}"
+
+
+def _python():
+    for name in surefoot.__all__:
+        thing = getattr(surefoot, name)
+        yield f"python {name}"
+        if isinstance(thing, type) and issubclass(thing, Enum):
+            yield from (f"python {name}.{one.name} = {one.value}" for one in thing)
+        elif name in ("Readings", "Pilot", "Simulator", "Simulation", "Planner") or name.islower():
+            yield from _call(name, thing)
+    classes = {getattr(surefoot, name): members for name, members in MEMBERS.items()}
+    for kind, members in (classes | {find(p): members for p, members in RETURNED.items()}).items():
+        for member in members.split():
+            name, value = f"{kind.__name__}.{member}", getattr(kind, member, None)
+            yield from _call(name, value) if inspect.isfunction(value) else [f"python {name}"]
+    for record in map(find, RECORDS.split()):
+        yield from (f"python {record.__name__} {n} {f}" for n, f in enumerate(record._fields))
+
+
+def _command_line():
+    for name, command in commands().items():
+        yield f"command {name}"
+        for one in command.params:
+            default = one.default.value if isinstance(one.default, Enum) else one.default
+            flags = " ".join([*one.opts, *one.secondary_opts])
+            yield f"command {name} {flags} " + ("required" if one.required else f"= {default!r}")
+
+
+def _ros():
+    for graph, arguments in launch_arguments().items():
+        yield from (f"launch {graph} {one.name} = {one.default!r}" for one in arguments)
+    for topic in vars(import_module("surefoot.recording.topics")).values():
+        for one in topic.values() if isinstance(topic, dict) else [topic]:
+            if type(one).__name__ == "Topic":
+                yield f"topic {one.name} {one.type}{' latched' * one.latched}"
+    for path in (ROOT / "src/surefoot_msgs").glob("*/*.*"):
+        parts = re.sub(r" *#.*", "", path.read_text()).split("---")
+        for number, part in enumerate(parts):
+            lines = (" ".join(line.split()) for line in part.splitlines() if line.strip())
+            yield from (f"type {path.name} {number}.{n} {line}" for n, line in enumerate(lines))
+    for path in (ROOT / "src/surefoot_nodes/surefoot_nodes").rglob("[a-z]*.py"):
+        yield from _offered(path, "*" if path.parent.name == "support" else path.stem)
+
+
+def _offered(path, node):
+    """Read them from the source, since some nodes start only with a robot on the bus."""
+    for call in ast.walk(ast.parse(path.read_text())):
+        if isinstance(call, ast.Call):
+            called = ast.unparse(call.func).rpartition(".")[2]
+            words = [ast.unparse(argument).strip("'") for argument in call.args]
+            if called == "setting":
+                yield f"parameter {node} {words[0]}"
+            elif called == "serve" and len(words) == 3:
+                yield f"service {words[1]} {words[0]}"
+            elif called == "ActionServer":
+                yield f"action {words[2]} {words[1]}"
+
+
+def _keys(schemas=None):
+    for prefix, schema in (schemas or {k: find(path) for k, path in SCHEMAS.items()}).items():
+        for key, field in schema.model_fields.items():
+            name = f"{prefix}{'.' if schemas else ' '}{key}"
+            plain = isinstance(field.default, bool | int | float | str | tuple)
+            yield f"key {name}" + (f" = {field.default!r}" if plain else "")
+            for inner in _schemas_in(field.annotation):
+                yield from _keys({name: inner})
+
+
+def _schemas_in(annotation):
+    if not get_args(annotation) and isinstance(annotation, type):
+        return [annotation] if issubclass(annotation, BaseModel) else []
+    return [schema for part in get_args(annotation) for schema in _schemas_in(part)]
