@@ -1,4 +1,4 @@
-# Surefoot's own quadruped. Metres, radians and seconds; docs/quadrupeds.md explains its keys.
+# Surefoot's own quadruped. Metres, radians and seconds; docs/formats.md explains its keys.
 format: 1
 name: quadruped
 urdf: ../../urdf/quadruped.urdf

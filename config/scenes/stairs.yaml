@@ -1,4 +1,4 @@
-# Sigmaban walks blindly down steps of 1 cm. docs/scenes.md explains each key.
+# Sigmaban walks blindly down steps of 1 cm. docs/formats.md explains each key.
 format: 1
 seconds: 14
 robots:

@@ -1,4 +1,4 @@
-# The 2017 Sigmaban of team Rhoban. Metres, radians and seconds; docs/robot.md explains each key.
+# The 2017 Sigmaban of team Rhoban. Metres, radians and seconds; docs/formats.md explains each key.
 format: 1
 name: sigmaban
 urdf: ../../urdf/sigmaban.urdf

@@ -1,4 +1,4 @@
-"""Each rule of docs/safety.md, as the servos see it."""
+"""Each rule of docs/hardware.md, as the servos see it."""
 
 import numpy as np
 import pytest

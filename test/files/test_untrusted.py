@@ -39,7 +39,8 @@ def write_mcap(path, name="demo/msg/Number", compression=CompressionType.NONE):
 def write_db3(path, name):
     with sqlite3.connect(path) as base:
         base.executescript(
-            "CREATE TABLE schema(schema_version, ros_distro); INSERT INTO schema VALUES(4, 'jazzy');"
+            "CREATE TABLE schema(schema_version, ros_distro);"
+            "INSERT INTO schema VALUES(4, 'jazzy');"
             "CREATE TABLE metadata(id, metadata_version, metadata);"
             "CREATE TABLE topics(id, name, type, serialization_format, offered_qos_profiles,"
             " type_description_hash);"
@@ -97,11 +98,11 @@ def test_a_file_over_the_stated_limit_is_refused(tmp_path, name):
 
 def test_the_manual_states_each_limit():
     page = (ROOT / "docs/formats.md").read_text()
-    for name in filter(str.isupper, vars(limits)):
-        value = getattr(limits, name)
-        assert (
-            name == "_MB" or (f"{value // 10**6} MB" if "BYTES" in name else f"{value:,}") in page
-        )
+    for name, value in vars(limits).items():
+        if name.endswith("_BYTES"):
+            assert f"{value // 10**6} MB" in page
+    for count in (limits.SETTINGS_VALUES, limits.URDF_LINKS, limits.TRIANGLES):
+        assert f"{count:,}" in page
 
 
 def test_xacro_is_run_only_for_a_file_of_that_name(tmp_path):

@@ -3,10 +3,13 @@
 import re
 import shutil
 import warnings
+from itertools import islice
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from mcap.reader import make_reader
+from mcap.writer import CompressionType, Writer
 
 from support.readers import READERS, decode_bag
 from surefoot import SurefootError
@@ -15,8 +18,8 @@ from surefoot.core.errors import RobotWarning
 READS = {name: reader.read for name, reader in READERS.items()}
 READS["bag/metadata.yaml"] = lambda path: decode_bag(path.parent / "metadata.yaml")
 ODD_WORDS = (
-    "0 -1 2 1e-320 1e308 -1e308 1e999 .nan .inf nan inf null true [] {} [[]] '' \"\" * & < # , : "
-    "\0 \u00e9 \u0663 ~ / .. 0x1F 2020-13-45 " + "9" * 400
+    "0 -1 2 1e-320 1e19 -1e19 1e308 1e999 .nan .inf nan inf null true [] {} [[]] '' \"\" * & "
+    "< # , : \0 \u00e9 \u0663 ~ / .. 0x1F 2020-13-45 " + "9" * 400
 ).split(" ")
 PLACES = st.integers(0, 2**30)
 DAMAGES = st.one_of(
@@ -43,15 +46,27 @@ def damaged(data, kind, place, new):
     return data[:start] + (2 * data[start:end] if kind == "repeat" else new) + data[end:]
 
 
+def shorten_bag(path):
+    """Keep a few messages, without the checksums that would hide all damage from the decoder."""
+    with path.open("rb") as file:
+        kept = list(islice(make_reader(file).iter_messages(["/joint_states", "/feet/raw"]), 6))
+    with path.open("wb") as file:
+        writer = Writer(file, compression=CompressionType.NONE, enable_crcs=False)
+        writer.start()
+        for schema, channel, message in kept:
+            kind = writer.register_schema(schema.name, schema.encoding, schema.data)
+            topic = writer.register_channel(channel.topic, channel.message_encoding, kind)
+            writer.add_message(topic, message.log_time, message.data, message.log_time)
+        writer.finish()
+
+
 @pytest.mark.parametrize("name", READS)
 def test_a_damaged_file_is_read_or_refused(samples, tmp_path, name):
     path = shutil.copytree(samples, tmp_path / "copy") / name
-    if name.startswith(("bag/", "motion/")):  # a short one is damaged in the same ways, sooner
-        for large in [*path.parent.glob("*.mcap"), *path.parent.glob("*.csv")]:
-            data = large.read_bytes()
-            large.write_bytes(
-                data[: data.rindex(b"\n", 0, 30_000 if "csv" in name else 90_000) + 1]
-            )
+    if name.startswith("bag/"):
+        shorten_bag(path.with_name("bag.mcap"))
+    elif name.startswith("motion/"):  # a short one is damaged in the same ways, and read sooner
+        path.write_text("".join(path.read_text().splitlines(keepends=True)[:30]))
     original, refusals = path.read_bytes(), []
     READS[name](path)
 

@@ -28,7 +28,7 @@ def test_a_quintic_spline_meets_its_knots_and_is_scipys_between(gaps, states, sh
     times = gaps.cumsum()
     knots, curve = np.column_stack([times, states]), BPoly.from_derivatives(times, states)
     for time in (*times, times[0] + share * np.ptp(times)):
-        expected = [curve(time, order) for order in range(3)]
+        expected = [float(curve(time, order)) for order in range(3)]
         assert evaluate(knots, time) == pytest.approx(expected, rel=1e-6, abs=1e-6)
     assert evaluate(knots, -1.0) + evaluate(knots, 99.0) == (*states[0], *states[-1])
 

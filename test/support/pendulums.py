@@ -1,4 +1,4 @@
-"""Logs of a known servo, from its equations in docs/simulator.md in steps of 0.2 ms."""
+"""Logs of a known servo, from its equations in docs/architecture.md in steps of 0.2 ms."""
 
 import json
 import math

@@ -5,6 +5,7 @@ import inspect
 import re
 from enum import Enum
 from importlib import import_module
+from itertools import pairwise
 from typing import get_args
 
 import typer
@@ -39,7 +40,7 @@ RETURNED = {
 RECORDS = (
     "core.records.Pose2 core.records.Motion core.records.Attitude core.records.Feet "
     "core.records.Gait core.records.Step pilot.forecast.Prediction motion.plans.Contact "
-    "planning.capture.Capture sim.sightings.BodyState sim.sightings.Contacts sim.rollouts.Rollouts"
+    "planning.capture.Capture sim.sightings.BodyState core.records.Contacts sim.rollouts.Rollouts"
 )
 SCHEMAS = {
     "robot.yaml": "robot.config.RobotConfig",
@@ -126,16 +127,18 @@ def _ros():
 
 def _offered(path, node):
     """Read them from the source, since some nodes start only with a robot on the bus."""
-    for call in ast.walk(ast.parse(path.read_text())):
-        if isinstance(call, ast.Call):
-            called = ast.unparse(call.func).rpartition(".")[2]
-            words = [ast.unparse(argument).strip("'") for argument in call.args]
-            if called == "setting":
-                yield f"parameter {node} {words[0]}"
-            elif called == "serve" and len(words) == 3:
-                yield f"service {words[1]} {words[0]}"
-            elif called == "ActionServer":
-                yield f"action {words[2]} {words[1]}"
+    actions = {file.stem for file in (ROOT / "src/surefoot_msgs/action").iterdir()}
+    for part in ast.walk(ast.parse(path.read_text())):
+        inner = part.args if isinstance(part, ast.Call) else getattr(part, "elts", [])
+        words = [ast.unparse(one).strip("'") for one in inner]
+        called = ast.unparse(part.func).rpartition(".")[2] if isinstance(part, ast.Call) else ""
+        if called == "setting":
+            yield f"parameter {node} {words[0]}"
+        elif called == "serve" and len(words) == 3:
+            yield f"service {words[1]} {words[0]}"
+        for kind, name in pairwise(inner):
+            if getattr(kind, "id", "") in actions and isinstance(name, ast.Constant):
+                yield f"action {name.value} {kind.id}"
 
 
 def _keys(schemas=None):

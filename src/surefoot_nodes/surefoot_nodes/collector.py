@@ -27,8 +27,10 @@ class CollectorNode(RobotNode):
         folder = self.setting("output", "", "For the bags and ends.csv.")
         if not folder:
             raise InputError("There is nowhere to record. Set the parameter 'output'.")
-        sides = (f"floor_{side}" for side in Floor._fields)
-        floor = Floor(*(self.setting(side, 4.0, "Around the start mark, in m.") for side in sides))
+        floor = Floor(
+            self.setting("floor_length", 4.0, "Along the start line, around the mark, in m."),
+            self.setting("floor_width", 4.0, "Across it, in m."),
+        )
         seconds, seed = (
             self.setting("seconds", 15.0, "Of each walk."),
             self.setting("seed", 0, "Of the commands.", (0, 2**63)),

@@ -16,7 +16,7 @@ _COMMENTS = {
     "arms": "They swing, and help the robot up.",
     "imu": "If the chip is turned in this frame, add `mounting_rpy`.",
     "stance": "Departures from straight legs. The centre of mass is over the middle of the soles.",
-    "walk": "A gentle gait. `surefoot tune` makes it fast; docs/walk.md explains each key.",
+    "walk": "A gentle gait. `surefoot tune` makes it fast; docs/formats.md explains each key.",
     "falls": "`surefoot tune --stand-up` finds the motions that get the robot up.",
     "bus": "The serial ports. docs/hardware.md adds the boards of the IMU and the feet.",
 }
@@ -24,10 +24,10 @@ _QUADRUPED_COMMENTS = {
     "urdf": "A copy of the maker's, with feet added. Change the original, and run init again.",
     "legs": "Each foot is a ball around its `sole` link. Keep their order.",
     "stance": "Departures from straight legs. The centre of mass is over the middle of the feet.",
-    "walk": "The plain gait. `surefoot crawl` makes it fast; docs/quadrupeds.md explains each key.",
+    "walk": "The plain gait. `surefoot crawl` makes it fast; docs/formats.md explains each key.",
 }
 _HEADER = (
-    "Written by `surefoot init`. Metres, radians and seconds; docs/robot.md explains each key."
+    "Written by `surefoot init`. Metres, radians and seconds; docs/formats.md explains each key."
 )
 
 

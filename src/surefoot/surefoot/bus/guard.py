@@ -1,4 +1,4 @@
-"""What the servos' state means for the robot as a whole. docs/safety.md states these rules."""
+"""What the servos' state means for the robot as a whole. docs/hardware.md states these rules."""
 
 from statistics import median
 from typing import NamedTuple

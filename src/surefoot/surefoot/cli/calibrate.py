@@ -175,10 +175,12 @@ def wrench(
 ) -> None:
     """Fit a six-axis force sensor to known weights."""
     from surefoot.calibration.wrench import calibrate_wrench
+    from surefoot.files.outputs import check_output_folder
     from surefoot.robot.editing import save_changes
     from surefoot.robot.robot import load_robot
     from surefoot.sensing.wrench import payload_of
 
+    check_output_folder(output)
     loaded = load_robot(robot)
     if sensor not in (known := loaded.force_sensors):
         hint = suggest(sensor, known) if known else "Add it under force_sensors."

@@ -13,3 +13,5 @@ CHUNK_BYTES = 500 * _MB  # of an MCAP file, unpacked. A bag is streamed, so it m
 SETTINGS_VALUES = 1_000_000  # with each YAML alias written out
 URDF_LINKS = 1000
 TRIANGLES = 200_000  # of a terrain or an object
+
+LARGEST_NUMBER = 1e20  # more than any stamp in nanoseconds, and far from overflowing

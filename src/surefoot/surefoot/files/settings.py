@@ -4,7 +4,7 @@ import itertools
 import json
 import math
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import reduce
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar, get_origin
@@ -13,12 +13,13 @@ import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from surefoot.core.errors import FileError, InputError, suggest
-from surefoot.files.limits import JSON_BYTES, SETTINGS_BYTES, SETTINGS_VALUES
+from surefoot.files.limits import JSON_BYTES, LARGEST_NUMBER, SETTINGS_BYTES, SETTINGS_VALUES
 from surefoot.files.outputs import writing
 from surefoot.files.text import read_text
 
 # These keys are read before any schema sees them.
 _READ_FIRST = ("format", "extends", "urdf", "calibration", "servo_models")
+_TOO_LARGE = "a number is far too large"
 _TYPED_SPACES = re.compile("[\u00a0\u2007\u202f]")
 
 
@@ -57,12 +58,18 @@ class _UnknownKeyError(ValueError):
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses what PyYAML lets pass: a repeated key, and aliases that multiply without end."""
+    """Refuses what PyYAML lets pass: a repeated key, a huge number, and aliases that multiply."""
 
     def construct_document(self, node: yaml.Node) -> Any:
         if _value_count(node, {}) > SETTINGS_VALUES:
             raise ValueError(f"its aliases make more than the limit of {SETTINGS_VALUES} values")
         return super().construct_document(node)
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        value = super().construct_object(node, deep)
+        if isinstance(value, int | float) and LARGEST_NUMBER < abs(value) < math.inf:
+            raise yaml.MarkedYAMLError(problem=_TOO_LARGE, problem_mark=node.start_mark)
+        return value
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         seen = set()
@@ -116,11 +123,21 @@ def read_document(path: Path, version: int) -> Document:
 
 def read_json(path: Path, version: int) -> Document:
     """The same for JSON that is too large for YAML's parser. Errors name keys, but no lines."""
+    text = _TYPED_SPACES.sub(" ", read_text(path, JSON_BYTES))
     try:
-        data = json.loads(_TYPED_SPACES.sub(" ", read_text(path, JSON_BYTES)))
+        data = json.loads(text, parse_int=_bounded(int), parse_float=_bounded(float))
     except (ValueError, RecursionError) as error:
         raise FileError(f"{path} is damaged, or no JSON: {error}. Is it the right file?") from error
     return _document(path, "", data, version)
+
+
+def _bounded(kind: type[float]) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        if abs(value := kind(text)) > LARGEST_NUMBER:
+            raise ValueError(_TOO_LARGE)
+        return value
+
+    return parse
 
 
 def _document(path: Path, text: str, data: Any, version: int) -> Document:

@@ -15,7 +15,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
-from surefoot.files.limits import TABLE_BYTES
+from surefoot.files.limits import LARGEST_NUMBER, TABLE_BYTES
 from surefoot.files.outputs import replace_text, writing
 from surefoot.files.text import read_text
 
@@ -97,6 +97,8 @@ class Table:
                 values[row] = float(text.replace("\u2212", "-").removeprefix("'") or "nan")
             except ValueError:
                 raise self.error(row, f"{name} is '{cell:.40}'. Write a plain number.") from None
+        if (huge := np.isfinite(values) & (np.abs(values) > LARGEST_NUMBER)).any():
+            raise self.error(int(huge.argmax()), f"{name} is far too large. Correct it.")
         if not gaps and not np.isfinite(values).all():
             raise self.error(int(np.isfinite(values).argmin()), f"{name} is missing. Fill it in.")
         return values

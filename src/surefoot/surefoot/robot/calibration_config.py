@@ -1,4 +1,4 @@
-"""The schema of a calibration file. docs/calibration.md describes each key."""
+"""The schema of a calibration file. docs/formats.md describes each key."""
 
 from typing import Annotated, Literal
 

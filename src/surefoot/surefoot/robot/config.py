@@ -1,4 +1,4 @@
-"""The schema of robot.yaml. docs/robot.md describes each key."""
+"""The schema of robot.yaml. docs/formats.md describes each key."""
 
 from typing import Literal
 

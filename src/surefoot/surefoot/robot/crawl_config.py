@@ -1,4 +1,4 @@
-"""The schema of robot.yaml's `walk.crawl`. docs/quadrupeds.md describes each key."""
+"""The schema of robot.yaml's `walk.crawl`. docs/formats.md describes each key."""
 
 from typing import Annotated
 

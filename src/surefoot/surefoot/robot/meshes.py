@@ -9,7 +9,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
-from surefoot.files.limits import MESH_BYTES, TRIANGLES
+from surefoot.files.limits import LARGEST_NUMBER, MESH_BYTES, TRIANGLES
 from surefoot.files.text import read_text
 from surefoot.robot.visuals import Visual
 
@@ -63,7 +63,7 @@ def _read(path: Path) -> tuple[Array, Array]:
     vertices, faces = mesh.vertices, mesh.faces
     if not len(faces):
         raise FileError(f"{path} has no faces; it may be a Git LFS pointer")
-    if vertices.shape[1:] != (3,) or not (np.abs(vertices) < 1e30).all():
+    if vertices.shape[1:] != (3,) or not (np.abs(vertices) <= LARGEST_NUMBER).all():
         raise FileError(f"{path} has a vertex that is not a number")
     if faces.shape[1:] != (3,) or not 0 <= faces.min() <= faces.max() < len(vertices):
         raise FileError(f"{path} has a face whose vertices are missing")

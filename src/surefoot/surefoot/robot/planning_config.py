@@ -1,4 +1,4 @@
-"""The schema of robot.yaml's `planning`. docs/planning.md describes each key."""
+"""The schema of robot.yaml's `planning`. docs/formats.md describes each key."""
 
 from pydantic import Field
 

@@ -37,7 +37,7 @@ class DataSheet(Settings):
 
 
 class ServoModel(Settings):
-    """One type of servo, seen from its output shaft. docs/simulator.md has the equations."""
+    """One type of servo, seen from its output shaft. docs/architecture.md has the equations."""
 
     data_sheet: DataSheet | None = None  # estimates the constants that are not given
     torque_constant: PositiveFloat  # [N m/A], and [V s/rad] of back-EMF

@@ -15,13 +15,12 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
-from surefoot.files.limits import URDF_BYTES, URDF_LINKS
+from surefoot.files.limits import LARGEST_NUMBER, URDF_BYTES, URDF_LINKS
 from surefoot.files.text import read_text
 from surefoot.geometry.rotations import matrix_from_rpy, transform
 from surefoot.robot.mending import colons_in_comments, mend_inertias
 from surefoot.robot.tree import Body, Frame, Inertia, Joint, Shape, Tree, no_inertia
 
-_LARGEST = 1e15  # even an inertia in g mm^2 is less
 _MOVING = ("revolute", "continuous", "prismatic")
 
 
@@ -108,7 +107,7 @@ def _numbers(element: Element | None, key: str, default: str, owner: str) -> lis
         values = [float(word) for word in text.split()]
     except ValueError:
         values = []
-    most = math.inf if "inf" in default else _LARGEST
+    most = math.inf if "inf" in default else LARGEST_NUMBER
     if len(values) != count or not all(abs(value) <= most for value in values):
         raise ValueError(f"'{owner}' has {key}=\"{text}\". Write {count} number(s), such as 0.5")
     return values

@@ -1,4 +1,4 @@
-"""The schema of robot.yaml's `walk`. docs/walk.md describes each key."""
+"""The schema of robot.yaml's `walk`. docs/formats.md describes each key."""
 
 import math
 from typing import Literal

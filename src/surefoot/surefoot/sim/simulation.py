@@ -47,7 +47,7 @@ class Simulation:
         seed: Of the sensors' noise.
         wear: The first robot's, in place of the scene's.
         engine: "surefoot", or "mujoco" for one robot on bare ground.
-        without: Effects to switch off, such as "backlash". docs/simulator.md lists them.
+        without: Effects to switch off, such as "backlash". docs/simulation.md lists them.
 
     Attributes:
         robots: The truth about each, and ways to push and lift it.

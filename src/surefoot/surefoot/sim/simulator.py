@@ -20,7 +20,7 @@ class Simulator:
         wear: 0 for the nominal robot; any other number picks a worn one, always the same.
             Default: the scene's, or else 0.
         engine: "surefoot" or "mujoco".
-        without: Effects to switch off, such as "backlash". docs/simulator.md lists them.
+        without: Effects to switch off, such as "backlash". docs/simulation.md lists them.
         scene: In which it takes the first robot's place. Default: level ground.
 
     Attributes:

@@ -1,1 +1,1 @@
-"""The compiled physics step. docs/simulator.md explains the method."""
+"""The compiled physics step. docs/architecture.md explains the method."""

@@ -1,4 +1,4 @@
-"""The schema of a scene file. docs/scenes.md describes each key."""
+"""The schema of a scene file. docs/formats.md describes each key."""
 
 from typing import Annotated, Any, Literal
 

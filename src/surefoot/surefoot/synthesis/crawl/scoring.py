@@ -1,4 +1,4 @@
-"""The score of one cycle of the kinematic model. docs/quadrupeds.md gives its terms."""
+"""The score of one cycle of the kinematic model. docs/architecture.md gives its terms."""
 
 import math
 
