@@ -29,7 +29,8 @@ def pytest_collection_modifyitems(items):
     cases = {}
     for item in items:
         if mark := item.get_closest_marker("sampled"):
-            cases.setdefault((item.path, item.originalname, mark.args[0]), []).append(item)
+            way = item.callspec.params.get("start")  # of a graph; one may be missing here
+            cases.setdefault((item.path, item.originalname, way, mark.args[0]), []).append(item)
     for (*_, count), group in cases.items():
         # The second term shifts each pick, so that a grid of parameters is crossed on the slant.
         step = len(group) / count

@@ -26,6 +26,7 @@ def trained(tmp_path_factory):
     return folder, costs(surefoot(*RESTRICTED, "--iterations", 2, "-o", folder))
 
 
+@pytest.mark.study
 def test_each_method_beats_the_last_and_training_goes_on(trained):
     folder, (expert, tuned, early) = trained
     assert expert > tuned > early
@@ -47,6 +48,7 @@ def test_each_method_beats_the_last_and_training_goes_on(trained):
         (lambda data: data.update(format=2), "Upgrade"),
     ],
 )
+@pytest.mark.study
 def test_a_damaged_policy_never_reaches_a_kernel(trained, tmp_path, spoil, complaint):
     data = json.loads((trained[0] / "policy.json").read_text())
     spoil(data)
@@ -55,6 +57,7 @@ def test_a_damaged_policy_never_reaches_a_kernel(trained, tmp_path, spoil, compl
         read_policy(tmp_path)
 
 
+@pytest.mark.study
 def test_a_trained_policy_takes_a_worn_robot_to_the_ball(tmp_path):
     costs(surefoot("approach", "train", "--iterations", 2, "-o", tmp_path))
     done = surefoot("approach", "trial", tmp_path, "--wear", 5, "--trials", 6)

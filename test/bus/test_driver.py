@@ -12,6 +12,7 @@ TICK = math.tau / 4096
 KNEE, ELBOW = 5, 10
 
 
+@pytest.mark.study
 def test_sigmaban_walks_a_minute_at_100_hz(build, kind):
     rig = build(kind, wear=4).connect().run(2).run(60, FORWARD)
     assert len(rig.readings) == 6000
@@ -71,6 +72,7 @@ def test_zero_direction_limits_and_gains_come_from_robot_yaml(build, either):
     ("kind", "changes"),
     [("dxlboard", {}), ("sync", {}), ("fast", {"bus.imu": {"board": "opencr", "id": 200}})],
 )
+@pytest.mark.sampled(1)
 def test_each_board_reports_in_si_units(build, kind, changes):
     rig = build(kind, changes).connect().run(2)
     still = rig.readings[-50:]
@@ -102,6 +104,7 @@ def test_the_imu_ring_gives_each_sample_once_and_ignores_a_torn_slot(build):
     assert [gyro_after(n) for n in (20, 20, 21, 24, 40, 9)] == pytest.approx(expected)
 
 
+@pytest.mark.study
 def test_without_foot_sensors_it_walks_and_has_odometry(build):
     rig = build("sync", {"bus.feet": None}, wear=2).connect().run(2).run(15, FORWARD)
     assert rig.pilot.feet is None
@@ -109,6 +112,7 @@ def test_without_foot_sensors_it_walks_and_has_odometry(build):
     assert math.dist(rig.pilot.pose[:2], rig.sim.pose[:2]) < 0.25 * rig.sim.pose.x
 
 
+@pytest.mark.study
 def test_two_ports_share_the_work(build, robot):
     names = robot.joint_names
     slow = {"bus.ports.main.baud": 1_000_000, "bus.ports.right": {"baud": 1_000_000}}
@@ -125,6 +129,7 @@ def test_two_ports_share_the_work(build, robot):
 
 @pytest.mark.parametrize("chained", [0, 1])
 @pytest.mark.parametrize("joint", [0, KNEE, ELBOW])
+@pytest.mark.sampled(2)
 def test_a_silent_servo_alone_is_blamed_and_rejoins_without_a_jump(build, kind, chained, joint):
     rig = build(kind, faults=f"chained={chained}").connect().run(2).run(2, FORWARD)
     name, others = rig.robot.joint_names[joint], np.arange(20) != joint
@@ -146,6 +151,7 @@ def test_a_silent_servo_alone_is_blamed_and_rejoins_without_a_jump(build, kind, 
     assert not rig.bus.trouble
 
 
+@pytest.mark.sampled(1)
 def test_a_whole_limb_can_go_silent(build, kind):
     rig = build(kind).connect().run(2)
     rig.fault(",".join(f"silent:{name}" for name in rig.robot.joint_names[2:8])).run(1)
@@ -162,6 +168,7 @@ def test_a_silent_board_is_nan_and_the_walk_goes_on(build):
     assert np.isfinite(rig.fault("silent=0").run(0.5).readings[-1].foot_forces).all()
 
 
+@pytest.mark.sampled(1)
 def test_with_damaged_bytes_the_walk_goes_on_and_no_wrong_value_gets_through(build, kind):
     rig = build(kind, faults="corrupt=0.01", wear=5).connect().run(2).run(20, FORWARD)
     assert rig.bus.segments[0].port.damaged > 20
@@ -189,6 +196,7 @@ def test_two_errors_that_cancel_in_the_checksum_are_caught_as_a_jump(build):
     assert rig.run(0.1).positions[:, 0] == pytest.approx(0, abs=0.02)
 
 
+@pytest.mark.sampled(1)
 def test_unplugging_and_replugging_recovers(build, kind):
     rig = build(kind).connect().run(2).run(2, FORWARD).fault("unplugged").run(2, FORWARD)
     assert np.isnan(rig.positions).all()

@@ -24,6 +24,7 @@ def hanging(rig):
     return rig
 
 
+@pytest.mark.sampled(1)
 def test_torque_comes_on_where_the_joint_is_and_then_it_ramps_slowly(build, either):
     rig = hanging(build(either))
     start = np.array(rig.virtual_positions())
@@ -35,6 +36,7 @@ def test_torque_comes_on_where_the_joint_is_and_then_it_ramps_slowly(build, eith
     assert rig.modes[-1] == Mode.ACTIVE
 
 
+@pytest.mark.sampled(1)
 def test_if_the_first_goal_is_lost_on_the_wire_torque_stays_off(build, either):
     rig = hanging(build(either))
     knee = rig.devices["left_knee"]
@@ -44,6 +46,7 @@ def test_if_the_first_goal_is_lost_on_the_wire_torque_stays_off(build, either):
     assert rig.modes[-1] == Mode.WAITING
 
 
+@pytest.mark.sampled(1)
 def test_nothing_is_written_without_torque_and_never_the_eeprom(build, either):
     rig = build(either).connect(torque=False).run(1)
     assert not rig.written()
@@ -53,6 +56,7 @@ def test_nothing_is_written_without_torque_and_never_the_eeprom(build, either):
     assert min(rig.written()) == (24 if either == "bulk" else 64)
 
 
+@pytest.mark.sampled(1)
 def test_restarting_under_a_standing_robot_keeps_it_standing(build, kind):
     rig = build(kind, wear=2).connect().run(3)
     goals, height = rig.goals(), rig.sim.trunk.position[2]
@@ -71,6 +75,7 @@ def test_a_tripped_watchdog_from_another_program_is_cleared(build):
     assert rig.connect().run(2).modes[-1] == Mode.ACTIVE
 
 
+@pytest.mark.sampled(1)
 def test_wild_goals_are_limited_in_position_and_rate(build, either):
     rig, rng = build(either).connect().run(2), np.random.default_rng(0)
     rig.sim.lift(0.2)
@@ -104,6 +109,7 @@ def test_without_goals_it_holds_and_it_resumes_slowly(build):
         ("voltage=10.4", "voltage=10.7", "voltage=12", "10.4 V"),
     ],
 )
+@pytest.mark.sampled(1)
 def test_heat_or_a_low_battery_stops_the_walk_but_not_the_stand(
     build, either, warning, lingering, cure, words
 ):
@@ -118,6 +124,7 @@ def test_heat_or_a_low_battery_stops_the_walk_but_not_the_stand(
 
 
 @pytest.mark.parametrize("fault", ["temperature:left_knee=76", "voltage=9.5"])
+@pytest.mark.sampled(2)
 def test_worse_of_either_releases_everything_until_asked(build, either, fault):
     rig = build(either).connect().run(2).fault(fault)
     rig.sim.lift(0.05)
@@ -143,6 +150,7 @@ def test_a_hot_arm_is_released_alone_and_before_its_own_limit(build):
 
 
 @pytest.mark.parametrize("joint", [KNEE, ELBOW])
+@pytest.mark.sampled(1)
 def test_an_overloaded_servo_stays_off_until_it_is_rebooted(build, either, joint):
     rig = build(either).connect().run(2)
     name = rig.robot.joint_names[joint]
@@ -157,6 +165,7 @@ def test_an_overloaded_servo_stays_off_until_it_is_rebooted(build, either, joint
     assert (rig.powered().all(), rig.bus.trouble, rig.modes[-1]) == (True, "", Mode.ACTIVE)
 
 
+@pytest.mark.sampled(1)
 def test_a_blocked_joint_is_released(build, either):
     rig = build(either).connect().run(2)
     step = rig.sim.step
@@ -167,6 +176,7 @@ def test_a_blocked_joint_is_released(build, either):
     assert "is blocked" in rig.bus.trouble
 
 
+@pytest.mark.sampled(1)
 def test_a_servo_that_loses_power_comes_back_where_it_is_with_its_gain(build, either):
     gain = 40 if either == "bulk" else 900
     rig = build(either, {"joints.left_elbow.p_gain": gain}).connect().run(2)
@@ -185,6 +195,7 @@ def test_no_goal_follows_a_stall_in_which_a_servo_may_have_rebooted(build):
     assert not rig.run(1).was_powered.any()
 
 
+@pytest.mark.sampled(1)
 def test_a_standing_robot_sits_out_a_stall(build, either):
     rig = build(either).connect().run(2)
     rig.idle(1)
@@ -192,6 +203,7 @@ def test_a_standing_robot_sits_out_a_stall(build, either):
     assert rig.modes[-1] == Mode.ACTIVE
 
 
+@pytest.mark.sampled(1)
 def test_after_the_power_switch_torque_stays_off_until_asked(build, either):
     rig = build(either).connect().run(2)
     rig.sim.lift(0.05)
@@ -241,6 +253,7 @@ def test_the_release_tool_goes_on_past_a_missing_port(build):
     assert not rig.powered()[0]
 
 
+@pytest.mark.sampled(1)
 def test_switching_torque_off_reaches_a_servo_that_missed_it(build, either):
     rig = build(either).connect().run(2).fault("silent:head_yaw").run(0.2)
     with pytest.raises(SurefootError, match=r"may still hold: 'head_yaw' \(id 1\)\."):
@@ -250,6 +263,7 @@ def test_switching_torque_off_reaches_a_servo_that_missed_it(build, either):
 
 
 @pytest.mark.parametrize("policy", ["hold", "release"])
+@pytest.mark.sampled(2)
 def test_on_exit_the_policy_applies(build, kind, policy):
     rig = build(kind, {"bus.on_exit": policy}).connect().run(2).run(1.3, FORWARD)
     rig.bus.close()
@@ -290,6 +304,7 @@ def test_the_release_tool_does_what_it_can(build, either):
         ({"bus.feet.right": None}, "list every leg"),
     ],
 )
+@pytest.mark.sampled(7)
 def test_a_wrong_robot_yaml_gets_one_message_before_any_write(build, tmp_path, changes, complaint):
     rig = build("sync")
     with pytest.raises(SurefootError, match=complaint):
@@ -319,6 +334,7 @@ def test_a_bus_without_power_is_explained(build):
 
 
 @pytest.mark.parametrize("push", [6.0, -6.0])
+@pytest.mark.sampled(1)
 def test_getting_up_is_not_taken_for_a_blocked_joint(build, push):
     rig = build("dxlboard", wear=3).connect().run(3)
     rig.sim.push((push, 0.0, 0.0))

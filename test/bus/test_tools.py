@@ -22,6 +22,7 @@ def scanned(rig):
 
 
 @pytest.mark.parametrize("faults", ["", "latency=0.016,return_delay=0.0005", "corrupt=0.1"])
+@pytest.mark.sampled(1)
 def test_scan_finds_protocol_baud_and_everything_there(build, faults):
     rig = build("sync", {"bus.ports.main.baud": 57600}, faults=faults)
     found = scanned(rig)
@@ -70,6 +71,7 @@ def test_check_passes_a_good_bus_without_writing(build, kind):
         ("", {"bus.ports.main.baud": 115200}, "Raise the baud rate"),
     ],
 )
+@pytest.mark.sampled(1)
 def test_check_gives_the_remedy_for_a_slow_bus(build, faults, changes, remedy):
     rate, _, [problem] = check(build("sync", changes, faults=faults).connect(torque=False).bus)
     assert rate < 70
@@ -106,6 +108,7 @@ def test_a_moving_joint_is_not_zeroed(build):
         measure_zeros(rig.bus, np.zeros(20), rig.robot.joint_names)
 
 
+@pytest.mark.sampled(1)
 def test_the_guided_calibration_finds_channels_zeros_and_gains_despite_slips(
     build, tmp_path, either
 ):

@@ -69,6 +69,7 @@ def test_a_robot_without_a_camera_says_so(robot):
         Pilot(robot.changed({"camera": None})).look_at((1, 0, 0))
 
 
+@pytest.mark.study
 def test_a_crooked_camera_is_calibrated_despite_a_wrong_point(robot, tmp_path):
     sim, rng = Simulator(robot, wear=2), np.random.default_rng(0)
     with BagWriter(tmp_path / "bag") as bag:

@@ -16,6 +16,7 @@ from surefoot.core.errors import RobotWarning
 from surefoot.core.records import Command, Gait, Pose2
 
 
+@pytest.mark.study
 def test_the_walks_keep_to_the_floor_and_go_everywhere(collected):
     bags, ends = read_ends(collected / "ends.csv", ())
     assert len(bags) == 12
@@ -38,6 +39,7 @@ def test_a_robot_that_strays_is_stopped_before_the_edge(robot):
     assert 1.0 < 0.003 * np.flatnonzero(speeds)[-1] < 1.2  # it needs 0.15 m, and its own size
 
 
+@pytest.mark.study
 def test_it_knows_better_where_it_is_and_will_be(collected, ikwalker):
     plan, errors = [(0.15, 0, 0, 4), (0.05, 0.04, 0.3, 3), (0.15, 0, -0.1, 4), (0, 0, 0, 2)], []
     for calibration in (None, collected / "calibration.yaml"):
@@ -64,6 +66,7 @@ def test_without_a_calibration_a_prediction_follows_the_limits(robot):
         Pilot(robot).predict([(0.1, 0, 0)])
 
 
+@pytest.mark.study
 def test_a_bag_carries_its_calibration_and_covariance(collected, tmp_path):
     options = "--gait", "ikwalk", "--wear", 3, "--calibration", collected / "calibration.yaml"
     assert not surefoot("walk", *options, "--seconds", 6, "-o", tmp_path / "a").stderr
@@ -76,6 +79,7 @@ def test_a_bag_carries_its_calibration_and_covariance(collected, tmp_path):
     assert live[-1].pose.covariance[7] > 4 * live[200].pose.covariance[7] > 0
 
 
+@pytest.mark.study
 def test_it_warns_of_another_gait_and_refuses_another_robot(collected, robot, tmp_path):
     file = collected / "calibration.yaml"
     done = surefoot("walk", "--seconds", 0.1, "--calibration", file)
@@ -88,6 +92,7 @@ def test_it_warns_of_another_gait_and_refuses_another_robot(collected, robot, tm
     assert (done.returncode, "is for the robot 'sigmaban', not 'other'" in done.stderr) == (1, True)
 
 
+@pytest.mark.study
 def test_robot_yaml_names_a_calibration(collected, tmp_path):
     shutil.copy(collected / "calibration.yaml", tmp_path)
     (tmp_path / "robot.yaml").write_text(
@@ -126,7 +131,16 @@ def test_an_end_is_typed_in_any_usual_way(text):
         (("walk_01", "--mocap", "ground_truth"), "Record at least 80"),
     ],
 )
+@pytest.mark.study
 def test_what_cannot_be_fitted_is_refused(collected, tmp_path, words, complaint):
     done = surefoot("calibrate", "odometry", *words, "-o", tmp_path / "new.yaml", cwd=collected)
     assert (done.returncode, list(tmp_path.iterdir())) == (1, [])
     assert complaint in done.stderr
+
+
+def test_four_short_walks_are_collected_and_fitted(tmp_path):
+    words = "--wear", 3, "--walks", 4, "--seconds", 3, "-o", tmp_path / "walks"
+    assert "has 4 of 4 walks" in surefoot("calibrate", "collect", *words).stdout
+    words = "--ends", "walks/ends.csv", "--model", "simple", "-o", "c.yaml"
+    assert surefoot("calibrate", "odometry", *words, cwd=tmp_path).returncode == 0
+    assert Pilot(load_robot(), calibration=tmp_path / "c.yaml").covariance.shape == (3, 3)

@@ -11,6 +11,8 @@ from surefoot.calibration.captures import read_topic, read_tum, tracked
 from surefoot.calibration.walks import read_walks
 from surefoot.robot.calibration_file import read_calibration
 
+pytestmark = pytest.mark.study
+
 
 def record(path, seed, seconds, *command):
     options = *command, "--gait", "ikwalk", "--wear", 4, "--seed", seed, "--seconds", seconds

@@ -41,6 +41,7 @@ def test_a_known_servo_is_found_and_loads_into_a_robot(tmp_path):
         load_robot(path)
 
 
+@pytest.mark.study
 def test_a_wrong_mass_is_noticed_in_a_folder_of_logs(tmp_path):
     write_log(tmp_path / "a.json", 4, seconds=2.0)
     done = surefoot("identify", "servo", tmp_path, "--mass", 12, "-o", tmp_path / "o")

@@ -95,6 +95,7 @@ def test_a_correction_comes_in_without_a_jump(robot, made_up):
 
 
 @pytest.mark.parametrize("count", [60, 240])
+@pytest.mark.study
 def test_the_ellipse_holds_its_share_of_new_ends_also_on_longer_walks(robot, count):
     sizes = []
     for seed in range(8):
@@ -109,6 +110,7 @@ def test_the_ellipse_holds_its_share_of_new_ends_also_on_longer_walks(robot, cou
     assert np.mean(np.less(sizes, 1.386)) < 0.85  # the 50 % ellipse; so it is not simply huge
 
 
+@pytest.mark.study
 def test_the_model_is_as_simple_as_the_robot(robot):
     scaled = FLAWLESS * [[1.3], [0.8], [1]]
     for model, expected in ((scaled, {"proportional"}), (FLAWED, {"full", "steered", "extended"})):
@@ -118,6 +120,7 @@ def test_the_model_is_as_simple_as_the_robot(robot):
 
 
 @pytest.mark.parametrize("model", ["auto", "extended"])
+@pytest.mark.sampled(1)
 def test_a_model_that_validates_no_better_than_none_is_not_taken(robot, model):
     walks = (made_up_walks(8, np.random.default_rng(seed), FLAWLESS) for seed in range(5))
     results = [calibrate_by_tape(robot, *each, model) for each in walks]
@@ -140,6 +143,7 @@ def test_a_model_that_validates_no_better_than_none_is_not_taken(robot, model):
         (lambda x, y, yaw: (x, y, yaw + 2), "the heading looks mistyped"),
     ],
 )
+@pytest.mark.sampled(1)
 def test_a_mistyped_end_is_named_and_does_no_harm(robot, made_up, slip, hint):
     walks, ends = made_up
     clean = calibrate_by_tape(robot, walks, ends).choices["measured"]
@@ -179,6 +183,7 @@ def test_a_wrong_convention_is_refused(robot, made_up, slip, complaint):
         ({"mean": (0.04, 0, 0), "spread": (0.01, 0.001, 0.001)}, "hardly ever go backward, or go"),
     ],
 )
+@pytest.mark.sampled(1)
 def test_poor_walks_get_a_warning(robot, kind, warning):
     result = calibrate_by_tape(robot, *made_up_walks(20, np.random.default_rng(0), **kind))
     assert warning in " ".join(result.warnings)

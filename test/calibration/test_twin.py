@@ -85,6 +85,7 @@ def test_a_wrong_twin_is_refused(robot, changes, words):
         robot.changed(changes)
 
 
+@pytest.mark.study
 def test_shadowing_tells_the_true_model_from_the_nominal(robot, bag):
     stretches, flaws = read_stretches(BagReader(bag), "", robot), draw_flaws(robot, WEAR)
     pairs = [(x, (x.gyro - flaws.gyro_bias) @ flaws.R_imu_chip.T) for x in stretches]
@@ -95,6 +96,7 @@ def test_shadowing_tells_the_true_model_from_the_nominal(robot, bag):
     assert true < nominal / 3
 
 
+@pytest.mark.study
 def test_identifying_finds_the_lag_and_cuts_the_held_out_error(robot, bag, tmp_path):
     done = surefoot("identify", "robot", bag, "--effort", 0.15, "-o", tmp_path / "twin")
     assert done.returncode == 0, done.stderr

@@ -60,6 +60,7 @@ def test_a_stencil_gives_the_bytes_of_the_message(robot):
         assert getattr(Stencils(encode), name)(12_345_678_901, *values) == expected
 
 
+@pytest.mark.study
 def test_replay_tries_other_settings(bag, tmp_path):
     (tmp_path / "mine.yaml").write_text("extends: sigmaban\nimu: {mounting_rpy: [0.2, 0, 0]}")
     surefoot("replay", bag, "-o", tmp_path / "out", "--robot", tmp_path / "mine.yaml")
@@ -77,6 +78,7 @@ def opens_everywhere(path):
     return count
 
 
+@pytest.mark.study
 def test_after_kill_9_the_bag_opens_and_the_user_is_told(tmp_path):
     path = tmp_path / "bag"
     command = [sys.executable, "-m", "surefoot", "walk", "--seconds", "9999", "-o", path]
@@ -89,6 +91,7 @@ def test_after_kill_9_the_bag_opens_and_the_user_is_told(tmp_path):
     assert "cut short" in surefoot("report", path, cwd=tmp_path).stderr
 
 
+@pytest.mark.study
 def test_a_full_disk_keeps_all_but_the_last_second(bag, tmp_path):
     size = sum(file.stat().st_size for file in bag.glob("*.mcap")) // 2
 
@@ -133,6 +136,7 @@ def cells(page, topic):
     return re.findall(r">([^<]+)</td>", row)
 
 
+@pytest.mark.study
 def test_each_lap_of_a_recorded_loop_is_replayed_and_reported_afresh(bag, tmp_path):
     loop = looped(bag, tmp_path / "loop", 2)
     twice = surefoot("replay", loop, "-o", tmp_path / "twice").stdout
@@ -166,6 +170,7 @@ def test_a_reset_is_no_distance_walked(robot, tmp_path):
     assert "<td>Reset</td>" in page
 
 
+@pytest.mark.study
 def test_damage_inside_a_bag_is_noticed_and_costs_half_a_second(bag, tmp_path):
     copy = shutil.copytree(bag, tmp_path / "bag")
     [file] = copy.glob("*.mcap")
@@ -176,6 +181,7 @@ def test_damage_inside_a_bag_is_noticed_and_costs_half_a_second(bag, tmp_path):
     assert 1148 <= len(np.loadtxt(tmp_path / "csv/odom.tum")) <= 1152
 
 
+@pytest.mark.study
 def test_imu_reads_what_export_writes(bag, tmp_path):
     surefoot("export", bag, "-o", tmp_path)
     assert surefoot("imu", "imu_data_raw.csv", "-o", "q.csv", cwd=tmp_path).returncode == 0

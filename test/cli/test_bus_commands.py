@@ -31,6 +31,7 @@ def settle(terminals):
         time.sleep(0.1)
 
 
+@pytest.mark.study
 def test_scan_prints_json_or_a_table(bus):
     terminals, options = bus
     settle(terminals)
@@ -54,6 +55,7 @@ def test_the_plain_sdk_can_use_the_virtual_bus(bus):
     port.closePort()
 
 
+@pytest.mark.study
 def test_bus_virtual_serves_check_which_names_a_fault_and_fixes_it():
     command = [
         sys.executable,
@@ -80,6 +82,7 @@ def test_bus_virtual_serves_check_which_names_a_fault_and_fixes_it():
     assert "left_knee             6    MX-64" in after.stdout
 
 
+@pytest.mark.study
 def test_zero_writes_a_robot_that_loads(bus, tmp_path):
     terminals, options = bus
     settle(terminals)
@@ -92,6 +95,7 @@ def test_zero_writes_a_robot_that_loads(bus, tmp_path):
     assert mine.config.joints["right_knee"].zero == 0
 
 
+@pytest.mark.study
 def test_gauges_asks_for_each_cleat(bus, tmp_path):
     terminals, options = bus
     settle(terminals)

@@ -34,6 +34,7 @@ def test_init_lists_its_guesses_and_the_robot_walks(adopted):
 
 
 @pytest.mark.filterwarnings("ignore::surefoot.core.errors.RobotWarning")
+@pytest.mark.study
 def test_tune_writes_a_robot_and_a_report_and_can_search_on(adopted, tmp_path):
     tune = "tune", "--robot", adopted[0], "-o", tmp_path, *GOALS, "--generations"
     assert surefoot(*tune, 1).returncode == 0
@@ -44,6 +45,7 @@ def test_tune_writes_a_robot_and_a_report_and_can_search_on(adopted, tmp_path):
     assert (tmp_path / "robot.yaml.1.bak").exists()
 
 
+@pytest.mark.study
 def test_tune_finds_how_another_robot_gets_up(tmp_path):
     base = tmp_path / "robot.yaml"
     base.write_text("format: 1\nextends: sigmaban\nfalls: {from_front: [], from_back: []}")
@@ -76,6 +78,7 @@ def test_a_mistake_gets_one_line_and_leaves_nothing(tmp_path, words, complaint):
     assert list(tmp_path.iterdir()) == [urdf]
 
 
+@pytest.mark.study
 def test_tune_never_takes_away_the_limits_of_a_robot_that_it_cannot_rate(tmp_path):
     base = tmp_path / "robot.yaml"
     base.write_text("format: 1\nextends: sigmaban\nsupply_voltage: 1")

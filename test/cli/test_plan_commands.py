@@ -88,7 +88,7 @@ def test_bad_meshes_and_options_get_a_line(tmp_path):
     cases = {
         "is empty": ("empty.stl", *WAY),
         "has no faces": ("text.stl", *WAY),
-        "over 60 MB": ("huge.stl", *WAY),
+        "over the limit of 60 MB": ("huge.stl", *WAY),
         "There is no terrain": ("stars", *WAY),
         "needs both --start": ("text.stl",),
         "Did you mean 'groovy'": ("gap", "--style", "grovy"),

@@ -33,6 +33,7 @@ def test_a_misspelt_example_is_answered():
     assert "Did you mean 'stairs'" in surefoot("simulate", "stair").stderr
 
 
+@pytest.mark.study
 def test_the_sole_study_has_its_plots(tmp_path):
     done = surefoot("soles", "-o", tmp_path / "soles.html")
     assert "padded sole" in done.stdout

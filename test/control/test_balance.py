@@ -22,12 +22,14 @@ def course(robot, engine, wear):
 
 @pytest.mark.parametrize(("engine", "wear"), ROBOTS)
 @pytest.mark.parametrize("command", [(0.45, 0, 0), (-0.35, 0, 0), (0, -0.2, 0), (0, 0, 2)])
+@pytest.mark.sampled(4)
 def test_the_speeds_are_reached_in_four_seconds(robot, command, engine, wear):
     stretch = Stretch(10.0, Command(*command), measured=6.0)
     [outcome] = course(robot, engine, wear).run([stretch])
     assert speed_error(stretch, outcome) < 0.1
 
 
+@pytest.mark.study
 def test_at_the_top_speed_none_falls_and_most_keep_to_it(robot):
     """Now and then a stumble costs more than a tenth. `make bench` holds the worst to that."""
     window = Stretch(4.0, Command(0.6), measured=4.0)
@@ -37,11 +39,13 @@ def test_at_the_top_speed_none_falls_and_most_keep_to_it(robot):
 
 
 @pytest.mark.parametrize(("engine", "wear"), ROBOTS)
+@pytest.mark.sampled(1)
 def test_commands_may_jump(robot, engine, wear):
     stretches = sudden_stretches(robot.config.walk.limits, np.random.default_rng(wear), 15)
     assert not any(outcome.fell for outcome in course(robot, engine, wear).run(stretches))
 
 
+@pytest.mark.study
 def test_it_is_the_balance_that_survives_pushes(robot):
     def survived(pushed):
         stretches = pushed_stretches(pushed, 2.0, np.random.default_rng(0), 10)
@@ -96,6 +100,7 @@ def test_a_fall_is_noticed_early_and_the_servos_yield(robot, push):
 
 @pytest.mark.parametrize(("engine", "wear"), ROBOTS)
 @pytest.mark.parametrize("direction", [0, math.pi / 2, math.pi])
+@pytest.mark.sampled(3)
 def test_it_stands_up_and_walks_on(robot, direction, engine, wear):
     sim = Simulator(robot, wear, wear=wear, engine=engine)
     tumble = Tumble(sim, Command(0.1))
@@ -130,6 +135,7 @@ def test_ikwalk_takes_a_lower_limit_in_mid_walk(ikwalker):
 
 
 @pytest.mark.parametrize(("engine", "wear"), ROBOTS)
+@pytest.mark.sampled(1)
 def test_it_keeps_its_heading_although_its_feet_slip(robot, engine, wear):
     assert abs(Loop(robot, engine=engine, wear=wear).run(12, (0.3, 0, 0)).sim.pose.yaw) < 0.15
 

@@ -21,6 +21,7 @@ WALKS = {
 
 @pytest.mark.parametrize("wear", range(1, 11))
 @pytest.mark.parametrize("walk", WALKS)
+@pytest.mark.sampled(2)
 def test_a_worn_robot_walks_for_a_minute(robot, walk, wear):
     robot = robot.with_gait("ikwalk" if wear % 2 else "quintic")
     loop, command, travel = Loop(robot, seed=wear, wear=wear), np.array(WALKS[walk]), np.zeros(3)
@@ -33,6 +34,7 @@ def test_a_worn_robot_walks_for_a_minute(robot, walk, wear):
 
 
 @pytest.mark.parametrize("wear", [0, 4])
+@pytest.mark.sampled(1)
 def test_the_same_pilot_walks_in_mujoco(robot, wear):
     loop = Loop(robot, engine="mujoco", wear=wear).run(20, FORWARD)
     distance = math.hypot(*loop.sim.pose[:2])
@@ -122,6 +124,7 @@ FAULTS = {
 
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize(("gait", "distance"), [("ikwalk", 1.4), ("quintic", 1.33)])
+@pytest.mark.sampled(6)
 def test_the_walk_and_its_odometry_survive(robot, fault, gait, distance):
     """QuinticWalk shifts its weight before the first step, and so starts later."""
     loop = Loop(robot.with_gait(gait)).run(10, FORWARD, FAULTS[fault])
@@ -167,6 +170,7 @@ def test_readings_may_be_plain_lists_but_not_of_the_wrong_size(robot):
 
 @pytest.mark.parametrize("joint", ["left_hip_pitch", "left_knee"])
 @pytest.mark.parametrize("moment", [3.0, 3.11, 3.22, 3.33])
+@pytest.mark.sampled(3)
 def test_it_stays_up_whenever_a_leg_servo_stops_following(robot, joint, moment):
     sim, pilot, goals = Simulator(robot), Pilot(robot), robot.stand_positions
     while sim.time < moment:

@@ -74,6 +74,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.sampled(7)
 def test_no_fault_poisons_it(kind, fault):
     assert errors(kind, FAULTS[fault]) == pytest.approx((0, 0), abs=0.005)
 

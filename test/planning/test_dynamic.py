@@ -94,6 +94,7 @@ def test_a_jump_is_a_parabola_after_a_run_up_and_no_foot_is_in_the_gap(leap):
     assert plan.positions[-1] == pytest.approx(leap[0].robot.stand_positions, abs=1e-4)
 
 
+@pytest.mark.study
 def test_no_jump_is_beyond_the_launch_speed(dog):
     slow = dog.changed({"planning": {"launch_speed": 4.6}})
     with pytest.raises(
@@ -102,6 +103,7 @@ def test_no_jump_is_beyond_the_launch_speed(dog):
         Planner(slow, GAP, friction=0.8).plan(HERE, (3, 0, 0, 0), time_limit=10)
 
 
+@pytest.mark.study
 def test_no_stride_crosses_the_whole_gap(robot):
     triangles, start, goal, *_ = find_course("platform", robot)
     with pytest.raises(PlanningError, match=r"(guide|contacts) stage fails at \(0\.[12]"):
@@ -255,6 +257,7 @@ def test_the_command_plans_a_course_for_a_quadruped(dog, tmp_path):
 
 
 @pytest.mark.parametrize(("name", "course"), [("talos", "platform"), ("hyq", "jump")])
+@pytest.mark.study
 def test_the_full_size_robots_cross_their_gaps(name, course):
     try:
         robot = load_robot(name)

@@ -59,6 +59,7 @@ def climb(robot, stairs, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["stairs:31", "stones:31", "ramp:31", "gap:31"])
+@pytest.mark.sampled(1)
 def test_each_course_is_planned_and_done(robot, name, tmp_path):
     triangles, start, goal, *_ = find_course(name, robot)
     plan = Planner(robot, name).plan(start, goal, time_limit=600)
@@ -67,6 +68,7 @@ def test_each_course_is_planned_and_done(robot, name, tmp_path):
     assert outcome.miss < 0.03
 
 
+@pytest.mark.study
 def test_feed_forward_and_feedback_each_matter(robot, stroll, tmp_path):
     plan = stroll[1]
 

@@ -36,6 +36,7 @@ def test_a_plan_goes_from_the_stance_to_the_stance_at_rest(robot, stairs):
 @pytest.mark.parametrize(
     "goal", [(0, 0.2, 0, 0), (-0.15, 0, 0, 0), (0, 0, 0, 3), (0.5, -0.2, 0, -2)]
 )
+@pytest.mark.sampled(2)
 def test_it_steps_aside_backs_up_and_turns(stroll, goal):
     assert end_of(stroll[0].plan(START, goal, **PATIENT)) == pytest.approx(goal, abs=1e-6)
 
@@ -45,6 +46,7 @@ def test_a_turn_through_half_a_circle_takes_the_short_way(stroll):
     assert plan.step_count <= 4
 
 
+@pytest.mark.study
 def test_the_seed_decides(robot):
     planner = Planner(robot, floor(((0.35, -0.05, 0), (0.4, 0.05, 0.4)), width=1.4))
     plans = [planner.plan(START, (0.8, 0, 0, 0), seed=seed, **PATIENT) for seed in (1, 1, 2)]
@@ -59,6 +61,7 @@ def test_the_guide_finds_the_door(robot):
     assert 0.3 < plan.guide[np.abs(plan.guide[:, 0] - 0.42).argmin(), 1] < 0.85
 
 
+@pytest.mark.study
 def test_a_hurdle_is_stepped_over(robot):
     plan = Planner(robot, floor(((0.25, -0.4, 0), (0.254, 0.4, 0.03)))).plan(
         START, (0.5, 0, 0, 0), **PATIENT

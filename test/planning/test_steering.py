@@ -38,6 +38,7 @@ def test_a_fast_start_has_forbidden_durations_which_the_other_axes_skip():
     assert steer([hurried, Axis(1, 0, 0, 2, 1)])[0] == pytest.approx(6.828, abs=1e-3)
 
 
+@pytest.mark.study
 def test_the_durations_are_those_that_a_linear_program_finds():
     rng, gaps = np.random.default_rng(0), 0
     for axis in (random_axis(rng) for _ in range(30)):

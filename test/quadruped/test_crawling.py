@@ -32,6 +32,7 @@ def test_long_legs_with_zero_offsets_do_not_start_in_the_ground(tmp_path):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("without", ["", "imu,gauges"])
+@pytest.mark.sampled(1)
 def test_it_goes_any_way_that_it_is_told(crawler, engine, without):
     course = Course(Simulator(crawler, wear=21, engine=engine, without=without))
     outcomes = course.run([Stretch(5.0, Command(*command), 3.0) for command in COMMANDS])

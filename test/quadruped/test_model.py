@@ -46,6 +46,7 @@ def uneven(crawler, seed, long_stance):
 
 
 @pytest.mark.parametrize(("seed", "long_stance"), [(0, 0.0), (1, 0.6)])
+@pytest.mark.sampled(1)
 def test_the_period_is_that_of_the_handshake(crawler, seed, long_stance):
     laps, cycle = uneven(crawler, seed, long_stance)
     speed = 0.6 * 61 * 2 * np.pi / 60
@@ -119,6 +120,7 @@ def test_the_genetic_algorithm_goes_by_rank_and_its_mutations_die_away():
 
 
 @pytest.mark.parametrize("optimiser", OPTIMISERS)
+@pytest.mark.sampled(1)
 def test_breeding_finds_a_far_faster_straight_sprint_within_the_limits(crawler, optimiser):
     lineage = breed(crawler, Breeding("sprint", optimiser, seed=3))
     model = Model(crawler, crawler.config.walk.crawl, "sprint")

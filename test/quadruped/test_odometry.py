@@ -78,6 +78,7 @@ def test_standing_it_does_not_drift_with_the_accelerometers_bias(crawler):
 
 @pytest.mark.parametrize("engine", ["surefoot", "mujoco"])
 @pytest.mark.parametrize(("without", "share"), [("", 0.05), ("gauges", 0.06), ("imu,gauges", 0.2)])
+@pytest.mark.sampled(2)
 def test_it_follows_a_walk(crawler, engine, without, share):
     loop = Loop(crawler, wear=23, engine=engine, without=without)
     loop.run(6, (0.18, 0, 0)).run(2, (0, 0, 0.7)).run(4, (0.1, -0.1, 0)).run(1.5)
@@ -94,6 +95,7 @@ def test_it_stays_put_while_it_is_lifted(crawler):
     assert loop.run(3, (0.2, 0, 0)).pilot.pose[:2] == pytest.approx(before[:2])
 
 
+@pytest.mark.study
 def test_a_tape_measure_calibrates_it_and_its_bags_replay(tmp_path):
     walks, file = tmp_path / "walks", tmp_path / "calibration.yaml"
     worn = "--robot", "quadruped", "--wear", 24

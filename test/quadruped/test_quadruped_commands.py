@@ -35,6 +35,7 @@ def feet_of(robot):
 @pytest.mark.parametrize(
     "rpy", [(0, 0, 0), (0, 0, math.pi), (math.pi / 2, 0, 0), (math.pi, 0, 0.5)]
 )
+@pytest.mark.sampled(1)
 def test_a_dog_is_recognised_however_it_lies_in_its_root(tmp_path, rpy):
     robot = adopt(puppy_urdf(tmp_path, rpy=rpy), HINTS, {}).robot
     assert [leg.sole for leg in robot.legs] == ["FL_paw", "FR_paw", "RL_paw", "RR_paw"]
@@ -84,6 +85,7 @@ def test_a_knee_across_its_hip_is_named(tmp_path):
         adopt(path, HINTS, {})
 
 
+@pytest.mark.study
 def test_a_gait_that_falls_neither_wins_nor_replaces_a_sound_one(tmp_path, monkeypatch):
     robot, engines = adopt(puppy_urdf(tmp_path), HINTS, {}).robot, ["surefoot"]
     lap = [{"x": -0.04, "z": 0.06}, {"x": 0.05, "z": 0.06}]
@@ -102,6 +104,7 @@ def test_a_gait_that_falls_neither_wins_nor_replaces_a_sound_one(tmp_path, monke
     assert "the starting gait is kept" in crawl_page([result])
 
 
+@pytest.mark.study
 def test_a_second_ctrl_c_quits_a_search(tmp_path):
     command = [
         sys.executable,
@@ -131,6 +134,7 @@ def travel(robot, *command):
 
 
 @pytest.mark.parametrize("maker", ["puppy", "placo"])
+@pytest.mark.study
 def test_another_makers_robot_crawls_after_init(tmp_path, maker):
     if maker == "placo" and not PLACO.exists():
         pytest.skip("needs placo's URDF")
@@ -144,6 +148,7 @@ def test_another_makers_robot_crawls_after_init(tmp_path, maker):
         assert travel(tmp_path / "own", vx, 0, 0) == pytest.approx((9.1 * vx, 0, 0), abs=0.2)
 
 
+@pytest.mark.study
 def test_a_short_search_doubles_the_sprint_and_keeps_the_rest(tmp_path):
     words = "--robot", "quadruped", "--event", "sprint", "--polish", 4, "--seed", 2
     done = surefoot("crawl", *words, "-o", tmp_path)

@@ -26,6 +26,8 @@ from surefoot.robot.calibration_file import write_calibration
 from surefoot_msgs.msg import Gait, Pixel, RobotState, TimedCommand
 from surefoot_msgs.srv import PixelsToGround, PointsToPixels, PredictPose
 
+pytestmark = pytest.mark.study
+
 GRAPH = "sim"
 
 

@@ -29,6 +29,7 @@ def pose(x, y=0.0, z=0.0, frame="map"):
     return PoseStamped(header=Header(frame_id=frame), pose=Pose(position=Point(x=x, y=y, z=z)))
 
 
+@pytest.mark.study
 def test_a_goal_is_planned_cancelled_on_the_stairs_and_reached(network, start, robot, tmp_path):
     x, _, z, _ = find_course("stairs:31", robot).goal
     process = start(
@@ -91,6 +92,7 @@ def test_a_goal_is_planned_cancelled_on_the_stairs_and_reached(network, start, r
     assert process.wait() == 0
 
 
+@pytest.mark.study
 def test_a_click_on_the_terrain_sends_the_robot_there(network):
     process = network.start(
         runner(
@@ -116,6 +118,7 @@ def test_a_click_on_the_terrain_sends_the_robot_there(network):
     assert np.hypot(goal.x, goal.y) > 0.15 > np.hypot(goal.x - end.x, goal.y - end.y)
 
 
+@pytest.mark.study
 def test_the_real_drivers_graph_follows_a_plan(network):
     words = "real:=true", "port:=virtual", "terrain:=ramp", "goal:=0.08,0,0,0"
     network.start(runner("plan", *words))
@@ -124,6 +127,7 @@ def test_the_real_drivers_graph_follows_a_plan(network):
     assert status[-1].data == "Arrived."
 
 
+@pytest.mark.study
 def test_alone_it_plans_for_a_quadruped_and_tells_whether_it_could_stop(network, tmp_path):
     dog = quadruped(tmp_path)
     terrain = write_terrain(tmp_path, 3 * floor())
@@ -161,6 +165,7 @@ def test_alone_it_plans_for_a_quadruped_and_tells_whether_it_could_stop(network,
         ("port:=virtual", "only for real:=true"),
     ],
 )
+@pytest.mark.sampled(1)
 def test_a_bad_argument_starts_nothing(network, word, words):
     process = network.start(runner("plan", word))
     assert process.wait() == 1

@@ -23,6 +23,7 @@ GRAPH = "robot"
 
 
 @pytest.mark.parametrize("name", ["sigmaban", "sigmaban_protocol2"])
+@pytest.mark.study
 def test_cmd_vel_walks_the_virtual_robot(start, network, tmp_path, name):
     process = start("port:=virtual", f"robot:={name}", f"bag:={tmp_path}")
     truth, odom = network.listen(Odometry, "ground_truth"), network.listen(Odometry, "odom")
@@ -40,6 +41,7 @@ def test_cmd_vel_walks_the_virtual_robot(start, network, tmp_path, name):
     )
 
 
+@pytest.mark.study
 def test_faults_show_and_the_services_mend_them(network):
     network.start(["make", "robot", "PORT=virtual", "ARGS=demo:=false"], cwd=ROOT)
     state = network.listen(RobotState, "robot_state", latched=True)
@@ -77,6 +79,7 @@ def test_faults_show_and_the_services_mend_them(network):
     expect(RobotState.ACTIVE)
 
 
+@pytest.mark.study
 def test_another_drivers_imu_and_no_feet(start, network, tmp_path):
     robot = wired("sync", tmp_path, {"bus.imu": None, "bus.feet": None})
     start("port:=virtual", f"robot:={robot.yaml_path}", "imu_topic:=/other/imu")
@@ -97,6 +100,7 @@ def test_another_drivers_imu_and_no_feet(start, network, tmp_path):
         (["port:=virtual", "faults:=lazy"], "no fault 'lazy'"),
     ],
 )
+@pytest.mark.sampled(1)
 def test_a_wrong_start_gets_one_message(start, words, complaint):
     process = start(*words)
     assert process.wait() == 1
@@ -110,6 +114,7 @@ def powered(terminals):
 
 @pytest.mark.parametrize("policy", ["hold", "release"])
 @pytest.mark.parametrize("signals", [[signal.SIGINT] * 2, [signal.SIGTERM]], ids=["INT", "TERM"])
+@pytest.mark.sampled(2)
 def test_a_signal_applies_the_policy(network, tmp_path, policy, signals):
     robot = wired("sync", tmp_path, {"bus.on_exit": policy})
     with served(robot.yaml_path, tmp_path) as (terminals, described):
@@ -122,6 +127,7 @@ def test_a_signal_applies_the_policy(network, tmp_path, policy, signals):
         assert powered(terminals) == {policy == "hold"}
 
 
+@pytest.mark.study
 def test_old_goals_and_goals_during_an_emergency_stop_move_nothing(network, tmp_path):
     with served("sigmaban", tmp_path) as (terminals, described):
         network.start(node_command("servo_bus", robot=described.yaml_path))

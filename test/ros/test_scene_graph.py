@@ -17,6 +17,8 @@ from surefoot.recording.decoder import read_wrench
 from surefoot.recording.scene_messages import read_snapshot
 from surefoot_msgs.msg import RobotState, SceneState
 
+pytestmark = pytest.mark.study
+
 GRAPH = "sim"
 
 

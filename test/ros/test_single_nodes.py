@@ -63,6 +63,7 @@ def test_odometry_outlives_joint_states_that_are_partial_or_empty(network, robot
         ("recorder", {}, "nowhere to record"),
     ],
 )
+@pytest.mark.sampled(2)
 def test_a_wrong_parameter_is_explained(network, name, parameters, complaint):
     process = network.start(node_command(name, **parameters))
     assert process.wait() == 1

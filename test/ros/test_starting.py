@@ -17,6 +17,7 @@ from surefoot_bringup.domain import simulation_environment
 GRAPH = "sim"
 
 
+@pytest.mark.study
 def test_make_run_walks_records_and_reports(network, tmp_path):
     bag = tmp_path / "it's a bag"
     process = network.start(
@@ -67,6 +68,7 @@ def test_a_parameter_file_that_cannot_work_is_explained(start, tmp_path, text, c
     assert complaint in process.output
 
 
+@pytest.mark.study
 def test_ctrl_c_ends_everything_and_closes_the_bag(start, network, tmp_path):
     process = start("demo:=true", f"bag:={tmp_path}")
     network.elapse(network.listen(Odometry, "odom"), 1)
@@ -83,6 +85,7 @@ def test_ctrl_c_while_the_nodes_load_is_quiet(network):
     assert process.wait() == 0
 
 
+@pytest.mark.study
 def test_a_node_that_dies_ends_the_rest(start, network):
     process = start()
     network.elapse(network.listen(Odometry, "odom"), 0.1)
@@ -107,6 +110,7 @@ def test_by_default_each_simulation_gets_a_domain_of_its_own(monkeypatch):
     assert f"'ROS_DOMAIN_ID': '{int(ours) - 1}'" in theirs
 
 
+@pytest.mark.study
 def test_killing_the_launcher_leaves_no_node(start, network):
     process = start()
     network.elapse(network.listen(Odometry, "odom"), 0.1)
@@ -125,6 +129,7 @@ def test_killing_the_launcher_leaves_no_node(start, network):
         ("real_time_factor:=0", "'real_time_factor' is 0.0"),
     ],
 )
+@pytest.mark.sampled(2)
 def test_a_wrong_argument_is_explained(start, word, complaint):
     process = start(word)
     assert process.wait() == 1

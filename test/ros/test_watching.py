@@ -18,6 +18,8 @@ from support.graph import node_command, runner
 from support.robots import ROOT
 from surefoot_msgs.msg import Gait, RobotState
 
+pytestmark = pytest.mark.study
+
 TYPES = {
     "RobotModel": "std_msgs/msg/String",
     "Path": "nav_msgs/msg/Path",

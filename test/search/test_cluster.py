@@ -67,6 +67,7 @@ def test_the_result_is_the_local_one_though_a_worker_dies_in_a_job(cluster, tmp_
     assert sorted(str(worker.poll()) for worker in workers) == [str(-signal.SIGKILL), "None"]
 
 
+@pytest.mark.study
 def test_a_command_writes_the_same_file_there(cluster, tmp_path):
     log = write_log(tmp_path / "log.json", 32, seconds=1.0)
     for name, words in (("here", []), ("there", ["--scheduler", cluster[0]])):
@@ -75,6 +76,7 @@ def test_a_command_writes_the_same_file_there(cluster, tmp_path):
     assert len({(tmp_path / name / "servo.yaml").read_text() for name in ("here", "there")}) == 1
 
 
+@pytest.mark.study
 def test_a_gait_search_finds_the_same_gait_there(cluster, tmp_path):
     short = "--event", "spin", "--generations", 1, "--polish", 1
     for name, words in (("here", []), ("there", ["--scheduler", cluster[0]])):
@@ -88,6 +90,7 @@ def test_a_jobs_error_arrives_as_itself(cluster):
         pool.map(np.linalg.inv, [np.zeros((2, 2))])
 
 
+@pytest.mark.study
 def test_an_address_without_a_scheduler_is_an_error():
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))

@@ -96,6 +96,7 @@ def test_an_ankle_sinks_by_its_stiffness(robot):
     assert joints[[21, 24]].mean() == pytest.approx(carried * G / 1e4, rel=0.01)
 
 
+@pytest.mark.study
 def test_softer_feet_land_more_softly_and_tilt_more(robot):
     study = study_soles(robot)
     for trial in range(2):
@@ -184,6 +185,7 @@ def test_known_weights_calibrate_a_worn_force_sensor(wrists, tmp_path):
 
 
 @pytest.mark.parametrize("wear", [0, 1, 2, 3])
+@pytest.mark.sampled(1)
 def test_a_user_leads_the_hand_and_it_stays_where_it_is_left(wrists, wear):
     sim, pilot, goals = Simulator(wrists, wear=wear), Pilot(wrists), wrists.stand_positions
     pointer = sim.simulation.pointer

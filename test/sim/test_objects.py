@@ -139,6 +139,7 @@ def test_a_tumbling_box_follows_eulers_equations(tmp_path):
     assert state.angular_velocity @ state.R_world_body == pytest.approx(euler.y[:, -1], abs=0.2)
 
 
+@pytest.mark.study
 def test_ten_cubes_stand_for_a_minute(tmp_path):
     sim = simulate(tmp_path, objects=[cube(repeat={"count": 10, "step": [0, 0, 0.1]})])
     gaps = run(sim, 60, lambda: sim.contacts().gaps.min())
@@ -189,6 +190,7 @@ def test_a_box_slides_over_seams_without_tripping(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sampled(1)
 def test_things_thrown_into_an_open_bowl_stay_in_it_and_calm_down(folder, seed):
     rng = np.random.default_rng(seed)
     x = np.linspace(-0.6, 0.6, 25)

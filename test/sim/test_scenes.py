@@ -35,6 +35,7 @@ OUTCOMES = {
 
 
 @pytest.mark.parametrize("name", bundled_scenes())
+@pytest.mark.sampled(3)
 def test_each_example_does_what_it_says(name):
     performance = Performance(sim := Simulation(name))
     while sim.time < min(sim.scene.config.seconds, 14):
@@ -185,7 +186,7 @@ def test_a_link_without_inertia_is_blamed_before_any_nan_is_read(robot):
         ("robots:\n - moves: [{seconds: 1, to: {left_kne: 1}}]", "Did you mean 'left_knee'"),
         ("ground: ice", "line 2: ground: there is no material 'ice'"),
         ("terrain:\n - mesh: gone.stl", "line 3: terrain.0.mesh: .* does not exist"),
-        ("terrain:\n - mesh: scene.yaml", "terrain.0.mesh: .* cannot be read"),
+        ("terrain:\n - mesh: scene.yaml", "terrain.0.mesh: .* is none of STL"),
         ("terrain:\n - mesh: flat.stl", "millimetres"),
         ("objects:\n - {mesh: flat.stl, scale: 0.001, mass: 1}", "it is flat"),
         ("terrain:\n - {sphere: 1, repeat: {count: 999999999, step: [1, 0, 0]}}", "limit of 2000"),

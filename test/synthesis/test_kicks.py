@@ -33,6 +33,7 @@ def sole_path(robot, foot, roots, positions):
     return roots[:, :3] + Rotation.from_quat(roots[:, 3:]).apply(middles)
 
 
+@pytest.mark.study
 def test_the_motion_holds_its_speed_on_a_foot_that_stays(robot, kick):
     roots, positions = read_wanted_motion(robot, kick / "motion.csv")
     speeds = np.diff(sole_path(robot, 0, roots, positions)[:, 0]) / 0.01
@@ -43,6 +44,7 @@ def test_the_motion_holds_its_speed_on_a_foot_that_stays(robot, kick):
 
 
 @pytest.mark.parametrize("engine", ["surefoot", "mujoco"])
+@pytest.mark.study
 def test_worn_robots_kick_open_loop_and_stand(robot, kick, engine):
     goals, standing = read_motion(robot, kick / "goals.csv").goals, 0
     for wear in range(1, 21):
@@ -58,12 +60,14 @@ def test_worn_robots_kick_open_loop_and_stand(robot, kick, engine):
     assert standing >= 19
 
 
+@pytest.mark.study
 def test_the_player_takes_it(kick):
     done = surefoot("play", kick / "goals.csv", "--wear", 4)
     assert done.returncode == 0, done.stderr
     assert "Played 3." in done.stdout
 
 
+@pytest.mark.study
 def test_correcting_for_a_twin_undoes_its_flaws(robot, kick, tmp_path):
     twin = tmp_path / "robot.yaml"
     twin.write_text(
@@ -91,6 +95,7 @@ def test_correcting_for_a_twin_undoes_its_flaws(robot, kick, tmp_path):
     assert new.peak < 3.2
 
 
+@pytest.mark.study
 def test_a_motion_is_retraced_wherever_it_is_placed(robot, template, tmp_path):
     movement, turn = (
         template.movement(np.zeros(template.sketch.size)),
@@ -111,6 +116,7 @@ def test_a_motion_is_retraced_wherever_it_is_placed(robot, template, tmp_path):
     assert np.abs(goals[0] - goals[1]).mean() < 1e-3
 
 
+@pytest.mark.study
 def test_a_motion_that_topples_is_not_written(robot, template, tmp_path):
     samples = template.sketch.sample(np.zeros(template.sketch.size), template.times)
     samples[:, 1] *= 0.1  # the trunk stays between the feet
@@ -121,6 +127,7 @@ def test_a_motion_that_topples_is_not_written(robot, template, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.study
 def test_an_unreachable_speed_names_a_physical_limit(tmp_path):
     done = surefoot("kick", "--speed", 3.5, "-o", tmp_path / "out")
     assert done.returncode == 1
@@ -161,6 +168,7 @@ def test_a_first_guess_crouches_until_it_is_in_reach(robot):
         assert body.bends(movement).min() > 0.45
 
 
+@pytest.mark.study
 def test_a_leg_lift_stays_on_one_foot(robot, tmp_path):
     done = surefoot("pose", "--hold", 0.5, "--generations", 0, "-o", tmp_path / "out")
     assert done.returncode == 0, done.stderr

@@ -30,6 +30,7 @@ def hand_heights(folder):
     return robot, np.array(heights)
 
 
+@pytest.mark.study
 def test_a_load_goes_over_the_head_and_back(robot, tmp_path):
     assert "continuous torque" in lift(tmp_path / "out", "--load", 2)
     loaded, heights = hand_heights(tmp_path / "out")
@@ -40,6 +41,7 @@ def test_a_load_goes_over_the_head_and_back(robot, tmp_path):
     assert heights[[0, -1]].max() < robot.stance.height
 
 
+@pytest.mark.study
 def test_a_box_that_no_posture_holds_is_swung_up(tmp_path):
     printed = lift(tmp_path / "out", "--load", 1.4, "--style", "swing", "--distance", 0.2)
     assert "No posture was found" in printed
@@ -58,6 +60,7 @@ def test_talos_lifts_what_it_cannot_lift_slowly(tmp_path, words):
     assert slow < 0.7 * brisk
 
 
+@pytest.mark.study
 def test_too_heavy_a_load_is_refused_with_its_limit(tmp_path):
     done = surefoot("lift", "--load", 12, "-o", tmp_path / "out")
     assert re.search(r"No lift of 12 kg was found: the (voltage|continuous torque) of", done.stderr)

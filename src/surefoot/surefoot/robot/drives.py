@@ -27,7 +27,7 @@ class Demand(NamedTuple):
 
 
 class Drives:
-    """A robot's servos, while they are cold, and its cables. docs/architecture.md has the equations.
+    """A robot's cold servos, and its cables. docs/architecture.md has the equations.
 
     Attributes:
         continuous: The torques that they can keep up, in [N m].
