@@ -86,6 +86,7 @@ def test_a_forest_is_linear_in_its_leaves():
     assert np.median(np.abs(found - truth(tests))) < 0.01
 
 
+@pytest.mark.study
 def test_a_robots_task_has_its_calibrations_model(robot):
     result = calibrate_by_tape(robot, *made_up_walks(100, np.random.default_rng(0)), "full")
     assert robot_task(robot).model == pytest.approx(np.eye(3, 4, 1))

@@ -1,6 +1,6 @@
 import numpy as np
 
-from surefoot.pilot.pairing import Pairer
+from surefoot.pilot.pairing import Laps, Pairer
 from surefoot.runs.lockstep import Lockstep
 
 TICK = 10_000_000
@@ -54,3 +54,9 @@ def test_lockstep_runs_freely_until_a_controller_answers_and_then_waits_for_it()
     assert [lockstep.should_remind(now) for now in (5.02, 5.3, 5.31)] == [False, True, False]
     lockstep.answer(2 * TICK)
     assert lockstep.may_tick(60.0)
+
+
+def test_a_clock_that_goes_back_to_zero_begins_anew_also_for_a_late_listener():
+    laps = Laps()
+    seconds = (50, 60, 30, 31, 0.01)
+    assert [laps.begins_anew(round(1e9 * time)) for time in seconds] == [False] * 4 + [True]

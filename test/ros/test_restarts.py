@@ -35,10 +35,14 @@ class Restarts:
         nodes = [node for node in lineup.nodes if node.package == "surefoot_nodes"]
         self.commands = {node.executable: command_for(node, lineup, folder) for node in nodes}
         self.running = {name: network.start(command) for name, command in self.commands.items()}
-        self.goals = network.listen(JointState, "joint_goals")
+        self.goals, self.joints = (
+            network.listen(JointState, n) for n in ("joint_goals", "joint_states")
+        )
         self.truth, self.odom = (network.listen(Odometry, n) for n in ("ground_truth", "odom"))
         self.states = network.listen(RobotState, "robot_state", latched=True)
         self.send = network.publisher(Twist, "cmd_vel")
+        self.until(lambda: all(map(self.reporters, self.commands)))
+        self.walks_on()
 
     def until(self, condition):
         self.net.until(condition, lambda: self.send(FORWARD))
@@ -60,50 +64,37 @@ class Restarts:
 
     def restart(self, name):
         """Return the modes since the kill, once it walks again."""
-        heard = len(self.states)
+        heard, earlier = len(self.states), self.reporters(name)
         self.running[name].popen.kill()
         self.running[name].popen.wait()
         self.net.pause(0.3)
         self.running[name] = self.net.start(self.commands[name])
-        self.until(lambda: self._reports(name))
+        self.until(lambda: self.reporters(name) - earlier)
         self.walks_on()
         return [state.mode for state in self.states[heard:]]
 
-    def _reports(self, name):
-        """A killed node lingers in the graph for a while, so look for a second."""
-        reporters = self.net.node.get_publishers_info_by_topic("/diagnostics")
-        found = {bytes(one.endpoint_gid) for one in reporters if one.node_name == name}
-        return bool(found - self.known)
-
-    def note_reporters(self):
-        def reporters():
-            return self.net.node.get_publishers_info_by_topic("/diagnostics")
-
-        self.until(lambda: {one.node_name for one in reporters()} >= set(self.commands))
-        self.known = {bytes(one.endpoint_gid) for one in reporters()}
+    def reporters(self, name):
+        """Return the ids of such nodes. One that was killed lingers in the graph for a while."""
+        found = self.net.node.get_publishers_info_by_topic("/diagnostics")
+        return {bytes(one.endpoint_gid) for one in found if one.node_name == name}
 
     def assert_tame(self):
-        """Goals are in range, and never faster than the joints; nor is a new supervisor's first."""
-        goals = np.array([read_joints(one, self.robot.joint_names) for one in self.goals])
-        assert ((self.robot.lower_limits <= goals) & (goals <= self.robot.upper_limits)).all()
-        gaps = np.diff([stamp_of(one) * 1e-9 for one in self.goals]).clip(0.01)
-        in_a_row = ~np.isin([stamp_of(one) for one in self.goals[1:]], self.beginnings())
-        speeds = np.abs(np.diff(goals, axis=0)) / gaps[:, None]
-        assert (speeds[in_a_row] <= 1.001 * self.robot.max_speeds).all()
+        """A goal is in range, and either follows on from the last or is where its joint is."""
+        robot, stamps = self.robot, np.array([stamp_of(one) for one in self.goals])
+        goals = np.array([read_joints(one, robot.joint_names) for one in self.goals])
+        measured = {stamp_of(one): read_joints(one, robot.joint_names) for one in self.joints}
+        places = np.array([measured.get(stamp, robot.stand_positions) for stamp in stamps])
+        speeds = np.abs(np.diff(goals, axis=0)) / (1e-9 * np.diff(stamps)).clip(0.01)[:, None]
+        assert ((robot.lower_limits <= goals) & (goals <= robot.upper_limits)).all()
+        assert ((speeds <= 1.001 * robot.max_speeds) | (np.abs(goals - places)[1:] < 0.1)).all()
         assert all(process.popen.poll() is None for process in self.running.values())
-
-    def beginnings(self):
-        return [stamp_of(state) for state in self.states if state.mode != RobotState.ACTIVE]
 
 
 def test_in_the_simulator_it_walks_on_after_each(network, robot, tmp_path):
     graph = Restarts(network, robot, SIM.lineup({"real_time_factor": "2"}), tmp_path)
-    graph.note_reporters()
-    graph.walks_on()
     modes = {name: graph.restart(name) for name in (*CONTROLLER, "simulator")}
-    print(modes)
     for name in ("walk_generator", "supervisor", "simulator"):
-        assert modes[name] == [RobotState.STARTING, RobotState.ACTIVE]
+        assert modes[name] == [RobotState.STARTING, RobotState.ACTIVE], name
     assert not any(RobotState.FALLEN in seen for seen in modes.values())
     graph.assert_tame()
 
@@ -111,10 +102,7 @@ def test_in_the_simulator_it_walks_on_after_each(network, robot, tmp_path):
 @pytest.mark.study
 def test_on_the_bus_which_waits_for_nobody_it_walks_on_too(network, robot, tmp_path):
     graph = Restarts(network, robot, ROBOT.lineup({"port": "virtual"}), tmp_path)
-    graph.note_reporters()
-    graph.walks_on()
     modes = {name: graph.restart(name) for name in (*CONTROLLER, "servo_bus")}
-    print(modes)
     assert all(RobotState.STARTING in modes[name] for name in ("walk_generator", "supervisor"))
     graph.assert_tame()
 

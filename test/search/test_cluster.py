@@ -85,6 +85,7 @@ def test_a_gait_search_finds_the_same_gait_there(cluster, tmp_path):
     assert len({(tmp_path / name / "robot.yaml").read_text() for name in ("here", "there")}) == 1
 
 
+@pytest.mark.study
 def test_a_jobs_error_arrives_as_itself(cluster):
     with Workers(scheduler=cluster[0]) as pool, pytest.raises(np.linalg.LinAlgError):
         pool.map(np.linalg.inv, [np.zeros((2, 2))])

@@ -14,7 +14,7 @@ from surefoot_nodes.support.robot_node import RobotNode
 _WARNINGS = {
     Mode.FALLEN: "The robot has fallen. If it does not get up, stand it up.",
     Mode.STOPPED: "The emergency stop is engaged.",
-    Mode.RESTING: "Resting until the servos have cooled, or the battery is changed.",
+    Mode.RESTING: "Resting. servo_fitness says why.",
     Mode.WAITING: "Waiting for every leg servo to follow its goals.",
 }
 

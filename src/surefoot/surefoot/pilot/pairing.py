@@ -94,7 +94,7 @@ class Pairer:
 
 
 class Laps:
-    """Tells a looping bag from a clock that jumps: it goes back to where it began."""
+    """Tells a looping bag or a new simulator from a clock that jumps: it goes back to the start."""
 
     def __init__(self) -> None:
         self._first = self._last = 0
@@ -103,4 +103,4 @@ class Laps:
         """Take the next stamp."""
         self._first = self._first or stamp
         went_back, self._last = 0 < stamp < self._last - _LAP_START, stamp or self._last
-        return went_back and abs(stamp - self._first) <= _LAP_START
+        return went_back and min(stamp, abs(stamp - self._first)) <= _LAP_START

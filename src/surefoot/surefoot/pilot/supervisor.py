@@ -183,7 +183,9 @@ class Supervisor:
         elif self.mode == Mode.WAITING:
             self._enter(self._resumed)
         elif self._following is not None and fitness == Fitness.TIRED:
-            self._following.interrupt("The servos are too warm, or the battery is low.")
+            self._following.interrupt(
+                "The servos are too warm, the battery is low, or the bus is slow."
+            )
         elif self.mode == (Mode.ACTIVE if fitness == Fitness.TIRED else Mode.RESTING):
             self._enter(Mode.RESTING if fitness == Fitness.TIRED else Mode.ACTIVE)
 

@@ -31,7 +31,9 @@ def read_triangles(path: Path) -> Array:
     try:
         vertices, faces = _read(path)
     except FileError as error:
-        raise FileError(f"{error}. Export it again, as a plain STL, OBJ or PLY.") from None
+        raise FileError(
+            f"{error}. Export it again as STL, OBJ or PLY, simplified if large."
+        ) from None
     check_triangle_count(len(faces), str(path))
     return np.asarray(vertices, np.float64)[np.asarray(faces, np.intp)]
 

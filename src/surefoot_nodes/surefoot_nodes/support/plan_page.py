@@ -42,7 +42,7 @@ class PlanPage:
 
     def send_goal(self) -> None:
         """Publish the last click, if there is a new one."""
-        if (goal := self._view.clicked(self._node.scene.T_odom_trunk[:3, 3])) is not None:
+        if (goal := self._view.clicked(self._node.telemetry.T_odom_trunk[:3, 3])) is not None:
             encode, T = self._node.encode, transform(matrix_from_rpy(0.0, 0.0, goal[3]), goal[:3])
             header = encode.header(self._node.stamp, topics.MAP_FRAME)
             self._publish(PoseStamped(header=header, pose=encode.pose(T)))
