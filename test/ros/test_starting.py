@@ -17,7 +17,6 @@ from surefoot_bringup.domain import simulation_environment
 GRAPH = "sim"
 
 
-@pytest.mark.study
 def test_make_run_walks_records_and_reports(network, tmp_path):
     bag = tmp_path / "it's a bag"
     process = network.start(

@@ -168,7 +168,6 @@ def test_a_first_guess_crouches_until_it_is_in_reach(robot):
         assert body.bends(movement).min() > 0.45
 
 
-@pytest.mark.study
 def test_a_leg_lift_stays_on_one_foot(robot, tmp_path):
     done = surefoot("pose", "--hold", 0.5, "--generations", 0, "-o", tmp_path / "out")
     assert done.returncode == 0, done.stderr
