@@ -1,9 +1,8 @@
 """A stranger's file runs no code, and cannot take all the memory."""
 
+import json
 import pickle
-import re
 import sqlite3
-import struct
 import zipfile
 
 import pytest
@@ -19,6 +18,7 @@ from surefoot.recording.reader import BagReader
 from surefoot.robot.meshes import read_triangles
 from surefoot.robot.urdf import parse_urdf
 
+NUMBER = b"\0\1\0\0\7"
 XACRO = '<robot xmlns:xacro="http://www.ros.org/wiki/xacro"><link name="${6 * 7}"/></robot>'
 
 
@@ -27,16 +27,16 @@ def touching(marker):
     return f"open(bytes({list(bytes(marker))}), 'w')"
 
 
-def write_mcap(path, name="demo/msg/Number", compression=CompressionType.NONE):
+def write_mcap(path, name="demo/msg/Number", compression=CompressionType.NONE, data=NUMBER):
     with path.open("wb") as file:
         writer = Writer(file, compression=compression)
         writer.start()
         schema = writer.register_schema(name, "ros2msg", b"uint8 data")
-        writer.add_message(writer.register_channel("/x", "cdr", schema), 1, b"\0\1\0\0\7", 1)
+        writer.add_message(writer.register_channel("/x", "cdr", schema), 1, data, 1)
         writer.finish()
 
 
-def write_db3(path, name):
+def write_db3(path, name="demo/msg/Number", data=NUMBER):
     with sqlite3.connect(path) as base:
         base.executescript(
             "CREATE TABLE schema(schema_version, ros_distro);"
@@ -47,8 +47,8 @@ def write_db3(path, name):
             "CREATE TABLE message_definitions(id, topic_type, encoding, encoded_message_definition,"
             " type_description_hash);"
             "CREATE TABLE messages(id, topic_id, timestamp, data);"
-            "INSERT INTO messages VALUES(1, 1, 1, x'0001000007');"
         )
+        base.execute("INSERT INTO messages VALUES(1, 1, 1, ?)", [data])
         base.execute("INSERT INTO topics VALUES(1, '/x', ?, 'cdr', '', '')", [name])
         base.execute(
             "INSERT INTO message_definitions VALUES(1, ?, 'ros2msg', 'uint8 data', '')", [name]
@@ -106,7 +106,7 @@ def test_the_manual_states_each_limit():
 
 
 def test_xacro_is_run_only_for_a_file_of_that_name(tmp_path):
-    for name in ("r.xacro", "r.urdf.xacro", "r.urdf", "r.xacrobat"):
+    for name in ("r.xacro", "r.urdf.xacro", "r.urdf", "r.xacro.urdf"):
         (tmp_path / name).write_text(XACRO)
         assert ('"42"' in read_description(tmp_path / name, {})) == name.endswith(".xacro")
     (tmp_path / "robot.yaml").write_text("{format: 1, extends: sigmaban, urdf: r.xacro}")
@@ -163,9 +163,59 @@ def test_a_compressed_bag_is_read(tmp_path, compression):
     assert numbers_in(tmp_path / "a.mcap") == [7]
 
 
-def test_a_chunk_that_would_unpack_beyond_the_limit_is_refused(tmp_path):
-    data = zstandard.compress(bytes(1000))
-    chunk = struct.pack("<QQQII4sQ", 0, 0, 10**12, 0, 4, b"zstd", len(data)) + data
-    (tmp_path / "a.mcap").write_bytes(b"\x89MCAP0\r\n" + struct.pack("<BQ", 6, len(chunk)) + chunk)
-    with pytest.raises(SurefootError, match=re.escape("over the limit of 500 MB")):
-        numbers_in(tmp_path / "a.mcap")
+def write_compressed(folder, mode, name, write):
+    """Write a bag as `ros2 bag record --compression-mode` does."""
+    plain = folder / name
+    write(plain, zstandard.compress(NUMBER) if mode == "message" else NUMBER)
+    if mode == "file":
+        (folder / (name := f"{name}.zstd")).write_bytes(zstandard.compress(plain.read_bytes()))
+        plain.unlink()
+    info = {"compression_mode": mode.upper(), "relative_file_paths": [name]}
+    info = {"rosbag2_bagfile_information": info | {"topics_with_message_count": []}}
+    (folder / "metadata.yaml").write_text(json.dumps(info))
+
+
+@pytest.mark.parametrize("mode", ["file", "message"])
+@pytest.mark.parametrize(("name", "write"), [("a.mcap", write_mcap), ("a.db3", write_db3)])
+def test_so_is_one_with_rosbag2s_own_compression(tmp_path, mode, name, write):
+    write_compressed(tmp_path, mode, name, lambda path, data: write(path, data=data))
+    assert numbers_in(tmp_path) == [7]
+
+
+def test_what_would_unpack_beyond_the_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("surefoot.recording.mcap_stream.CHUNK_BYTES", 2_500_000)
+    large = bytes(2_500_001)
+    write_mcap(tmp_path / "chunk.mcap", compression=CompressionType.ZSTD, data=large)
+    (folder := tmp_path / "bag").mkdir()
+    packed = zstandard.compress(large)
+    write_compressed(folder, "message", "a.db3", lambda path, _: write_db3(path, data=packed))
+    for bag in (tmp_path / "chunk.mcap", folder):
+        with pytest.raises(SurefootError, match=r"over the limit of 2\.5 MB"):
+            numbers_in(bag)
+
+
+@pytest.mark.parametrize("name", ["imu.csv", "take.tum", "init/robot.yaml", "init/robot.urdf"])
+@pytest.mark.parametrize("piece", ["[", " ", "1", "(1,", "<!--"])
+def test_one_long_line_does_not_stall_a_reader(tmp_path, name, piece):
+    (path := tmp_path / "long").write_text(f"#{piece * 100_000}x\n{piece * 100_000}x")
+    with pytest.raises(SurefootError):
+        READERS[name].read(path)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "name: !!bool maybe",
+        "name: !!timestamp x",
+        "name: !!int ''",
+        "name: !!set [1]",
+        'urdf: "a\\0b"',
+        'urdf: "\\ud800"',
+        "format: 2.0",
+        "format: '2'",
+    ],
+)
+def test_odd_yaml_is_refused_with_its_place(tmp_path, line):
+    (tmp_path / "robot.yaml").write_text(f"extends: sigmaban\n{line}")
+    with pytest.raises(SurefootError, match=r"robot.yaml(, line 2: | has format 2)"):
+        load_robot(tmp_path)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Twist, Vector3
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import JointState
@@ -92,7 +93,9 @@ class Restarts:
 
 def test_in_the_simulator_it_walks_on_after_each(network, robot, tmp_path):
     graph = Restarts(network, robot, SIM.lineup({"real_time_factor": "2"}), tmp_path)
+    origins = network.listen(Time, "odom/resets", latched=True)
     modes = {name: graph.restart(name) for name in (*CONTROLLER, "simulator")}
+    assert [origin.sec > 0 for origin in origins] == [False, True, False]
     for name in ("walk_generator", "supervisor", "simulator"):
         assert modes[name] == [RobotState.STARTING, RobotState.ACTIVE], name
     assert not any(RobotState.FALLEN in seen for seen in modes.values())

@@ -42,7 +42,7 @@ def test_ros_and_the_extras_are_optional():
 
 
 def test_a_broken_package_and_a_forbidden_port_are_told(tmp_path, monkeypatch):
-    (tmp_path / "vqf.py").write_text("raise ImportError('It was built for another NumPy')")
+    (tmp_path / "cma.py").write_text("raise ImportError('It was built for another NumPy')")
     (tmp_path / "ttyUSB0").touch()
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     monkeypatch.setattr(os, "access", lambda path, _: "ttyUSB" not in str(path))

@@ -21,6 +21,7 @@ from surefoot.files.text import user_path
 from surefoot.motion.following import NOT_FOLLOWED
 from surefoot.motion.plans import Plan
 from surefoot.motion.terrain_files import write_terrain
+from surefoot.pilot.pairing import Laps
 from surefoot.planning.ends import parse_pose
 from surefoot.planning.planner import Planner
 from surefoot.planning.watch import Listener
@@ -88,6 +89,7 @@ class ContactPlannerNode(RobotNode):
         self._markers = PlanMarkers(
             self, triangles, write_terrain(Path(self._scratch.name), triangles)
         )
+        self._laps = Laps()
         self._job: PlanJob | None = None
         self._shown: Plan | None = None
         self._asker: tuple[Any, Future] | None = None
@@ -120,6 +122,8 @@ class ContactPlannerNode(RobotNode):
 
     def _on_odom(self, message: Message) -> None:
         self.count(stamp_of(message))
+        if self._laps.begins_anew(stamp_of(message)):
+            self._whereabouts.restart()
         self._whereabouts.observe(stamp_of(message), read_motion(message))
         self._begin_first()
 

@@ -39,7 +39,7 @@ class OdometryEstimatorNode(RobotNode):
         self.serve(Trigger, "odom/reset", lambda _: self._move_origin())
         self.serve(PredictPose, "predict_pose", self._predict)
         self.on_reset(odometers.reset)
-        self.on_lap(odometers.reset)
+        self.on_lap(self._begin_anew)
         followers = topics.IMU, topics.FEET_STATE, topics.GAIT
         self.tick_on(
             topics.JOINT_STATES, self._tick, *followers, patience=ODOMETRY_PATIENCE, expected=True
@@ -69,6 +69,10 @@ class OdometryEstimatorNode(RobotNode):
             predicted = self._odometers.predicted
             odom = self.encode.odometry(stamp, predicted.motion, predicted.covariance)
             self._publish_predicted(odom)
+
+    def _begin_anew(self) -> None:
+        self._odometers.reset()
+        self._begun = False
 
     def _move_origin(self) -> None:
         self._odometers.reset()

@@ -14,7 +14,7 @@ from surefoot.files.text import read_text
 def read_description(path: Path, arguments: Mapping[str, str]) -> str:
     """Return a URDF's text. A xacro file is a program, so it is run only if its name says so."""
     text = read_text(path, URDF_BYTES).lstrip()
-    if ".xacro" not in (suffix.lower() for suffix in path.suffixes):
+    if path.suffix.lower() != ".xacro":
         return text
     import xacro
     from xacro import substitution_args

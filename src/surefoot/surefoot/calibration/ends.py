@@ -29,12 +29,13 @@ def read_ends(path: Path, bags: Sequence[Path]) -> tuple[list[Path], list[End]]:
     xs, ys = table.numbers("x", _METRES), table.numbers("y", _METRES)
     headings = table.numbers("heading_deg", _DEGREES, gaps=True)
     names = [_tidy(text) for text in table.texts("bag")]
-    ends = []
+    ends, seen = [], set()
     for row, (x, y, heading) in enumerate(zip(xs, ys, headings, strict=True)):
         if not names[row]:
             raise table.error(row, "bag is missing. Fill it in.")
-        if names[row] in names[:row]:
+        if names[row] in seen:
             raise table.error(row, f"'{names[row]}' has had a row already. Keep one.")
+        seen.add(names[row])
         if abs(heading) > 3600.0 or math.hypot(x, y) > _FARTHEST:
             raise table.error(row, "a number is far too large. Write metres and degrees.")
         pose = Pose2(float(x), float(y), math.radians(heading))

@@ -52,14 +52,23 @@ def correct(
 
 
 def save(
-    folder: Path, robot: "Robot", movement: "Movement", corrections: "Corrections", notes: list[str]
+    folder: Path,
+    robot: "Robot",
+    movement: "Movement",
+    corrections: "Corrections",
+    notes: list[str],
+    others: dict[str, str] | None = None,
 ) -> None:
-    """Show how well the goals are followed, and write them with their motion."""
+    """Show how well the goals are followed, and write them with their motion and `others`."""
+    from surefoot.files.outputs import new_folder, write_text
     from surefoot.motion.motion_files import GOALS, MOTION, write_motion
 
     rows = [
         (name, *(round(one, 2) for one in errors)) for name, errors in corrections.errors.items()
     ]
     print_table(["goals", "mean leg error [deg]", "peak [deg]"], rows)
-    write_motion(folder, robot, (movement.roots, movement.positions), corrections.goals, notes)
+    with new_folder(folder) as draft:
+        write_motion(draft, robot, (movement.roots, movement.positions), corrections.goals, notes)
+        for name, text in (others or {}).items():
+            write_text(draft / name, text)
     print(f"Wrote {folder / MOTION} and {folder / GOALS}")

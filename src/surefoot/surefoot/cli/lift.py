@@ -43,7 +43,7 @@ def lift(
 ) -> None:
     """Make a lift that needs momentum, and compare it with a slow one in the simulator."""
     from surefoot.files.outputs import check_output_folder
-    from surefoot.robot.editing import write_changes
+    from surefoot.robot.editing import NAME, extension
     from surefoot.robot.robot import load_robot
     from surefoot.search.workers import Workers
     from surefoot.synthesis.motions import lifting
@@ -78,6 +78,6 @@ def lift(
             for pace, x in paces.items()
         ],
     )
-    save(output, made.robot, made.movement, made.corrections, [f"lifts {note}"])
-    path = write_changes(loaded.yaml_path, made.changes, output)
-    print(f"Play it with --robot {path}, which holds the load and stands where the lift starts.")
+    laden = {NAME: extension(loaded.yaml_path, made.changes, output)}
+    save(output, made.robot, made.movement, made.corrections, [f"lifts {note}"], laden)
+    print(f"Play it with --robot {output / NAME}, which holds the load and stands at its start.")

@@ -1,7 +1,7 @@
 """`surefoot soles`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
@@ -9,9 +9,6 @@ from surefoot.cli.options import RobotOption
 from surefoot.cli.progress import progress
 from surefoot.cli.tables import print_table
 from surefoot.core.errors import SimulationError
-
-if TYPE_CHECKING:
-    pass
 
 
 def soles(

@@ -8,7 +8,7 @@ MESH_BYTES = 60 * _MB
 JSON_BYTES = 100 * _MB  # a policy, or a pendulum's log
 TABLE_BYTES = 500 * _MB
 JOURNAL_BYTES = 500 * _MB
-CHUNK_BYTES = 500 * _MB  # of an MCAP file, unpacked. A bag is streamed, so it may have any length
+CHUNK_BYTES = 500 * _MB  # unpacked. A bag is streamed, so it may have any length
 
 SETTINGS_VALUES = 1_000_000  # with each YAML alias written out
 URDF_LINKS = 1000

@@ -20,6 +20,7 @@ from surefoot.files.text import read_text
 # These keys are read before any schema sees them.
 _READ_FIRST = ("format", "extends", "urdf", "calibration", "servo_models")
 _TOO_LARGE = "a number is far too large"
+_NO_TEXT = re.compile("[\0\ud800-\udfff]")
 _TYPED_SPACES = re.compile("[\u00a0\u2007\u202f]")
 
 
@@ -66,21 +67,28 @@ class _Loader(yaml.SafeLoader):
         return super().construct_document(node)
 
     def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
-        value = super().construct_object(node, deep)
+        try:
+            value = super().construct_object(node, deep)
+        except (AttributeError, LookupError):
+            raise _refusal(node, f"this is no {node.tag.rpartition(':')[2]}") from None
         if isinstance(value, int | float) and LARGEST_NUMBER < abs(value) < math.inf:
-            raise yaml.MarkedYAMLError(problem=_TOO_LARGE, problem_mark=node.start_mark)
+            raise _refusal(node, _TOO_LARGE)
+        if isinstance(value, str) and _NO_TEXT.search(value):
+            raise _refusal(node, "an escape stands for no character")
         return value
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         seen = set()
-        for key, _ in node.value:
+        for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
-                    raise yaml.MarkedYAMLError(
-                        problem=f"'{key.value}' is given twice", problem_mark=key.start_mark
-                    )
+                    raise _refusal(key, f"'{key.value}' is given twice")
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
+
+
+def _refusal(node: yaml.Node, problem: str) -> yaml.YAMLError:
+    return yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark)
 
 
 def _value_count(node: yaml.Node, counted: dict[int, float]) -> float:
@@ -108,12 +116,12 @@ class Document(NamedTuple):
 def read_document(path: Path, version: int) -> Document:
     """Read a YAML file whose `format` key is at most `version`."""
     text = _TYPED_SPACES.sub(" ", read_text(path, SETTINGS_BYTES))
-    text = re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE)
+    text = "\n".join(line.rstrip(" \t") for line in text.split("\n"))
     if text.lstrip().startswith("{"):
         text = text.replace("\t", " ")  # JSON is YAML, but for its tabs
     try:
         data = yaml.load(text, _Loader)
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
+    except (yaml.YAMLError, ValueError, TypeError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         place = f"{path}, line {mark.line + 1}" if mark else str(path)
         problem = getattr(error, "problem", None) or str(error).splitlines()[0]
@@ -150,7 +158,8 @@ def _document(path: Path, text: str, data: Any, version: int) -> Document:
 
 def check_format(path: Path, found: object, version: int) -> None:
     """Raise a FileError if a file is from a later release."""
-    if isinstance(found, int) and found > version:
+    digits = str(found).strip().removesuffix(".0")  # the schemas would take 2.0, and "2"
+    if digits.isdecimal() and float(digits) > version:
         raise FileError(
             f"{path} has format {found}, but this Surefoot reads up to {version}. Upgrade it."
         )

@@ -21,10 +21,11 @@ from surefoot.files.text import read_text
 
 _DELIMITERS = ",;\t| "
 _LINES_ABOVE_HEADER = 100
+_LONGEST_HEADER, _LONGEST_CELL = 1_000_000, 200  # characters; the patterns are slow on more
 _HEADING = re.compile(r"#?\s*(.*?)\s*(?:[(\[](.*)[)\]])?")
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")  # a spreadsheet's error is no comment
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_NUMBER = re.compile(r"[-+\u2212]?(\d*[.,]?\d+|\d+\.)(e[-+]?\d+)?|nan", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d+|\.)?|[.,]\d+)(e[-+]?\d+)?|nan", re.IGNORECASE)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
@@ -118,7 +119,7 @@ class Table:
 
     def _heading(self, cell: str) -> tuple[str, str]:
         """Return a column's name and its unit."""
-        match = _HEADING.fullmatch(cell.casefold())
+        match = _HEADING.fullmatch(cell.casefold()) if len(cell) <= _LONGEST_CELL else None
         name, unit = (match[1], (match[2] or "").replace(" ", "")) if match else (cell, "")
         return self._synonyms.get(name, name), unit
 
@@ -147,7 +148,7 @@ class Table:
         wanted = [name.casefold() for name in required]
         nearest: tuple[int, int, list[str]] = (0, 0, [])
         for index, line in enumerate(lines[:_LINES_ABOVE_HEADER]):
-            for delimiter in _DELIMITERS:
+            for delimiter in _DELIMITERS if len(line) <= _LONGEST_HEADER else ():
                 header = _cells(line.removeprefix("# "), delimiter)
                 names = [self._heading(cell)[0] for cell in header]
                 count = sum(name in names for name in wanted)

@@ -8,7 +8,7 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError
 from surefoot.core.timing import CONTROL_PERIOD
-from surefoot.files.outputs import new_folder, writing
+from surefoot.files.outputs import writing
 from surefoot.files.tables import Table, TableWriter
 from surefoot.motion.motions import POSE_COLUMNS, motion_in, notes_of, without_flips
 from surefoot.robot.robot import Robot
@@ -32,9 +32,8 @@ def write_motion(
 ) -> None:
     """Write both files. `wanted` is the trunk's poses and the joints' positions."""
     comments = [f"surefoot motion format {FORMAT}", *notes]
-    with new_folder(folder) as draft:
-        write_rows(draft / MOTION, comments, [*POSE_COLUMNS, *robot.joint_names], *wanted)
-        write_rows(draft / GOALS, comments, robot.joint_names, goals)
+    write_rows(folder / MOTION, comments, [*POSE_COLUMNS, *robot.joint_names], *wanted)
+    write_rows(folder / GOALS, comments, robot.joint_names, goals)
 
 
 def read_notes(path: Path) -> list[str]:

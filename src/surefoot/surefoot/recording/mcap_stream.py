@@ -18,9 +18,9 @@ from surefoot.core.errors import FileError
 from surefoot.files.limits import CHUNK_BYTES
 
 _RECORD, _MESSAGE = struct.Struct("<BQ"), struct.Struct("<H4xQ8x")
+_PART = 1_000_000  # [bytes]
 _WANTED = (Opcode.CHUNK, Opcode.MESSAGE, Opcode.SCHEMA, Opcode.CHANNEL)
 _UNPACKERS: dict[str, Callable[[BinaryIO], Any]] = {
-    "": lambda stream: stream,
     "zstd": lambda stream: zstandard.ZstdDecompressor().stream_reader(stream),
     "lz4": lz4.frame.open,
 }
@@ -39,34 +39,43 @@ def read_records(file: BinaryIO, notes: dict[str, None]) -> Iterator[Any]:
         if opcode not in _WANTED:
             file.seek(length, os.SEEK_CUR)
         elif length > CHUNK_BYTES:
-            raise _too_large(file)
+            raise _too_large(file.name)
         elif opcode == Opcode.CHUNK:
-            yield from _unpacked(_read_chunk(file, length, notes))
+            yield from _records_in(_read_chunk(file, length, notes))
         else:
-            yield from _unpacked(head + file.read(length))
+            yield from _records_in(head + file.read(length))
     raise EOFError("it ends too soon")
 
 
 def _read_chunk(file: BinaryIO, length: int, notes: dict[str, None]) -> bytes:
     chunk = records.Chunk.read(ReadDataStream(io.BytesIO(file.read(length))))
-    if chunk.uncompressed_size > CHUNK_BYTES:
-        raise _too_large(file)
-    # The library would unpack it to any size, whatever it claims to have.
-    data = _UNPACKERS[chunk.compression](io.BytesIO(chunk.data)).read(chunk.uncompressed_size)
+    data = unpack(chunk.data, chunk.compression, file.name)
     if chunk.uncompressed_crc not in (0, zlib.crc32(data)):
         notes["Parts of the bag fail their checksum, and are left out."] = None
         return b""
-    return bytes(data)
+    return data
 
 
-def _too_large(file: BinaryIO) -> FileError:
+def unpack(data: bytes, compression: str, path: object) -> bytes:
+    """Decompress, but only up to the limit. The libraries would go on to any size."""
+    if not compression:
+        return data
+    stream, parts = _UNPACKERS[compression](io.BytesIO(data)), []
+    while part := stream.read(_PART):
+        parts.append(part)
+        if (len(parts) - 1) * _PART + len(part) > CHUNK_BYTES:
+            raise _too_large(path)
+    return b"".join(parts)
+
+
+def _too_large(path: object) -> FileError:
     return FileError(
-        f"{file.name} has a chunk over the limit of {CHUNK_BYTES / 1e6:g} MB. "
+        f"{path} has a chunk or a message over the limit of {CHUNK_BYTES / 1e6:g} MB. "
         "Leave out its largest topics, with `ros2 bag convert`."
     )
 
 
-def _unpacked(data: bytes) -> Iterator[Any]:
+def _records_in(data: bytes) -> Iterator[Any]:
     at, size, message = 0, len(data), int(Opcode.MESSAGE)
     while at < size:
         opcode, length = _RECORD.unpack_from(data, at)

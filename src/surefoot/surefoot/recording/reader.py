@@ -3,11 +3,13 @@
 import heapq
 import itertools
 import re
+import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import zstandard
 from mcap import records
 from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
@@ -15,7 +17,7 @@ from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typest
 from surefoot.core.errors import FileError, InputError
 from surefoot.files.settings import read_document
 from surefoot.recording.bag import FORMAT, typestore
-from surefoot.recording.mcap_stream import read_records
+from surefoot.recording.mcap_stream import read_records, unpack
 from surefoot.recording.standard_messages import Message
 from surefoot.recording.topics import JOINT_STATES, Topic
 
@@ -47,7 +49,7 @@ class BagReader:
         self._types = get_typestore(Stores.EMPTY)
         self.notes: dict[str, None] = {}  # a set that keeps its order
         self.counts: dict[str, int] = {}
-        self._compressed = False
+        self._compression = ""
         self._files = [path] if path.is_file() else self._list_files()
         if not self._files or not all(re.search(r"\.(mcap|db3)", f.name) for f in self._files):
             raise FileError(f"{path} is not a rosbag2. Give a folder with .mcap or .db3 files.")
@@ -56,16 +58,13 @@ class BagReader:
         """Yield every message, in the order of the files."""
         count = 0
         try:
-            if all(file.suffix == ".mcap" for file in self._files) and not self._compressed:
-                source = itertools.chain.from_iterable(map(self._stream, self._files))
-            else:
-                source = itertools.chain(self._through_rosbags())
+            source = itertools.chain.from_iterable(map(self._unpacked, self._files))
             for count, record in enumerate(source, start=1):  # noqa: B007
                 yield record
+        except FileError:
+            raise
         except Exception as error:  # the libraries raise all kinds for damaged bytes
             cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
-            if isinstance(error, FileError):
-                raise
             if not count:
                 raise FileError(
                     f"Cannot read {self.path} ({cause}). It is damaged, or no rosbag2."
@@ -104,8 +103,8 @@ class BagReader:
                 self.counts[str(topic["topic_metadata"]["name"])] = int(topic["message_count"])
             custom = dict(info.get("custom_data") or {})
             version = int(custom.get("surefoot_format", FORMAT))
-            if info.get("compression_mode"):
-                self._compressed = True
+            self._compression = str(info.get("compression_mode") or "").lower()
+            if self._compression == "file":
                 files = [self.path / Path(name).name for name in info["relative_file_paths"]]
         except (FileError, KeyError, TypeError, ValueError, OverflowError):
             custom, version = {}, FORMAT
@@ -115,6 +114,19 @@ class BagReader:
         if "surefoot_unfinished" in custom:
             self.notes["The recording was cut short. Up to its last second may be missing."] = None
         return files
+
+    def _unpacked(self, file: Path) -> Iterator[Record]:
+        """Undo rosbag2's own compression, of a whole file or of each message."""
+        with ExitStack() as stack:
+            if file.suffix == ".zstd":
+                plain = Path(stack.enter_context(tempfile.TemporaryDirectory()), file.stem)
+                with file.open("rb") as source, plain.open("wb") as target:
+                    zstandard.ZstdDecompressor().copy_stream(source, target)
+                file = plain
+            for record in self._stream(file) if file.suffix == ".mcap" else self._query(file):
+                if self._compression == "message":
+                    record = record._replace(data=unpack(record.data, "zstd", file))
+                yield record
 
     def _stream(self, file: Path) -> Iterator[Record]:
         """Go through the file without its index, which may be missing and grows with its size."""
@@ -132,13 +144,12 @@ class BagReader:
                     if record.encoding == "ros2msg":
                         self._learn(record.name, record.data.decode(errors="replace"))
 
-    def _through_rosbags(self) -> Iterator[Record]:
-        for path in [self.path] if self.counts else self._files:
-            with Reader(path) as reader:
-                for connection in reader.connections:
-                    self._learn(connection.msgtype, connection.msgdef.data)
-                for connection, time, data in reader.messages():
-                    yield Record(time, connection.topic, connection.msgtype, bytes(data))
+    def _query(self, file: Path) -> Iterator[Record]:
+        with Reader(file) as reader:
+            for connection in reader.connections:
+                self._learn(connection.msgtype, connection.msgdef.data)
+            for connection, time, data in reader.messages():
+                yield Record(time, connection.topic, connection.msgtype, bytes(data))
 
     def _learn(self, name: str, definition: str) -> None:
         # rosbags makes a type by running generated code, with the name in it as it is.

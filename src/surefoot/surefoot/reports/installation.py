@@ -14,7 +14,6 @@ from surefoot.core.requirements import REQUIRED, has_module, lacking
 from surefoot.files.bundled import bundled
 from surefoot.files.packages import shared_places
 
-_COMPILED = ("numba", "scipy.spatial", "pydantic", "vqf")  # these break beside a wrong NumPy
 _ROS_TOOLS = {
     "ros2launch": "`ros2 launch`. scripts/start runs the same graphs without it",
     "robot_state_publisher": "tf of the links. Surefoot has a stand-in",
@@ -48,12 +47,12 @@ def examine(devices: Path = Path("/dev")) -> Iterator[Finding]:
 def _packages() -> Finding:
     if lack := lacking():
         return Finding("packages", "broken", lack)
-    command = [sys.executable, "-c", f"import {', '.join(_COMPILED)}"]
+    command = [sys.executable, "-c", f"import {', '.join(REQUIRED.values())}"]
     done = subprocess.run(command, capture_output=True, text=True)  # a bad one may crash
     if done.returncode:
         cause = (done.stderr.strip().splitlines() or ["An import crashes"])[-1].rstrip(".")
         return Finding("packages", "broken", f"{cause}. Install Surefoot in a new environment.")
-    return Finding("packages", "ok", f"all {len(REQUIRED)} are there")
+    return Finding("packages", "ok", f"all {len(REQUIRED)} load")
 
 
 def _data() -> Finding:
@@ -69,8 +68,11 @@ def _cache() -> Finding:
     if (folder := cache_folder("surefoot.sim.kernels.ticks")) is None:
         remedy = "Set SUREFOOT_CACHE_DIR to a folder that you may write in."
         return Finding("cache", "absent", f"Every start compiles for a minute. {remedy}")
+    root, chosen = folder.parents[2], os.environ.get("SUREFOOT_CACHE_DIR")
+    if chosen and root != Path(chosen):
+        return Finding("cache", "absent", f"You may not write in {chosen}, so {root} is used.")
     wait = "" if any(folder.iterdir()) else ". The first start compiles for about a minute"
-    return Finding("cache", "ok", f"{folder.parents[2]}{wait}")
+    return Finding("cache", "ok", f"{root}{wait}")
 
 
 def _extra(package: str, is_there: bool, use: str) -> Finding:

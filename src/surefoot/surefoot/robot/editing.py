@@ -4,6 +4,7 @@ import io
 import itertools
 import os
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,12 @@ from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
 from surefoot.core.errors import FileError
-from surefoot.files.outputs import check_output_folder, replace_text
+from surefoot.files.outputs import check_output_folder, new_folder, replace_text, write_text
 from surefoot.files.settings import read_document
 from surefoot.robot.config import FORMAT
 from surefoot.robot.robot_file import bundled_name
+
+NAME = "robot.yaml"
 
 
 def check_destination(source: Path, folder: Path | None) -> None:
@@ -28,27 +31,43 @@ def check_destination(source: Path, folder: Path | None) -> None:
 
 
 def save_changes(source: Path, changes: dict[str, Any], folder: Path | None) -> Path:
-    """Write a robot.yaml in `folder` that extends `source`, or without one, change `source`."""
+    """Write a new folder whose robot.yaml extends `source`, or without one, change `source`."""
     check_destination(source, folder)
-    return write_changes(source, changes, folder)
+    if folder is not None:
+        return write_extension(source, changes, folder, {})
+    revise(source, _text(read_document(source, FORMAT).text, changes))
+    return source
 
 
-def write_changes(source: Path, changes: dict[str, Any], folder: Path | None) -> Path:
-    """Do as `save_changes`, in a folder that may hold files."""
-    yaml = YAML()
-    yaml.preserve_quotes, yaml.width = True, 4096
-    yaml.indent(mapping=2, sequence=4, offset=2)
-    if folder is None:
-        path, data = source, yaml.load(read_document(source, FORMAT).text)
-    else:
-        base = bundled_name(source) or os.path.relpath(source, folder.resolve())
-        path, data = folder / "robot.yaml", CommentedMap(format=FORMAT, extends=base)
-    text = io.StringIO()
-    yaml.dump(_merged(data, changes), text)
+def write_extension(
+    source: Path, changes: dict[str, Any], folder: Path, others: Mapping[str, str]
+) -> Path:
+    """Write that new folder, with further files' texts by their names. Return its robot.yaml."""
+    with new_folder(folder) as draft:
+        for name, text in {NAME: extension(source, changes, folder), **others}.items():
+            write_text(draft / name, text)
+    return folder / NAME
+
+
+def extension(source: Path, changes: dict[str, Any], folder: Path) -> str:
+    """Return the text of a robot.yaml in `folder` that extends `source`."""
+    base = bundled_name(source) or os.path.relpath(source, folder.resolve())
+    return _text(f"format: {FORMAT}", {"extends": base} | changes)
+
+
+def revise(path: Path, text: str) -> None:
+    """Write a file that may exist. It is then kept as a backup."""
     if path.exists():
         _back_up(path)
-    replace_text(path, text.getvalue())
-    return path
+    replace_text(path, text)
+
+
+def _text(old: str, changes: dict[str, Any]) -> str:
+    yaml, text = YAML(), io.StringIO()
+    yaml.preserve_quotes, yaml.width = True, 4096
+    yaml.indent(mapping=2, sequence=4, offset=2)
+    yaml.dump(_merged(yaml.load(old), changes), text)
+    return text.getvalue()
 
 
 def _merged(old: Any, new: Any) -> Any:

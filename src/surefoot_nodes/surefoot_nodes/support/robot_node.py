@@ -106,7 +106,7 @@ class RobotNode(SurefootNode):
             self.listen(topic, schedule)
 
     def on_lap(self, begin: Callable[[], None]) -> None:
-        """Call `begin` when a looping bag starts again."""
+        """Call `begin` when a looping bag, or a new simulator, starts again."""
         self._lap = begin
 
     def _is_repeat(self, stamp: int) -> bool:
