@@ -19,6 +19,7 @@ from prerequisites import complaints, has_ros
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin/python3"
+BASE_PYTHON = os.path.realpath(sys.executable)  # .venv itself may be active
 ACTIVATE = ROOT / "install/activate.sh"
 LOG = ROOT / "log/setup.log"
 
@@ -79,9 +80,8 @@ def _install_packages(lock_file: Path, machine: list[str]) -> None:
 def _make_environment() -> None:
     for stale in ("build", "install"):
         shutil.rmtree(ROOT / stale, ignore_errors=True)
-    base = getattr(sys, "_base_executable", sys.executable)  # .venv itself may be active
     shared = ["--system-site-packages"] if has_ros() else []
-    _call([base, "-m", "venv", "--clear", *shared, str(VENV)])
+    _call([BASE_PYTHON, "-m", "venv", "--clear", *shared, str(VENV)])
 
 
 def _build() -> None:
@@ -94,13 +94,20 @@ def _build() -> None:
     colcon += ["--base-paths", "src", "--cmake-args", f"-DPython3_EXECUTABLE={PYTHON}"]
     _call(["sh", "-c", f"{_underlay()}\n{shlex.join(colcon)}"], "`make clean` starts afresh.")
     _call([str(PYTHON), "-m", "compileall", "-q", "install/lib"])  # each node starts sooner
-    install = shlex.quote(str(ACTIVATE.parent))
-    ACTIVATE.write_text(
+    ACTIVATE.write_text(activation(ACTIVATE.parent))
+
+
+def activation(install: Path) -> str:
+    """Return the script that makes an install space, and all under it, the current one."""
+    prefix = shlex.quote(str(install))
+    return (
         "# Source this to use Surefoot in a terminal.\n"
         f"{_underlay()}\n"
-        f"COLCON_CURRENT_PREFIX={install}\n"
-        f". {install}/local_setup.sh\n"
-        "unset COLCON_CURRENT_PREFIX\n"
+        f"COLCON_CURRENT_PREFIX={prefix}\n"
+        # colcon does not quote the path of its Python, and that of .venv may have spaces.
+        f"COLCON_PYTHON_EXECUTABLE={shlex.quote(BASE_PYTHON)}\n"
+        f". {prefix}/local_setup.sh\n"
+        "unset COLCON_CURRENT_PREFIX COLCON_PYTHON_EXECUTABLE\n"
     )
 
 

@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from importlib import import_module
 from xml.etree import ElementTree
 
 import pytest
@@ -32,6 +33,20 @@ def test_the_wheel_walks_and_records_without_the_checkout_or_ros(tmp_path):
     )
     assert done.stdout.startswith(str(tmp_path / "site"))
     assert printed_end(done.stdout, "True")[0] > 0.25
+
+
+def test_a_workspace_is_activated_though_its_python_has_a_space_in_its_path(tmp_path, monkeypatch):
+    (install := tmp_path / "a place").mkdir()
+    for name in ("lib", "share", "_local_setup_util_sh.py"):
+        (install / name).symlink_to(ROOT / "install" / name)
+    (install / "python3").symlink_to(sys.executable)
+    script = (ROOT / "install/local_setup.sh").read_text()
+    assert str(ROOT / ".venv/bin/python3") in script
+    script = script.replace(str(ROOT / ".venv/bin/python3"), str(install / "python3"))
+    (install / "local_setup.sh").write_text(script)
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    text = import_module("workspace").activation(install) + 'echo "$PYTHONPATH"'
+    assert str(install / "lib") in subprocess.check_output(["sh", "-c", text], text=True)
 
 
 def test_a_missing_tool_is_named_with_its_remedy(tmp_path):
