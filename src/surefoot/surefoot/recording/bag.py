@@ -16,6 +16,7 @@ from surefoot.core.errors import FileError
 from surefoot.files.bundled import bundled
 from surefoot.files.outputs import check_output_folder
 from surefoot.recording.sealed_file import SealedFile
+from surefoot.recording.spool import Spool
 from surefoot.recording.standard_messages import Message
 from surefoot.recording.topics import Topic
 
@@ -49,6 +50,7 @@ class _McapWriter(Writer):
         self._mcap = cast(Any, self.storage)
         self._mcap.bio.close()
         self._mcap.bio = SealedFile(self._mcap.path)
+        self._mcap.chunks = self.index = Spool(self.path)
         self._close_chunk, self._mcap.close_chunk = self._mcap.close_chunk, self._close_checked
 
     def _close_checked(self) -> None:
@@ -96,7 +98,10 @@ class BagWriter:
         """Add a message as it came off the wire."""
         if topic not in self._connections:
             self._connections[topic] = self._connect(topic)
-        self._writer.write(self._connections[topic], max(stamp, 0), data)
+        try:
+            self._writer.write(self._connections[topic], max(stamp, 0), data)
+        except OSError as error:
+            raise self._error(error) from error
         if not -_JUMP < stamp - self._committed < _COMMIT_PERIOD:
             self._committed = stamp
             self.commit()
@@ -119,6 +124,8 @@ class BagWriter:
                 self._writer.close()
         except OSError as error:
             raise self._error(error) from error
+        finally:
+            self._writer.index.close()
 
     def __enter__(self) -> "BagWriter":
         return self
