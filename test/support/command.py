@@ -20,6 +20,7 @@ def surefoot(*words, cwd=".", input=""):
         redirect_stdout(out),
         redirect_stderr(err),
     ):
+        warnings.simplefilter("ignore", DeprecationWarning)  # as Python does outside a test
         warnings.showwarning = lambda *facts: err.write(warnings.formatwarning(*facts[:4]))
         os.chdir(cwd)
         try:

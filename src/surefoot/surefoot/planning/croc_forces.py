@@ -20,7 +20,9 @@ def solve_with_forces(problem: "Problem", target: Array) -> Array | None:
     """Return a free point near the target. The unknowns are its rise and fall, then the weights."""
     slopes = np.concatenate(problem.slopes).reshape(-1, 3)
     cones = zip(problem.cones, problem.offsets, strict=True)
-    rays = sparse.block_diag([cone.rays.T for cone, offsets in cones for _ in offsets])
+    rays = sparse.block_diag(
+        [sparse.coo_array(cone.rays.T) for cone, offsets in cones for _ in offsets]
+    )
     no_weights = sparse.coo_array((len(problem.rows), rays.shape[1]))
     result = linprog(
         np.append(np.ones(6), np.zeros(rays.shape[1])),
