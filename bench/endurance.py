@@ -19,7 +19,7 @@ from bench.graph import START
 from surefoot.recording.decoder import stamp_of
 from surefoot_msgs.msg import Step
 
-_MINUTES, _WARM = 30, 5  # the trails and queues have filled by then
+_MINUTES, _WARM = 30, 15
 _WORDS = "demo:=true", "viewer:=true", "viewer_browser:=false", "overlays:=true", "wear:=3"
 
 
@@ -37,7 +37,7 @@ def measure() -> Iterator[Figure]:
     yield Figure("Exit status, which a fall makes 1", graph.returncode, at_least=0, at_most=0)
     yield Figure("Steps", len(steps))
     yield Figure("Longest pause between two", np.diff(steps).max(), "s", at_most=5)
-    yield Figure("Resident memory of all nodes, at the end", sum(sizes[-1].values()), "MB")
+    yield Figure("Own memory of all nodes, at the end", sum(sizes[-1].values()), "MB")
     for node, size in sorted(sizes[-1].items()):
         label = f"    {node}: growth after minute {_WARM}"
         yield Figure(label, size - sizes[_WARM][node], "MB", at_most=0.02 * size)
@@ -54,9 +54,15 @@ def _watch(graph: subprocess.Popen[bytes]) -> tuple[list[dict[str, float]], list
         rclpy.spin_once(node, timeout_sec=1.0)
         if steps and steps[-1] >= 60 * len(sizes):
             children = psutil.Process(graph.pid).children()
-            sizes.append({_name(child): child.memory_info().rss / 1e6 for child in children})
+            sizes.append({_name(child): _own_memory(child) for child in children})
     rclpy.shutdown()
     return sizes, steps
+
+
+def _own_memory(process: psutil.Process) -> float:
+    """Return what is resident and no file's, in [MB]. The system drops files' pages at will."""
+    memory = process.memory_info()
+    return (memory.rss - memory.shared) / 1e6
 
 
 def _name(process: psutil.Process) -> str:

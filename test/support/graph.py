@@ -135,7 +135,7 @@ class Network:
     def listen(self, kind, topic, latched=False):
         """Return the list that the topic's messages go to."""
         durability = DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE
-        qos = QoSProfile(depth=1 if latched else 50, durability=durability)
+        qos = QoSProfile(depth=50, durability=durability)
         self.node.create_subscription(kind, topic, self.heard[topic].append, qos)
         return self.heard[topic]
 
