@@ -61,3 +61,10 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: sudo apt-get update -qq && sudo apt-get install -qq liburdfdom-tools
       - run: make lint test
+
+  studies:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 120
+    steps:
+      - uses: actions/checkout@v4
+      - run: make bench ARGS=studies
