@@ -43,7 +43,7 @@ def test_a_long_recording_keeps_no_more_objects_and_has_its_whole_index(tmp_path
         for second in seconds:
             bag.write_serialised(topics.CLOCK, second * 10**9, bytes([0, 1, *bytes(10)]))
         gc.collect()
-        return sum(isinstance(one, io.BytesIO) for one in gc.get_objects())
+        return sum(type(one) is io.BytesIO for one in gc.get_objects())
 
     with BagWriter(tmp_path) as bag:
         assert record(range(1, 11)) + 20 > record(range(11, 201))  # other tests leave some
