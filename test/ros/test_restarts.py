@@ -71,7 +71,11 @@ class Restarts:
         self.net.pause(0.3)
         self.running[name] = self.net.start(self.commands[name])
         self.until(lambda: self.reporters(name) - earlier)
-        self.walks_on()
+        try:
+            self.walks_on()
+        except AssertionError:
+            counts = [len(heard) for heard in (self.truth, self.odom, self.goals)]
+            pytest.fail(f"Stuck after {name}. Modes: {[s.mode for s in self.states]}; {counts}")
         return [state.mode for state in self.states[heard:]]
 
     def reporters(self, name):
@@ -91,6 +95,7 @@ class Restarts:
         assert all(process.popen.poll() is None for process in self.running.values())
 
 
+@pytest.mark.study
 def test_in_the_simulator_it_walks_on_after_each(network, robot, tmp_path):
     graph = Restarts(network, robot, SIM.lineup({"real_time_factor": "2"}), tmp_path)
     origins = network.listen(Time, "odom/resets", latched=True)
