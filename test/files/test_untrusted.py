@@ -1,5 +1,6 @@
 """A stranger's file runs no code, and cannot take all the memory."""
 
+import gc
 import json
 import pickle
 import sqlite3
@@ -183,15 +184,31 @@ def test_so_is_one_with_rosbag2s_own_compression(tmp_path, mode, name, write):
 
 
 def test_what_would_unpack_beyond_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("surefoot.recording.mcap_stream.CHUNK_BYTES", 2_500_000)
+    monkeypatch.setattr("surefoot.recording.unpacking.CHUNK_BYTES", 2_500_000)
     large = bytes(2_500_001)
     write_mcap(tmp_path / "chunk.mcap", compression=CompressionType.ZSTD, data=large)
     (folder := tmp_path / "bag").mkdir()
     packed = zstandard.compress(large)
     write_compressed(folder, "message", "a.db3", lambda path, _: write_db3(path, data=packed))
-    for bag in (tmp_path / "chunk.mcap", folder):
+    (whole := tmp_path / "whole").mkdir()
+    write_compressed(whole, "file", "a.db3", lambda path, _: write_db3(path, data=large))
+    for bag in (tmp_path / "chunk.mcap", folder, whole):
         with pytest.raises(SurefootError, match=r"over the limit of 2\.5 MB"):
             numbers_in(bag)
+
+
+def test_a_packed_file_is_unpacked_once_and_leaves_nothing_behind(tmp_path, monkeypatch):
+    write_compressed(tmp_path, "file", "a.mcap", lambda path, data: write_mcap(path, data=data))
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(scratch))
+    bag = BagReader(tmp_path)
+    first = list(bag.records())
+    (tmp_path / "a.mcap.zstd").unlink()
+    assert [record.data for record in bag.records()] == [first[0].data] == [NUMBER]
+    assert len(list(scratch.iterdir())) == 1
+    del bag
+    gc.collect()
+    assert list(scratch.iterdir()) == []
 
 
 @pytest.mark.parametrize("name", ["imu.csv", "take.tum", "init/robot.yaml", "init/robot.urdf"])

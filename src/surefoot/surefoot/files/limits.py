@@ -10,6 +10,7 @@ TABLE_BYTES = 500 * _MB
 JOURNAL_BYTES = 500 * _MB
 CHUNK_BYTES = 500 * _MB  # unpacked. A bag is streamed, so it may have any length
 
+PACKING_RATIO = 100  # of a whole .zstd file that unpacks to more than a chunk
 SETTINGS_VALUES = 1_000_000  # with each YAML alias written out
 URDF_LINKS = 1000
 TRIANGLES = 200_000  # of a terrain or an object

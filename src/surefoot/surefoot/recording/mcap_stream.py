@@ -4,26 +4,19 @@ import io
 import os
 import struct
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-import lz4.frame
-import zstandard
 from mcap import records
 from mcap.data_stream import ReadDataStream
 from mcap.opcode import Opcode
 from mcap.stream_reader import read_magic
 
-from surefoot.core.errors import FileError
 from surefoot.files.limits import CHUNK_BYTES
+from surefoot.recording.unpacking import too_large, unpack
 
 _RECORD, _MESSAGE = struct.Struct("<BQ"), struct.Struct("<H4xQ8x")
-_PART = 1_000_000  # [bytes]
 _WANTED = (Opcode.CHUNK, Opcode.MESSAGE, Opcode.SCHEMA, Opcode.CHANNEL)
-_UNPACKERS: dict[str, Callable[[BinaryIO], Any]] = {
-    "zstd": lambda stream: zstandard.ZstdDecompressor().stream_reader(stream),
-    "lz4": lz4.frame.open,
-}
 
 
 def read_records(file: BinaryIO, notes: dict[str, None]) -> Iterator[Any]:
@@ -39,7 +32,7 @@ def read_records(file: BinaryIO, notes: dict[str, None]) -> Iterator[Any]:
         if opcode not in _WANTED:
             file.seek(length, os.SEEK_CUR)
         elif length > CHUNK_BYTES:
-            raise _too_large(file.name)
+            raise too_large(file.name)
         elif opcode == Opcode.CHUNK:
             yield from _records_in(_read_chunk(file, length, notes))
         else:
@@ -54,25 +47,6 @@ def _read_chunk(file: BinaryIO, length: int, notes: dict[str, None]) -> bytes:
         notes["Parts of the bag fail their checksum, and are left out."] = None
         return b""
     return data
-
-
-def unpack(data: bytes, compression: str, path: object) -> bytes:
-    """Decompress, but only up to the limit. The libraries would go on to any size."""
-    if not compression:
-        return data
-    stream, parts = _UNPACKERS[compression](io.BytesIO(data)), []
-    while part := stream.read(_PART):
-        parts.append(part)
-        if (len(parts) - 1) * _PART + len(part) > CHUNK_BYTES:
-            raise _too_large(path)
-    return b"".join(parts)
-
-
-def _too_large(path: object) -> FileError:
-    return FileError(
-        f"{path} has a chunk or a message over the limit of {CHUNK_BYTES / 1e6:g} MB. "
-        "Leave out its largest topics, with `ros2 bag convert`."
-    )
 
 
 def _records_in(data: bytes) -> Iterator[Any]:

@@ -3,13 +3,11 @@
 import heapq
 import itertools
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import zstandard
 from mcap import records
 from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
@@ -17,9 +15,10 @@ from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typest
 from surefoot.core.errors import FileError, InputError
 from surefoot.files.settings import read_document
 from surefoot.recording.bag import FORMAT, typestore
-from surefoot.recording.mcap_stream import read_records, unpack
+from surefoot.recording.mcap_stream import read_records
 from surefoot.recording.standard_messages import Message
 from surefoot.recording.topics import JOINT_STATES, Topic
+from surefoot.recording.unpacking import UnpackedFiles, unpack
 
 _TYPE_NAME = re.compile(r"[A-Za-z]\w*(/[A-Za-z]\w*){1,2}", re.ASCII)
 _SORTING_WINDOW = 2_000_000_000  # [ns]; a recorder writes topics in batches
@@ -49,7 +48,7 @@ class BagReader:
         self._types = get_typestore(Stores.EMPTY)
         self.notes: dict[str, None] = {}  # a set that keeps its order
         self.counts: dict[str, int] = {}
-        self._compression = ""
+        self._compression, self._copies = "", UnpackedFiles()
         self._files = [path] if path.is_file() else self._list_files()
         if not self._files or not all(re.search(r"\.(mcap|db3)", f.name) for f in self._files):
             raise FileError(f"{path} is not a rosbag2. Give a folder with .mcap or .db3 files.")
@@ -117,16 +116,11 @@ class BagReader:
 
     def _unpacked(self, file: Path) -> Iterator[Record]:
         """Undo rosbag2's own compression, of a whole file or of each message."""
-        with ExitStack() as stack:
-            if file.suffix == ".zstd":
-                plain = Path(stack.enter_context(tempfile.TemporaryDirectory()), file.stem)
-                with file.open("rb") as source, plain.open("wb") as target:
-                    zstandard.ZstdDecompressor().copy_stream(source, target)
-                file = plain
-            for record in self._stream(file) if file.suffix == ".mcap" else self._query(file):
-                if self._compression == "message":
-                    record = record._replace(data=unpack(record.data, "zstd", file))
-                yield record
+        file = self._copies.plain(file)
+        for record in self._stream(file) if file.suffix == ".mcap" else self._query(file):
+            if self._compression == "message":
+                record = record._replace(data=unpack(record.data, "zstd", file))
+            yield record
 
     def _stream(self, file: Path) -> Iterator[Record]:
         """Go through the file without its index, which may be missing and grows with its size."""
