@@ -1,14 +1,12 @@
 """What any graph can add to be watched and recorded. The robot goes on if one of these ends."""
 
-import shutil
 import time
 from typing import Any
-
-from ament_index_python.packages import get_packages_with_prefixes
 
 from surefoot.core.errors import InputError
 from surefoot.files.bundled import bundled
 from surefoot.files.outputs import check_output_folder
+from surefoot.files.packages import has_ros_package
 from surefoot.files.text import user_path
 from surefoot.recording import topics
 from surefoot.robot.robot import Robot
@@ -34,7 +32,7 @@ def watching_nodes(robot: Robot, values: dict[str, Any], body: str) -> list[Node
     if values["rviz"] or values["overlays"]:
         nodes.append(NodeSpec("overlays", knows_robot, essential=False))
     if values["rviz"]:
-        if "rviz2" not in get_packages_with_prefixes():
+        if not has_ros_package("rviz2"):
             raise InputError("rviz2 is not installed. Install it with ROS 2, or use viewer:=true.")
         arguments = ("-d", str(bundled("config/surefoot.rviz")))
         time_source = {"use_sim_time": body == "simulated"}
@@ -50,7 +48,7 @@ def watching_nodes(robot: Robot, values: dict[str, Any], body: str) -> list[Node
 def _recorder(values: dict[str, Any]) -> NodeSpec:
     bag = user_path(values["bag"] or time.strftime("surefoot_%Y-%m-%d_%H-%M-%S")).absolute()
     check_output_folder(bag)
-    has_ros2 = "ros2bag" in get_packages_with_prefixes() and bool(shutil.which("ros2"))
+    has_ros2 = has_ros_package("ros2bag")
     choices = ("auto", "surefoot", *["ros2"] * has_ros2)
     if values["recorder"] not in choices:
         raise InputError(

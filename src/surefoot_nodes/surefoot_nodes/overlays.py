@@ -2,13 +2,13 @@
 
 from geometry_msgs.msg import Pose, PoseStamped
 from nav_msgs.msg import Path
-from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from surefoot.core.arrays import Array
 from surefoot.recording import topics
 from surefoot.viewer.cones import THICKNESS, contact_lines, scale_of
 from surefoot.viewer.telemetry import COLOURS, outlines, segments
+from surefoot_nodes.support.markers import marker_of_points
 from surefoot_nodes.support.scene_markers import SceneMarkers
 from surefoot_nodes.support.watching_node import WatchingNode
 
@@ -60,16 +60,12 @@ class OverlaysNode(WatchingNode):
         return markers
 
     def _marker(self, name: str, kind: int, points: Array, size: float) -> Marker:
-        red, green, blue = (value / 255 for value in COLOURS[name])
-        return Marker(
-            header=self._header,
-            ns=name,
-            type=kind,
-            action=Marker.ADD if len(points) else Marker.DELETE,
-            scale=self.encode.vector([size * self.robot.stance.height] * 3),
-            color=ColorRGBA(r=red, g=green, b=blue, a=1.0),
-            points=[self.encode.vector(point, "Point") for point in points.reshape(-1, 3)],
+        size *= self.robot.stance.height
+        marker = marker_of_points(
+            self.encode, topics.ODOM_FRAME, name, kind, points, size, COLOURS[name]
         )
+        marker.action = Marker.ADD if len(points) else Marker.DELETE
+        return marker
 
 
 NODE = OverlaysNode

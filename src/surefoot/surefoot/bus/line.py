@@ -1,7 +1,6 @@
 """A serial line. Only here does the library read a clock: replies must time out."""
 
 import errno
-import glob
 import os
 import select
 import termios
@@ -12,6 +11,7 @@ from typing import Protocol, TypeAlias
 
 import serial
 
+from surefoot.core.adapters import PERMISSION_REMEDY, adapters
 from surefoot.core.errors import BusError
 
 
@@ -87,14 +87,11 @@ class SerialLine:
 def _cannot_open(path: str, baud: int, error: Exception) -> str:
     code = getattr(error, "errno", None)
     if code == errno.ENOENT:
-        others = ", ".join(sorted(glob.glob("/dev/ttyUSB*") + glob.glob("/dev/ttyACM*")))
+        others = ", ".join(map(str, adapters()))
         remedy = f"These exist: {others}." if others else "Plug the adapter in."
         return f"There is no port {path}. {remedy}"
     if code == errno.EACCES:
-        return (
-            f"You have no permission to use {path}. "
-            "Run `sudo usermod -aG dialout $USER`, then log in again."
-        )
+        return f"You have no permission to use {path}. {PERMISSION_REMEDY}"
     if code in (errno.EAGAIN, errno.EBUSY):
         return f"{path} is in use. End the program that has it; `fuser {path}` names it."
     return f"Cannot use {path} as a serial port at {baud} baud ({error}). Check both."

@@ -60,7 +60,7 @@ def save(
     others: dict[str, str] | None = None,
 ) -> None:
     """Show how well the goals are followed, and write them with their motion and `others`."""
-    from surefoot.files.outputs import new_folder, write_text
+    from surefoot.files.outputs import new_folder, write_texts
     from surefoot.motion.motion_files import GOALS, MOTION, write_motion
 
     rows = [
@@ -69,6 +69,5 @@ def save(
     print_table(["goals", "mean leg error [deg]", "peak [deg]"], rows)
     with new_folder(folder) as draft:
         write_motion(draft, robot, (movement.roots, movement.positions), corrections.goals, notes)
-        for name, text in (others or {}).items():
-            write_text(draft / name, text)
+        write_texts(draft, others or {})
     print(f"Wrote {folder / MOTION} and {folder / GOALS}")

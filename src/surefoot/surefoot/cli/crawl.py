@@ -106,16 +106,14 @@ def _search(
 
 def _save(robot: "Robot", results: list["Result"], folder: Path) -> None:
     from surefoot.reports.crawl import METHOD, crawl_page
-    from surefoot.robot.editing import write_extension
+    from surefoot.robot.editing import REPORT, write_extension
 
     walk: dict[str, Any] = {
         section: {key: value for one in results for key, value in one.walk.get(section, {}).items()}
         for section in ("limits", "crawl")
     }
-    report = folder / "report.html"
-    pages = {report.name: crawl_page(results)}
-    path = write_extension(robot.yaml_path, {"walk": walk}, folder, pages)
-    print(f"{METHOD}\nWrote {path} and {report}")
+    path = write_extension(robot.yaml_path, {"walk": walk}, folder, crawl_page(results))
+    print(f"{METHOD}\nWrote {path} and {folder / REPORT}")
     if faults := [f"in the {one.event} {fault}" for one in results for fault in one.faults]:
         kept = " and ".join(one.event for one in results if not one.walk)
         remedy = (

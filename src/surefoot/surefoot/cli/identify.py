@@ -139,7 +139,7 @@ def _stretches(paths: list[Path], namespace: str, robot: "Robot") -> list["Stret
 
 def _conclude(robot: "Robot", twin: "Twin", folder: Path) -> None:
     from surefoot.reports.twin import SCORE_COLUMNS, open_questions, score_rows, twin_page
-    from surefoot.robot.editing import write_extension
+    from surefoot.robot.editing import REPORT, write_extension
 
     print_table(SCORE_COLUMNS, score_rows(twin))
     before, after = twin.held_out
@@ -149,7 +149,5 @@ def _conclude(robot: "Robot", twin: "Twin", folder: Path) -> None:
             "bags are of one robot, and its joints' directions and zeros; or record more."
         )
     print(*open_questions(twin), sep="\n")
-    report = folder / "report.html"
-    pages = {report.name: twin_page(robot, twin)}
-    path = write_extension(robot.yaml_path, twin.changes, folder, pages)
-    print(f"Wrote {path} and {report}")
+    path = write_extension(robot.yaml_path, twin.changes, folder, twin_page(robot, twin))
+    print(f"Wrote {path} and {folder / REPORT}")

@@ -108,11 +108,11 @@ def _search(tuning: "Tuning", seconds: float, generations: int | None) -> None:
 def _save(robot: "Robot", verdict: "Verdict", folder: Path) -> None:
     from surefoot.files.outputs import replace_text
     from surefoot.reports.tuning import COLUMNS, tuning_page
-    from surefoot.robot.editing import NAME, extension, revise
+    from surefoot.robot.editing import NAME, REPORT, extension, revise
 
     print_table(COLUMNS, verdict.figures)
     print(verdict.method, *verdict.notes, sep="\n")
-    path, report = folder / NAME, folder / "report.html"
+    path, report = folder / NAME, folder / REPORT
     revise(path, extension(robot.yaml_path, verdict.changes, folder))
     replace_text(report, tuning_page(robot, verdict))
     print(f"Wrote {path} and {report}")

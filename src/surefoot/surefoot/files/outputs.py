@@ -9,7 +9,7 @@ import itertools
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
@@ -48,6 +48,12 @@ def write_text(path: Path, text: str) -> None:
     """Write a new file."""
     with writing(path) as file:
         file.write(text)
+
+
+def write_texts(folder: Path, texts: Mapping[str, str]) -> None:
+    """Write new files, by their names."""
+    for name, text in texts.items():
+        write_text(folder / name, text)
 
 
 def replace_text(path: Path, text: str) -> None:

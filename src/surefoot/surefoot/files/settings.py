@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar, get_origin
 
 import yaml
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, model_validator
 
 from surefoot.core.errors import FileError, InputError, suggest
 from surefoot.files.limits import JSON_BYTES, LARGEST_NUMBER, SETTINGS_BYTES, SETTINGS_VALUES
@@ -158,8 +158,11 @@ def _document(path: Path, text: str, data: Any, version: int) -> Document:
 
 def check_format(path: Path, found: object, version: int) -> None:
     """Raise a FileError if a file is from a later release."""
-    digits = str(found).strip().removesuffix(".0")  # the schemas would take 2.0, and "2"
-    if digits.isdecimal() and float(digits) > version:
+    try:
+        number = TypeAdapter(int).validate_python(found)  # as the schemas read it
+    except ValidationError:
+        return  # they say what is wrong with it
+    if number > version:
         raise FileError(
             f"{path} has format {found}, but this Surefoot reads up to {version}. Upgrade it."
         )

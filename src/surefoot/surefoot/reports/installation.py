@@ -2,7 +2,6 @@
 
 import os
 import platform
-import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -10,9 +9,10 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from surefoot import __version__
+from surefoot.core.adapters import DEVICES, PERMISSION_REMEDY, adapters
 from surefoot.core.requirements import REQUIRED, has_module, lacking
 from surefoot.files.bundled import bundled
-from surefoot.files.packages import shared_places
+from surefoot.files.packages import has_ros_package, is_shared
 
 _ROS_TOOLS = {
     "ros2launch": "`ros2 launch`. scripts/start runs the same graphs without it",
@@ -30,7 +30,7 @@ class Finding(NamedTuple):
     detail: str
 
 
-def examine(devices: Path = Path("/dev")) -> Iterator[Finding]:
+def examine(devices: Path = DEVICES) -> Iterator[Finding]:
     """Yield a finding for each part. No serial port is opened."""
     yield Finding("surefoot", "ok", f"{__version__}, on Python {platform.python_version()}")
     yield (packages := _packages())
@@ -39,7 +39,7 @@ def examine(devices: Path = Path("/dev")) -> Iterator[Finding]:
         yield _cache()
     yield _extra("mujoco", has_module("mujoco"), "the second engine")
     yield _extra("distributed", has_module("distributed"), "--scheduler")
-    yield _extra("example-robot-data", _is_shared("example-robot-data"), "talos and hyq")
+    yield _extra("example-robot-data", is_shared("example-robot-data"), "talos and hyq")
     yield from _ros()
     yield from _ports(devices)
 
@@ -71,8 +71,7 @@ def _cache() -> Finding:
     root, chosen = folder.parents[2], os.environ.get("SUREFOOT_CACHE_DIR")
     if chosen and root != Path(chosen):
         return Finding("cache", "absent", f"You may not write in {chosen}, so {root} is used.")
-    wait = "" if any(folder.iterdir()) else ". The first start compiles for about a minute"
-    return Finding("cache", "ok", f"{root}{wait}")
+    return Finding("cache", "ok", f"{root}. A command's first start may compile for a minute")
 
 
 def _extra(package: str, is_there: bool, use: str) -> Finding:
@@ -81,38 +80,29 @@ def _extra(package: str, is_there: bool, use: str) -> Finding:
     return Finding(package, "absent", f"For {use}: pip install {package}")
 
 
-def _is_shared(name: str) -> bool:
-    return any(map(os.path.exists, shared_places(name)))
-
-
-def _is_built(package: str) -> bool:
-    return _is_shared(f"ament_index/resource_index/packages/{package}")
-
-
 def _ros() -> Iterator[Finding]:
     if not has_module("rclpy"):
         remedy = "Source it; or in Surefoot's folder, `make setup` and `. install/activate.sh`."
         yield Finding("ROS 2", "absent", f"Only the nodes need it. {remedy}")
         return
     yield Finding("ROS 2", "ok", os.environ.get("ROS_DISTRO", "rclpy is there"))
-    if _is_built("surefoot_bringup"):
+    if has_ros_package("surefoot_bringup"):
         yield Finding("the nodes", "ok", "built and sourced")
     else:
         yield Finding("the nodes", "absent", "Build Surefoot's workspace, and source it.")
     for package, use in _ROS_TOOLS.items():
-        if _is_built(package) and (not package.startswith("ros2") or shutil.which("ros2")):
+        if has_ros_package(package):
             yield Finding(package, "ok", "")
         else:
             yield Finding(package, "absent", f"For {use}.")
 
 
 def _ports(devices: Path) -> Iterator[Finding]:
-    ports = sorted([*devices.glob("ttyUSB*"), *devices.glob("ttyACM*")])
+    ports = adapters(devices)
     if not ports:
         yield Finding("serial ports", "absent", "Plug in the adapter, or use port:=virtual.")
     for port in ports:
         if os.access(port, os.R_OK | os.W_OK):
             yield Finding(str(port), "ok", f"Next: surefoot bus scan --port {port}")
         else:
-            remedy = "Run `sudo usermod -aG dialout $USER`, and log in again."
-            yield Finding(str(port), "absent", f"You may not use it. {remedy}")
+            yield Finding(str(port), "absent", f"You may not use it. {PERMISSION_REMEDY}")

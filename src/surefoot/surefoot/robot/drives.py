@@ -37,6 +37,7 @@ class Drives:
 
     def __init__(self, robot: Robot) -> None:
         self._robot, self._supply = robot, robot.config.supply_voltage
+        self._factors = np.array([lead_factors(servo, self._supply) for servo in robot.servos])
         self._kt, self._resistance = self._each("torque_constant"), self._each("resistance")
         self._armature, self._viscous = self._each("armature"), self._each("viscous_friction")
         self._dry, self._loaded = self._each("dry_friction"), [*map(self._each, LOAD_FRICTIONS)]
@@ -85,8 +86,7 @@ class Drives:
 
     def small_leads(self, speeds: Array, accelerations: Array) -> Array:
         """Return the further lead [rad] for a small change of the motion, friction aside."""
-        factors = np.array([lead_factors(servo, self._supply) for servo in self._robot.servos])
-        return np.asarray(factors[:, 1] * speeds + factors[:, 2] * accelerations)
+        return np.asarray(self._factors[:, 1] * speeds + self._factors[:, 2] * accelerations)
 
     def _each(self, name: str) -> Array:
         return np.array([getattr(servo, name) for servo in self._robot.servos])

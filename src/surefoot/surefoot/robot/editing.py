@@ -4,7 +4,6 @@ import io
 import itertools
 import os
 import shutil
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +11,12 @@ from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
 from surefoot.core.errors import FileError
-from surefoot.files.outputs import check_output_folder, new_folder, replace_text, write_text
+from surefoot.files.outputs import check_output_folder, new_folder, replace_text, write_texts
 from surefoot.files.settings import read_document
 from surefoot.robot.config import FORMAT
 from surefoot.robot.robot_file import bundled_name
 
-NAME = "robot.yaml"
+NAME, REPORT = "robot.yaml", "report.html"
 
 
 def check_destination(source: Path, folder: Path | None) -> None:
@@ -34,18 +33,16 @@ def save_changes(source: Path, changes: dict[str, Any], folder: Path | None) -> 
     """Write a new folder whose robot.yaml extends `source`, or without one, change `source`."""
     check_destination(source, folder)
     if folder is not None:
-        return write_extension(source, changes, folder, {})
+        return write_extension(source, changes, folder)
     revise(source, _text(read_document(source, FORMAT).text, changes))
     return source
 
 
-def write_extension(
-    source: Path, changes: dict[str, Any], folder: Path, others: Mapping[str, str]
-) -> Path:
-    """Write that new folder, with further files' texts by their names. Return its robot.yaml."""
+def write_extension(source: Path, changes: dict[str, Any], folder: Path, report: str = "") -> Path:
+    """Write that new folder, with the page `report` if there is one. Return its robot.yaml."""
+    pages = {REPORT: report} if report else {}
     with new_folder(folder) as draft:
-        for name, text in {NAME: extension(source, changes, folder), **others}.items():
-            write_text(draft / name, text)
+        write_texts(draft, {NAME: extension(source, changes, folder), **pages})
     return folder / NAME
 
 

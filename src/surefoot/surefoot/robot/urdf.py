@@ -99,7 +99,9 @@ def _named(robot: Element, tag: str) -> dict[str, Element]:
     return dict(zip(names, elements, strict=True))
 
 
-def _numbers(element: Element | None, key: str, default: str, owner: str) -> list[float]:
+def _numbers(
+    element: Element | None, key: str, default: str, owner: str, most: float = LARGEST_NUMBER
+) -> list[float]:
     """Return an attribute's numbers, which must be as many as in `default`."""
     text = default if element is None else element.get(key, default)
     count = len(default.split())
@@ -107,7 +109,6 @@ def _numbers(element: Element | None, key: str, default: str, owner: str) -> lis
         values = [float(word) for word in text.split()]
     except ValueError:
         values = []
-    most = math.inf if "inf" in default else LARGEST_NUMBER
     if len(values) != count or not all(abs(value) <= most for value in values):
         raise ValueError(f"'{owner}' has {key}=\"{text}\". Write {count} number(s), such as 0.5")
     return values
@@ -140,10 +141,11 @@ def _joint(name: str, element: Element, T_parent_joint: Array) -> Joint:
         raise ValueError(f"joint '{name}' has a zero axis. Give it a direction")
     limit = element.find("limit")
     stops = None if kind == "continuous" else limit
-    [lower], [upper] = _numbers(stops, "lower", "-inf", name), _numbers(stops, "upper", "inf", name)
+    [lower] = _numbers(stops, "lower", "-inf", name, most=math.inf)
+    [upper] = _numbers(stops, "upper", "inf", name, most=math.inf)
     if lower > upper:
         raise ValueError(f"joint '{name}' has its lower limit above its upper one. Swap them")
-    [speed] = _numbers(limit, "velocity", "inf", name)
+    [speed] = _numbers(limit, "velocity", "inf", name, most=math.inf)
     speed = speed if speed > 0.0 else math.inf  # exporters write 0 for "not known"
     axis /= np.linalg.norm(axis)
     return Joint(name, T_parent_joint, axis, kind == "prismatic", lower, upper, speed)

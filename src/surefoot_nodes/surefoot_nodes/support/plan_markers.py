@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from surefoot.core.arrays import Array
@@ -12,6 +11,7 @@ from surefoot.recording import topics
 from surefoot.recording.standard_messages import Message
 from surefoot.viewer.plan_lines import TERRAIN_COLOUR, THICKNESS, plan_lines
 from surefoot.viewer.telemetry import COLOURS
+from surefoot_nodes.support.markers import marker_of_points
 from surefoot_nodes.support.robot_node import RobotNode
 
 _MOST_SENT = 5000  # triangles; an rviz on this computer reads more from the file
@@ -40,16 +40,10 @@ class PlanMarkers:
     def _marker(
         self, name: str, kind: int, points: Array, size: float, colour: tuple[int, int, int]
     ) -> Marker:
-        encode, (red, green, blue) = self._node.encode, (value / 255 for value in colour)
-        return Marker(
-            header=encode.header(0, topics.MAP_FRAME),
-            ns=name,
-            type=kind,
-            frame_locked=True,
-            scale=encode.vector([size] * 3),
-            color=ColorRGBA(r=red, g=green, b=blue, a=1.0),
-            points=[encode.vector(point, "Point") for point in points.reshape(-1, 3)],
-        )
+        encode = self._node.encode
+        marker = marker_of_points(encode, topics.MAP_FRAME, name, kind, points, size, colour)
+        marker.frame_locked = True
+        return marker
 
 
 def read_lines(message: Message) -> dict[str, Array]:
