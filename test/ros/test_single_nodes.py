@@ -1,8 +1,10 @@
 """One node at a time, fed by publishers that are not Surefoot's."""
 
 import math
+from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from geometry_msgs.msg import Vector3
 from nav_msgs.msg import Odometry
@@ -25,6 +27,26 @@ def test_the_filter_takes_best_effort_samples_without_stamps_and_with_nan(networ
     network.until(lambda: len(filtered) > 30, feed)
     q = filtered[-1].orientation
     assert (q.x, q.y, q.z, q.w) == pytest.approx((math.sin(0.15), 0, 0, math.cos(0.15)), abs=1e-3)
+
+
+def looks_up_types(pid):
+    names = (Path(f"/proc/{pid}/task/{one.id}/comm") for one in psutil.Process(pid).threads())
+    return any(name.read_text().startswith("dds.tls") for name in names)
+
+
+@pytest.mark.parametrize("own_profile", [False, True])
+def test_type_lookup_is_off_unless_the_user_has_a_profile(
+    network, own_profile, tmp_path, monkeypatch
+):
+    """With it, a node that starts on a busy machine may never discover some topics."""
+    if not looks_up_types(psutil.Process().pid):
+        pytest.skip("needs Fast DDS 3")
+    if own_profile:
+        (tmp_path / "own.xml").write_text("<profiles/>")
+        monkeypatch.setenv("FASTDDS_DEFAULT_PROFILES_FILE", str(tmp_path / "own.xml"))
+    process = network.start(node_command("imu_filter"))
+    network.until(lambda: "imu_filter" in network.node.get_node_names())
+    assert looks_up_types(process.popen.pid) == own_profile
 
 
 def test_joints_are_matched_by_name(network, robot):

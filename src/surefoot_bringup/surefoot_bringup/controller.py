@@ -49,6 +49,7 @@ def estimator_nodes(
             {"robot_description": robot.urdf.text, "use_sim_time": sim_time},
             package="robot_state_publisher",
             remappings=OWN_TF,
+            essential=False,  # nothing that moves the robot reads tf
         ),
     ]
 

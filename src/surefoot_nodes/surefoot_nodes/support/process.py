@@ -1,5 +1,6 @@
 """A node's process: started quietly, and ended cleanly by SIGINT or SIGTERM at any moment."""
 
+import faulthandler
 import gc
 import os
 import select
@@ -11,8 +12,10 @@ from collections.abc import Callable
 from importlib import import_module
 
 from surefoot.core.errors import RobotWarning, SurefootError
+from surefoot.files.bundled import bundled
 
 _SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
+_PROFILE, _OLD_PROFILE = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
 class _Signals:
@@ -45,6 +48,9 @@ def main(module: str) -> None:
     signals = _Signals()
     if launcher := os.environ.get("SUREFOOT_LAUNCHER_PID"):
         threading.Thread(target=_end_with, args=(int(launcher),), daemon=True).start()
+    if not (os.environ.get(_PROFILE) or os.environ.get(_OLD_PROFILE)):
+        os.environ[_PROFILE] = str(bundled("config/fastdds.xml"))  # which says why
+    faulthandler.enable()  # a crash in compiled code then says where each thread was
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny
     try:
         _run(module, signals)
