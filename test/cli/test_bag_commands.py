@@ -21,6 +21,7 @@ from surefoot.core.records import Attitude, Motion
 from surefoot.geometry.rotations import transform
 from surefoot.recording import topics
 from surefoot.recording.bag import BagWriter, typestore
+from surefoot.recording.decoder import read_attitude
 from surefoot.recording.encoder import Encoder
 from surefoot.recording.reader import BagReader, by_topic
 from surefoot.recording.stencils import Stencils
@@ -58,6 +59,15 @@ def test_a_stencil_gives_the_bytes_of_the_message(robot):
         message = getattr(encode, name)(12_345_678_901, *values)
         expected = typestore().serialize_cdr(message, message.__msgtype__)
         assert getattr(Stencils(encode), name)(12_345_678_901, *values) == expected
+
+
+@pytest.mark.parametrize("settled", [True, False])
+def test_an_attitude_keeps_on_the_wire_whether_it_has_settled(robot, settled):
+    encode = Encoder(robot, typestore().types.__getitem__, np.ascontiguousarray)
+    data = Stencils(encode).attitude(1, Attitude(np.eye(3), np.zeros(3), np.zeros(3), settled))
+    message = typestore().deserialize_cdr(data, "sensor_msgs/msg/Imu")
+    assert message.orientation_covariance[0] == pytest.approx(0.0004 if settled else 0.25)
+    assert read_attitude(message).settled == settled
 
 
 @pytest.mark.study

@@ -49,6 +49,20 @@ def test_it_walks_on_mahonys_filter(tmp_path):
     assert loop.pilot.pose.yaw == pytest.approx(loop.sim.pose.yaw, abs=0.05)
 
 
+def test_an_imu_that_returns_with_a_jolt_in_mid_walk_is_no_fall(robot):
+    def gap(readings):
+        readings.gyro[:] = np.nan
+
+    def jolt(readings):
+        readings.accel[:] = 12.0, 0.0, 8.0  # at rest, that would be a lean of 56 degrees
+
+    loop = Loop(robot, wear=2).run(3, FORWARD).run(0.3, FORWARD, gap).run(0.01, FORWARD, jolt)
+    assert not loop.pilot.attitude.settled
+    assert {loop.run(0.01, FORWARD).pilot.mode for _ in range(300)} == {Mode.ACTIVE}
+    assert loop.pilot.attitude.settled
+    assert not loop.sim.fallen
+
+
 @pytest.fixture
 def unpaused(tmp_path):
     """IKWalk without the stabiliser, so that every step takes its nominal time."""

@@ -83,3 +83,22 @@ def test_after_a_long_outage_it_levels_again(kind):
     tilt, yaw = errors(kind, between(3, 4, lambda t, g, a: (t, NAN, NAN)))
     assert tilt < 0.005
     assert yaw == pytest.approx(0.3, abs=0.06)  # the turn that it did not see
+
+
+def test_levelled_in_mid_walk_it_is_unsettled_until_the_jolts_have_averaged_out(kind):
+    estimator = OrientationFilter(ImuConfig(frame="", filter=kind), np.eye(3))
+    attitudes = []
+    for time in np.arange(100) / 100:
+        jolt = 5.0 * math.cos(2 * math.pi * 3.3 * time)  # the first sample leans by 27 degrees
+        attitudes.append(estimator.update(time, np.zeros(3), np.array([jolt, 0.0, 9.81])))
+    tilts = [math.acos(one.R_world_trunk[2, 2]) for one in attitudes if one.settled]
+    assert len(tilts) == pytest.approx(40, abs=1)
+    assert max(tilts) < 0.05
+
+
+def test_levelled_at_rest_it_is_settled_at_once(kind):
+    estimator = OrientationFilter(ImuConfig(frame="", filter=kind), np.eye(3))
+    up = np.array([0.6, 0.0, 0.8])
+    attitude = estimator.update(0.0, 0.5 * up, 9.81 * up)
+    assert attitude.settled
+    assert attitude.R_world_trunk[2] == pytest.approx(up)

@@ -69,3 +69,11 @@ def test_a_walk_that_ends_in_mid_step_must_begin_again_from_the_stance(robot, ac
     goals = run(active, 100, stride, robot.stand_positions)
     assert np.abs(np.diff(goals, axis=0)).max() == pytest.approx(0.008)
     assert active.mode == Mode.ACTIVE
+
+
+def test_a_new_supervisor_does_not_join_a_walk_in_mid_step(robot):
+    supervisor, stand = Supervisor(robot), robot.stand_positions
+    assert (run(supervisor, 300, stand, stand + 0.2) == stand).all()
+    assert supervisor.mode == Mode.STARTING
+    run(supervisor, 70, stand, stand)
+    assert supervisor.mode == Mode.ACTIVE

@@ -6,6 +6,8 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Twist, Vector3
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Bool
+from std_srvs.srv import SetBool
 
 from support.graph import runner
 from surefoot.recording.decoder import read_joints, read_vector, stamp_of
@@ -63,14 +65,18 @@ class Restarts:
         self.odom.clear()
         self.until(has_walked)
 
-    def restart(self, name):
-        """Return the modes since the kill, once it walks again."""
-        heard, earlier = len(self.states), self.reporters(name)
+    def replace(self, name):
+        earlier = self.reporters(name)
         self.running[name].popen.kill()
         self.running[name].popen.wait()
         self.net.pause(0.3)
         self.running[name] = self.net.start(self.commands[name])
         self.until(lambda: self.reporters(name) - earlier)
+
+    def restart(self, name):
+        """Return the modes since the kill, once it walks again."""
+        heard = len(self.states)
+        self.replace(name)
         try:
             self.walks_on()
         except AssertionError:
@@ -95,7 +101,6 @@ class Restarts:
         assert all(process.popen.poll() is None for process in self.running.values())
 
 
-@pytest.mark.study
 def test_in_the_simulator_it_walks_on_after_each(network, robot, tmp_path):
     graph = Restarts(network, robot, SIM.lineup({"real_time_factor": "2"}), tmp_path)
     origins = network.listen(Time, "odom/resets", latched=True)
@@ -113,6 +118,25 @@ def test_on_the_bus_which_waits_for_nobody_it_walks_on_too(network, robot, tmp_p
     modes = {name: graph.restart(name) for name in (*CONTROLLER, "servo_bus")}
     assert RobotState.STARTING in modes["walk_generator"]
     graph.assert_tame()
+
+
+@pytest.mark.parametrize("body", ["simulator", pytest.param("servo_bus", marks=pytest.mark.study)])
+def test_an_emergency_stop_outlives_the_supervisor(network, robot, tmp_path, body):
+    lineup = SIM.lineup({}) if body == "simulator" else ROBOT.lineup({"port": "virtual"})
+    graph = Restarts(network, robot, lineup, tmp_path)
+    engaged = network.listen(Bool, "emergency_stop/engaged", latched=True)
+    assert network.call(SetBool, "emergency_stop", data=True).success
+    graph.until(
+        lambda: engaged and engaged[-1].data and graph.states[-1].mode == RobotState.STOPPED
+    )
+    heard = len(graph.states)
+    graph.replace("supervisor")
+    graph.until(lambda: graph.states[heard:])
+    network.elapse(graph.goals, 2.5, lambda: graph.send(FORWARD))  # a start takes at most 1.5 s
+    assert [state.mode for state in graph.states[heard:]] == [RobotState.STOPPED]
+    assert len({tuple(one.position) for one in graph.goals[-100:]}) == 1
+    assert network.call(SetBool, "emergency_stop", data=False).success
+    graph.walks_on()
 
 
 def test_two_robots_in_two_namespaces_each_go_their_own_way(network):

@@ -12,11 +12,12 @@ from surefoot.bus.driver import STALE_GOALS, ServoBus
 from surefoot.bus.servo import Servo
 from surefoot.bus.wiring import plan_wiring
 from surefoot.core.errors import InputError
-from surefoot.core.records import Fitness, Mode
+from surefoot.core.records import Fitness
 from surefoot.core.timing import CONTROL_PERIOD, to_stamp
 from surefoot.recording import topics
 from surefoot.recording.decoder import read_joints, stamp_of
 from surefoot.recording.standard_messages import Message
+from surefoot_nodes.support.emergency_stop import StopKeeper
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.robot_node import RobotNode
 
@@ -41,7 +42,7 @@ class ServoBusNode(RobotNode):
             self.spinner.every(0.1, self._look_for_nodes)
         elif torque:
             self._bus.set_torque(True)  # the cycles do it, so a signal before them changes nothing
-        self._frozen = False
+        self._stop = StopKeeper(self)
         self._announced: tuple[Fitness, str] | None = None
         self._unchanged = 0
         self._publish_feet = self.offer(topics.FEET_RAW) if self._bus.has_gauges else None
@@ -50,7 +51,6 @@ class ServoBusNode(RobotNode):
         self._publish_fitness = self.offer(topics.SERVO_FITNESS)
         self.serve(SetBool, "torque", lambda call: self._set_torque(call.data))
         self.serve(Trigger, "reboot", lambda _: {"message": self._reboot()})
-        self.listen(topics.ROBOT_STATE, self._on_state)
         self.listen(topics.JOINT_GOALS, self._on_goals, latest_only=True)
         self.spinner.every(CONTROL_PERIOD, self._cycle)
 
@@ -85,14 +85,13 @@ class ServoBusNode(RobotNode):
         if self._unchanged == _WORTH_A_LOG and trouble:
             self.get_logger().warning(trouble)
 
-    def _on_state(self, state: Message) -> None:
-        self._frozen = state.mode == Mode.STOPPED  # a slow ramp of our own must stop too
-
     def _on_goals(self, message: Message) -> None:
         if 0 < stamp_of(message) < self.stamp - to_stamp(STALE_GOALS):
             raise InputError(f"A goal older than {STALE_GOALS} s was ignored. Is the CPU too busy?")
         goals = read_joints(message, self.robot.joint_names)
-        self._bus.write(time.monotonic(), np.full_like(goals, np.nan) if self._frozen else goals)
+        if self._stop.engaged:  # a slow ramp of our own must stop too
+            goals = np.full_like(goals, np.nan)
+        self._bus.write(time.monotonic(), goals)
 
     def _reboot(self) -> str:
         names = self._bus.reboot()

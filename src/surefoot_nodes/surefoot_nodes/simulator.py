@@ -14,6 +14,7 @@ from surefoot.runs.lockstep import Lockstep
 from surefoot.runs.performance import Performance
 from surefoot.sim.simulator import Simulator
 from surefoot_msgs.srv import Lift, Push
+from surefoot_nodes.support.emergency_stop import StopKeeper
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.robot_node import RobotNode
 from surefoot_nodes.support.scene_port import ScenePort
@@ -53,6 +54,7 @@ class SimulatorNode(RobotNode):
         self._ends_at = math.inf
         self._voltages: list[float] = []
         self._sent: list[tuple[Callable[[Message], None], Message]] = []
+        self._stop = StopKeeper(self)
         self._publish_feet = self.offer(topics.FEET_RAW)
         self._publish_imu = self.offer(topics.IMU_RAW)
         self._publish_joints = self.offer(topics.JOINT_STATES)

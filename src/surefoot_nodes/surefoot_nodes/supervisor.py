@@ -1,12 +1,13 @@
 """The only writer of joint_goals."""
 
-from std_srvs.srv import SetBool, Trigger
+from std_srvs.srv import Trigger
 
 from surefoot.core.records import Fitness, Mode
 from surefoot.pilot.supervisor import Supervisor
 from surefoot.recording import topics
 from surefoot.recording.decoder import read_attitude, read_joints
 from surefoot.recording.standard_messages import Message
+from surefoot_nodes.support.emergency_stop import StopSwitch
 from surefoot_nodes.support.motion_action import MotionActions
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.robot_node import RobotNode
@@ -30,15 +31,14 @@ class SupervisorNode(RobotNode):
         self._fitness = Fitness.READY
         self._publish_goals = self.answer(topics.JOINT_GOALS)
         self._publish_state = self.offer(topics.ROBOT_STATE)
-        self.serve(
-            SetBool, "emergency_stop", lambda call: self._supervisor.emergency_stop(call.data)
-        )
+        self._switch = StopSwitch(self, self._supervisor.emergency_stop, self._tick)
         self.serve(Trigger, "stand", lambda _: self._supervisor.stand())
         self._actions = MotionActions(self, self._supervisor)
         self.listen(topics.SERVO_FITNESS, self._on_fitness)
         self.on_reset(self._supervisor.restart)
         self.on_lap(self._supervisor.restart)  # a new simulator
-        self.tick_on(topics.JOINT_STATES, self._tick, topics.IMU, topics.WALK_GOALS, patience=1)
+        followers = topics.IMU, topics.WALK_GOALS
+        self.tick_on(topics.JOINT_STATES, self._switch.tick, *followers, patience=1)
 
     def _on_fitness(self, message: Message) -> None:
         self._fitness = Fitness(min(message.fitness, Fitness.UNFIT))
@@ -60,7 +60,8 @@ class SupervisorNode(RobotNode):
     def health(self) -> Health:
         """Report the mode, and an input that is missing."""
         mode = self._supervisor.mode
-        missing = self._missing and f"Nothing usable comes on {self._missing}."
+        topic = topics.STOP_ENGAGED.name if self._switch.is_waiting else self._missing
+        missing = topic and f"Nothing usable comes on {topic}."
         return _WARNINGS.get(mode, missing), {"mode": mode.name}
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from surefoot.core.arrays import Array, as_floats
 
 GRAVITY = 9.81  # [m/s^2]
+UNSETTLED_TILT = 0.5  # [rad]; the deviation that an Imu message states until its filter has settled
 FALLEN_TILT = 0.8  # [rad]; no walk recovers from leaning this far
 UPRIGHT_TILT = 0.45  # [rad]; under this, a fallen robot has been stood up
 LEFT, RIGHT = 0, 1
@@ -113,6 +114,12 @@ class Attitude(NamedTuple):
     R_world_trunk: Array
     angular_velocity: Array  # [rad/s], less the gyro's bias
     specific_force: Array  # [m/s^2]
+    settled: bool = True  # else the filter has just levelled in motion, and the tilt may be far off
+
+
+def if_settled(attitude: Attitude | None) -> Attitude | None:
+    """Return it if it is fit to balance by, and to tell a fall."""
+    return attitude if attitude is not None and attitude.settled else None
 
 
 class Feet(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array, within
 from surefoot.core.errors import InputError
-from surefoot.core.records import FALLEN_TILT, UPRIGHT_TILT, Attitude, Fitness, Mode
+from surefoot.core.records import FALLEN_TILT, UPRIGHT_TILT, Attitude, Fitness, Mode, if_settled
 from surefoot.core.timing import BRIDGED_GAP, Stopwatch
 from surefoot.geometry.rotations import tilt_of
 from surefoot.motion.following import Following
@@ -46,6 +46,7 @@ class Supervisor:
         self._playing: Playing | None = None
         self._following: Following | None = None
         self._blind_time, self._tries, self._hands_on = 0.0, 0, 0.0
+        self._waited = 0.0
         self.mode = Mode.STARTING
         self._enter(Mode.STARTING)
 
@@ -98,13 +99,15 @@ class Supervisor:
         fitness: Fitness = Fitness.READY,
     ) -> Array:
         """Return this tick's goals [rad]. Without `walk_goals`, go slowly to the stance."""
-        dt, robot = self._stopwatch.lap(time), self._robot
+        dt, robot, attitude = self._stopwatch.lap(time), self._robot, if_settled(attitude)
         goals = self._first_goals(positions) if self._goals is None else self._goals
         legs_known = within(positions[robot.leg_joints], math.tau)
         self._blind_time = 0.0 if legs_known else self._blind_time + dt
         fitness = Fitness.UNFIT if self._blind_time > BRIDGED_GAP else fitness
         self._waited += dt
         self._hands_on = _HANDS_OFF_TIME if self.mode == Mode.STOPPED else self._hands_on - dt
+        if self.mode == Mode.STARTING and self._is_stepping(walk_goals):
+            self._waited = self._steady = 0.0  # over a network, it may hear late that it must halt
         self._revise_mode(dt, goals, attitude, fitness)
         self._heed(fitness)
         if walk_goals is None and self.mode in _WALKING and not self._in_stance(goals):
@@ -211,6 +214,12 @@ class Supervisor:
 
     def _in_stance(self, goals: Array) -> bool:
         return within(goals - self._robot.stand_positions, 1e-9)
+
+    def _is_stepping(self, walk_goals: Array | None) -> bool:
+        if walk_goals is None:
+            return False
+        away = (walk_goals - self._robot.stand_positions)[self._robot.leg_joints]
+        return bool((np.abs(away) > 1e-9).any())
 
     def _start(self, dt: float, goals: Array, attitude: Attitude | None) -> None:
         if not self._in_stance(goals):

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import InputError
-from surefoot.core.records import LEFT, Attitude, Command, Feet, Mode
+from surefoot.core.records import LEFT, Attitude, Command, Feet, Mode, if_settled
 from surefoot.pilot.leading import Leading
 from surefoot.robot.robot import Robot
 from surefoot.walk.head import Head
@@ -59,6 +59,7 @@ class Walker:
         wrenches: Array | None = None,
     ) -> Array:
         """Return the walk's goals [rad] at `time` [s]."""
+        attitude = if_settled(attitude)
         allowed = command if self.mode == Mode.ACTIVE else STILL
         goals = self.walk.update(time, allowed, positions, attitude, feet)
         self.head.turn(time, goals, self.mode == Mode.ACTIVE)

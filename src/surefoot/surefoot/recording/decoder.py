@@ -7,7 +7,17 @@ import numpy as np
 
 from surefoot.core.arrays import Array, within
 from surefoot.core.errors import InputError
-from surefoot.core.records import NO_FOOT, Attitude, Command, Feet, Gait, Mode, Motion, Pose2
+from surefoot.core.records import (
+    NO_FOOT,
+    UNSETTLED_TILT,
+    Attitude,
+    Command,
+    Feet,
+    Gait,
+    Mode,
+    Motion,
+    Pose2,
+)
 from surefoot.geometry.rotations import matrix_from_xyzw, transform
 from surefoot.recording.standard_messages import Message
 from surefoot.robot.robot import Robot
@@ -76,7 +86,8 @@ def read_attitude(imu: Message) -> Attitude | None:
     if imu.orientation_covariance[0] < 0.0 or not is_unit or not within(gyro, 1e3):
         return None
     R = matrix_from_xyzw((q.x, q.y, q.z, q.w))
-    return Attitude(R, gyro, read_vector(imu.linear_acceleration))
+    settled = not imu.orientation_covariance[0] >= UNSETTLED_TILT**2
+    return Attitude(R, gyro, read_vector(imu.linear_acceleration), settled)
 
 
 def read_forces(message: Message, robot: Robot) -> Array:

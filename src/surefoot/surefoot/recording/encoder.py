@@ -9,6 +9,7 @@ import numpy as np
 from surefoot.core.arrays import Array
 from surefoot.core.records import (
     NO_FOOT,
+    UNSETTLED_TILT,
     Attitude,
     Command,
     Feet,
@@ -32,6 +33,7 @@ def _covariance(*deviations: float) -> Array:
 
 # Nominal figures, so that a localiser takes nothing as exact.
 _ORIENTATION = _covariance(0.02, 0.02, 0.1)
+_UNSETTLED = _covariance(*[UNSETTLED_TILT] * 3)
 _GYRO = _covariance(0.005, 0.005, 0.005)
 _ACCEL = _covariance(0.05, 0.05, 0.05)
 _POSE = _covariance(0.1, 0.1, 0.005, 0.02, 0.02, 0.1)
@@ -91,7 +93,11 @@ class Encoder(StandardEncoder):
             message = self._imu(header, None, np.zeros(3), np.zeros(3))
             message.angular_velocity_covariance = message.linear_acceleration_covariance = _ABSENT
             return message
-        return self._imu(header, *attitude)
+        R, gyro, accel, settled = attitude
+        message = self._imu(header, R, gyro, accel)
+        if not settled:
+            message.orientation_covariance = _UNSETTLED
+        return message
 
     def _imu(self, header: Message, R: Array | None, gyro: Array, accel: Array) -> Message:
         return self._class("sensor_msgs/msg/Imu")(

@@ -73,10 +73,10 @@ class Stencils:
 
     def attitude(self, stamp: int, attitude: Attitude | None) -> bytes:
         """Return an Imu."""
-        if attitude is None:
-            blank = self._encode.attitude(stamp, None)
-            return bytes(typestore().serialize_cdr(blank, topics.IMU.type))
-        R, gyro, accel = attitude
+        if attitude is None or not attitude.settled:
+            rare = self._encode.attitude(stamp, attitude)
+            return bytes(typestore().serialize_cdr(rare, topics.IMU.type))
+        R, gyro, accel, _ = attitude
         return self._imu.fill(stamp, xyzw_from_matrix(R), gyro.tolist(), accel.tolist())
 
 

@@ -15,6 +15,8 @@ from surefoot.sensing.vqf_filter import VqfFilter
 _GYRO_RANGE = 70.0  # [rad/s] and
 _ACCEL_RANGE = 32 * GRAVITY  # [m/s^2]: no MEMS chip reads more, so more is corruption
 _WEIGHTLESS = 0.05 * GRAVITY
+_CALM_FORCE, _CALM_TIPPING = 0.05 * GRAVITY, 0.1  # [m/s^2] off gravity, [rad/s]
+_SETTLING_TIME = 0.6  # [s]; one sample of a walk can be 45 degrees off, and their mean then 6
 
 
 class OrientationFilter:
@@ -31,7 +33,7 @@ class OrientationFilter:
         self._delay = config.delay
         self._R_trunk_imu = R_trunk_imu
         self._gyro = np.zeros(3)
-        self._blind_time = 0.0
+        self._blind_time = self._unsettled = 0.0
         self._R_world_trunk = np.eye(3)
         self._R_world_filter: Array | None = None  # None until the filter has levelled
         self.rejected = 0
@@ -69,10 +71,19 @@ class OrientationFilter:
         if self._R_world_filter is None:
             turn = yaw_of(self._R_world_trunk) - yaw_of(R_filter_trunk)
             self._R_world_filter = matrix_from_rpy(0.0, 0.0, turn)
+            self._unsettled = 0.0 if _is_calm(gyro, accel) else _SETTLING_TIME
         angular_velocity = self._R_trunk_imu.dot(self._gyro - self._filter.bias)
         R = self._R_world_filter.dot(R_filter_trunk)
         if self._delay:
             R = R.dot(matrix_from_rotvec(self._delay * angular_velocity))
         self._R_world_trunk = R
+        self._unsettled -= dt
         specific_force = self._R_trunk_imu.dot(accel) if accel_ok else GRAVITY * R[2]
-        return Attitude(R, angular_velocity, specific_force)
+        return Attitude(R, angular_velocity, specific_force, self._unsettled <= 0.0)
+
+
+def _is_calm(gyro: Array, accel: Array) -> bool:
+    """Tell whether this one sample may be taken for gravity. A turn about the vertical may."""
+    force = math.hypot(*accel.tolist())
+    tipping = math.hypot(*np.cross(gyro, accel).tolist()) / force
+    return abs(force - GRAVITY) < _CALM_FORCE and tipping < _CALM_TIPPING
