@@ -87,12 +87,15 @@ def test_zero_writes_a_robot_that_loads(bus, tmp_path):
     terminals, options = bus
     settle(terminals)
     words = "--joints", "left_*", "--posture", "stand", "-o", tmp_path / "mine"
-    assert surefoot("bus", "zero", *options, *words, input="\n").returncode == 0
+    done = surefoot("bus", "zero", *options, *words, input="\n")
+    assert (done.returncode, done.stderr) == (0, "")
     mine = load_robot(tmp_path / "mine")
     with terminals.robot() as virtual:
         sag = virtual.servos[0].senses.positions[5] - mine.stand_positions[5]
     assert mine.config.joints["left_knee"].zero == pytest.approx(sag, abs=0.01)
     assert mine.config.joints["right_knee"].zero == 0
+    words = "--joints", "left_knee,head_yaw", "--yes", "-o", tmp_path / "wrong"
+    assert "zero of left_knee moved" in surefoot("bus", "zero", *options, *words).stderr
 
 
 @pytest.mark.study

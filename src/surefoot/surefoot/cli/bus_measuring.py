@@ -7,10 +7,12 @@ from typing import Annotated
 
 from typer import Option
 
+from surefoot.cli.advice import warn
 from surefoot.cli.options import PortsOption, RobotOption, split
 from surefoot.cli.tables import print_table
 from surefoot.core.errors import FileError, InputError
 
+_SUSPECT_CHANGE = 0.5  # [rad]
 _Output = Annotated[
     Path | None,
     Option(
@@ -42,6 +44,7 @@ def zero(
     """Measure each joint's zero while you hold the robot in a known posture."""
     from surefoot.bus.driver import ServoBus
     from surefoot.bus.measuring import choose_joints, measure_zeros
+    from surefoot.geometry.planar import wrap
     from surefoot.robot.editing import check_destination, save_changes
     from surefoot.robot.robot import load_robot
 
@@ -58,6 +61,11 @@ def zero(
     before = loaded.config.joints
     rows = [(name, before[name].zero, new["zero"]) for name, new in changes["joints"].items()]
     print_table(["joint", "old zero [rad]", "new zero [rad]"], rows)
+    if far := [name for name, old, new in rows if abs(wrap(new - old)) > _SUSPECT_CHANGE]:
+        warn(
+            f"The zero of {', '.join(far)} moved by over {_SUSPECT_CHANGE} rad. Unless the horn "
+            "is mounted so, check --posture and measure again, before you give torque."
+        )
     print(f"Saved {save_changes(loaded.yaml_path, changes, output)}")
 
 
