@@ -111,6 +111,7 @@ def test_a_tape_measure_calibrates_it_and_its_bags_replay(tmp_path):
     assert printed_end(replayed, "Estimated") == pytest.approx(estimate, abs=2e-3)
 
 
+@pytest.mark.study
 @pytest.mark.skipif(not GO1.is_dir(), reason="needs the Go1 recording")
 def test_a_real_go1s_square_closes_and_has_its_length(monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
