@@ -101,6 +101,7 @@ class Restarts:
         assert all(process.popen.poll() is None for process in self.running.values())
 
 
+@pytest.mark.study
 def test_in_the_simulator_it_walks_on_after_each(network, robot, tmp_path):
     graph = Restarts(network, robot, SIM.lineup({"real_time_factor": "2"}), tmp_path)
     origins = network.listen(Time, "odom/resets", latched=True)
@@ -139,6 +140,7 @@ def test_an_emergency_stop_outlives_the_supervisor(network, robot, tmp_path, bod
     graph.walks_on()
 
 
+@pytest.mark.study
 def test_two_robots_in_two_namespaces_each_go_their_own_way(network):
     graphs = [
         network.start(runner("sim", "namespace:=one")),
