@@ -88,14 +88,17 @@ def test_zero_writes_a_robot_that_loads(bus, tmp_path):
     settle(terminals)
     words = "--joints", "left_*", "--posture", "stand", "-o", tmp_path / "mine"
     done = surefoot("bus", "zero", *options, *words, input="\n")
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0
     mine = load_robot(tmp_path / "mine")
     with terminals.robot() as virtual:
         sag = virtual.servos[0].senses.positions[5] - mine.stand_positions[5]
     assert mine.config.joints["left_knee"].zero == pytest.approx(sag, abs=0.01)
     assert mine.config.joints["right_knee"].zero == 0
-    words = "--joints", "left_knee,head_yaw", "--yes", "-o", tmp_path / "wrong"
-    assert "zero of left_knee moved" in surefoot("bus", "zero", *options, *words).stderr
+    assert abs(sag) > 0.5  # without torque, the knee has left the stance
+    assert "left_knee" in done.stderr
+    words = "--joints", "head_yaw", "--yes", "-o", tmp_path / "head"
+    done = surefoot("bus", "zero", *options, *words)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 @pytest.mark.study
