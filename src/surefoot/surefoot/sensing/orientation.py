@@ -24,6 +24,7 @@ class OrientationFilter:
 
     Attributes:
         rejected: How many samples had a NaN or an impossible value.
+        trouble: What is wrong with the IMU, with its likely cause and remedy; "" if nothing is.
     """
 
     def __init__(self, config: ImuConfig, R_trunk_imu: Array) -> None:
@@ -37,6 +38,7 @@ class OrientationFilter:
         self._R_world_trunk = np.eye(3)
         self._R_world_filter: Array | None = None  # None until the filter has levelled
         self.rejected = 0
+        self.trouble = ""
 
     @property
     def gyro_bias(self) -> Array:
