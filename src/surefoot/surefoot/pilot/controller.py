@@ -1,12 +1,14 @@
 """All of the control tick that decides the goals."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from surefoot.core.arrays import Array, as_floats
+from surefoot.core.errors import RobotWarning
 from surefoot.core.records import Attitude, Command, Feet, Gait, Mode, Readings
 from surefoot.files.text import user_path
 from surefoot.motion.following import Following
@@ -17,6 +19,7 @@ from surefoot.motion.playing import Playing
 from surefoot.pilot.supervisor import Supervisor
 from surefoot.pilot.walker import Walker
 from surefoot.robot.robot import Robot, require_robot
+from surefoot.sensing.faults import FaultLog
 from surefoot.sensing.orientation import OrientationFilter
 from surefoot.sensing.pressure import FootSensors
 from surefoot.walk.limits import STILL
@@ -34,6 +37,7 @@ class Controller:
         self.robot = require_robot(robot)
         self._orientation = OrientationFilter(robot.config.imu, robot.T_trunk_imu[:3, :3])
         self._foot_sensors = FootSensors(robot)
+        self._fault_log = FaultLog()
         self._walker = Walker(robot)
         self._supervisor = Supervisor(robot)
         self.attitude: Attitude | None = None
@@ -50,8 +54,11 @@ class Controller:
         time = readings.time
         wanted = Command(*as_floats(command, "command", (3,)).tolist())
         positions = as_floats(readings.positions, "positions", self.robot.stand_positions.shape)
+        self._foot_sensors.follow_joints(positions)
         self.feet = self._foot_sensors.update(time, readings.foot_forces.copy())
         self.attitude = self._orientation.update(time, readings.gyro.copy(), readings.accel)
+        for fault in self._fault_log.add(self.sensor_faults):
+            warnings.warn(fault, RobotWarning, stacklevel=2)
         self._walker.heed(self.mode)
         walk_goals = self._walker.update(
             time, wanted, positions, self.attitude, self.feet, readings.wrenches
@@ -67,6 +74,15 @@ class Controller:
     def mode(self) -> Mode:
         """What the supervisor lets the robot do."""
         return self._supervisor.mode
+
+    @property
+    def sensor_faults(self) -> list[str]:
+        """What is wrong with the sensors now, with cause and remedy. Empty if they are sound.
+
+        Each fault is also given as a RobotWarning, on the tick at which it is first found.
+        """
+        imu_fault = self._orientation.trouble
+        return [*self._foot_sensors.faults, *([imu_fault] if imu_fault else [])]
 
     def configure_walk(self, changes: dict[str, Any]) -> None:
         """Change keys of robot.yaml's `walk`, as in {"quintic": {"foot_rise": 0.03}}."""

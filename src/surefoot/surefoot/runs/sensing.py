@@ -10,6 +10,7 @@ from surefoot.recording import decoder, topics
 from surefoot.recording.bag import typestore
 from surefoot.recording.standard_messages import Message
 from surefoot.robot.robot import Robot
+from surefoot.sensing.faults import FaultLog
 from surefoot.sensing.orientation import OrientationFilter
 from surefoot.sensing.pressure import FootSensors
 
@@ -32,6 +33,7 @@ class Sensing:
     Attributes:
         unreadable: How many inputs could not be decoded.
         restarts: How often the odometry was put back to the origin.
+        fault_log: Every sensor fault that has been named so far.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -42,6 +44,7 @@ class Sensing:
         self._pairer = Pairer(followers, ODOMETRY_PATIENCE, expected=True)
         self._resets: list[int] = []
         self.unreadable = self.restarts = 0
+        self.fault_log = FaultLog()
 
     def add(self, topic: topics.Topic, time: int, data: bytes) -> None:
         """Take the next of the INPUTS, in order of time."""
@@ -96,16 +99,20 @@ class Sensing:
             self._sensors.set_zeros(decoder.read_forces(message, robot))
         elif topic == topics.IMU_RAW:
             attitude = self._filter.update(stamp * 1e-9, *decoder.read_sample(message))
+            self.fault_log.add([self._filter.trouble])
             self.on_attitude(time, stamp, attitude)
             self._pairer.follow(topics.IMU.name, stamp, attitude)
         elif topic == topics.FEET_RAW:
             feet = self._sensors.update(stamp * 1e-9, decoder.read_forces(message, robot))
+            self.fault_log.add(self._sensors.faults)
             self.on_feet(time, stamp, feet)
             self._pairer.follow(topics.FEET_STATE.name, stamp, feet)
         elif topic == topics.GAIT:
             self._pairer.follow(topics.GAIT.name, stamp, decoder.read_gait(message))
         else:
-            self._pairer.lead(stamp, (time, decoder.read_joints(message, robot.joint_names)))
+            positions = decoder.read_joints(message, robot.joint_names)
+            self._sensors.follow_joints(positions)
+            self._pairer.lead(stamp, (time, positions))
 
     def _tick(self, stamp: int, lead: Any, attitude: Any, feet: Any, gait: Any) -> None:
         time, positions = lead

@@ -21,7 +21,11 @@ _TARE_SAMPLES = 50
 
 
 class FootSensors:
-    """Keeps the gauges' zeros, and decides which foot carries the robot."""
+    """Keeps the gauges' zeros, and decides which foot carries the robot.
+
+    Attributes:
+        faults: A sentence for each implausible sensor, with its likely cause and remedy.
+    """
 
     def __init__(self, robot: Robot) -> None:
         self._weight = robot.mass * GRAVITY
@@ -32,6 +36,17 @@ class FootSensors:
         self._stopwatch = Stopwatch()
         self._feet: Feet | None = None
         self._blind_time = self._airborne_time = 0.0
+        self._positions = np.full(len(robot.joint_names), np.nan)
+        self.faults: list[str] = []
+
+    @property
+    def trouble(self) -> str:
+        """All of the `faults` in one text; "" if there are none."""
+        return " ".join(self.faults)
+
+    def follow_joints(self, positions: Array) -> None:
+        """Take the joint positions [rad] to check the gauges against. NaN leaves the last one."""
+        self._positions = np.where(np.isfinite(positions), positions, self._positions)
 
     def update(self, time: float, forces: Array) -> Feet | None:
         """Take (feet, gauges) forces in [N]. Return None once they have been missing a while."""
