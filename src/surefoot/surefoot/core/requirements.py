@@ -4,8 +4,10 @@ from importlib.util import find_spec
 
 # Each one's name on PyPI, and its module.
 REQUIRED = {
+    "charset-normalizer": "charset_normalizer",
     "cma": "cma",
     "dynamixel-sdk": "dynamixel_sdk",
+    "llvmlite": "llvmlite",
     "lz4": "lz4",
     "matplotlib": "matplotlib",
     "mcap": "mcap",
