@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from bench.calibration import taped_robot
-from bench.figures import WEARS, Figure
+from bench.figures import WEARS, Figure, at_most
 from surefoot import Robot, Simulator, load_robot
 from surefoot.approach.policy import Policy
 from surefoot.approach.task import robot_task
@@ -32,7 +32,7 @@ def measure() -> Iterator[Figure]:
         yield from in_physics(load_robot().with_gait(gait))
 
 
-def _reference(label: str, target: float, *options: str) -> Iterator[Figure]:
+def _reference(label: str, most_cost: float, *options: str) -> Iterator[Figure]:
     command = [
         sys.executable,
         "-m",
@@ -50,8 +50,8 @@ def _reference(label: str, target: float, *options: str) -> Iterator[Figure]:
     expert, tuned, forest = map(float, re.findall(r"(\S+) \+- ", output))
     yield Figure(f"{label}: the expert's mean cost", expert)
     yield Figure("    with CMA-ES", tuned)
-    yield Figure("    with RFPI", forest, at_most=target)
-    yield Figure("    the training", (time.monotonic() - start) / 60, "min", at_most=10)
+    yield Figure("    with RFPI", forest, floor=at_most(most_cost))
+    yield Figure("    the training", (time.monotonic() - start) / 60, "min", floor=at_most(10))
 
 
 def in_physics(robot: Robot) -> Iterator[Figure]:
@@ -65,10 +65,14 @@ def in_physics(robot: Robot) -> Iterator[Figure]:
         without = np.concatenate(pool.map(_trials, repeat(robot), repeat(nominal), _ROBOTS)).T
         fitted = np.concatenate(pool.map(_trials, calibrated, own, _ROBOTS)).T
     for label, (times, falls, touches) in (("uncalibrated", without), ("calibrated", fitted)):
-        yield Figure(f"{robot.config.walk.gait}, {label}: mean time", times.mean(), "s")
-        yield Figure("    never settled", np.sum(times >= LONGEST), f"of {len(times)}")
-        yield Figure("    touched the ball", touches.sum())
-        yield Figure("    fell", falls.sum())
+        yield Figure(
+            f"{robot.config.walk.gait}, {label}: mean time", times.mean(), "s", floor=at_most(8)
+        )
+        yield Figure(
+            "    never settled", np.sum(times >= LONGEST), f"of {len(times)}", floor=at_most(3)
+        )
+        yield Figure("    touched the ball", touches.sum(), floor=at_most(1))
+        yield Figure("    fell", falls.sum(), floor=at_most(0))
     margin = 1.96 * np.std(without[0] - fitted[0]) / np.sqrt(len(fitted[0]))
     yield Figure("    the margin of the difference, at 95 %", margin, "s")
 

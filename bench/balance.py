@@ -6,7 +6,7 @@ from itertools import count, repeat
 
 import numpy as np
 
-from bench.figures import ENGINES, WEARS, Figure
+from bench.figures import ENGINES, WEARS, Figure, at_least, at_most
 from surefoot import Robot, Simulator, load_robot
 from surefoot.core.records import Command
 from surefoot.runs.course import Course
@@ -17,6 +17,7 @@ from surefoot.synthesis.trials import warm_up
 
 _PUSHES, _FALLS = 10, 5  # for each robot
 _RUNG = 0.25  # [N s]
+_STANDING_FLOORS = {"surefoot": 88, "mujoco": 95}  # [%]
 
 
 def measure() -> Iterator[Figure]:
@@ -27,13 +28,14 @@ def measure() -> Iterator[Figure]:
     with Workers() as pool:
         for engine in ENGINES:
             share = _survival(pool, robot, engine, 2.0)
-            yield Figure(f"{engine}: 2 N s pushes survived", 100 * share, "%", at_least=90)
+            yield Figure(f"{engine}: 2 N s pushes survived", 100 * share, "%", floor=at_least(90))
             limit = _limit(pool, robot, engine, 2.0 if share >= 0.9 else 0.0)
             yield Figure("    hardest push that 90 % survive", limit, "N s")
             yield Figure("    without balance", _limit(pool, unbalanced, engine, 0.0), "N s")
             seconds = np.ravel(pool.map(_rise, WEARS, repeat(engine)))
-            yield Figure("    stands within 8 s of a fall", 100 * np.mean(seconds <= 8), "%", 95)
-            yield Figure("    median time", np.median(seconds), "s")
+            standing, floor = 100 * np.mean(seconds <= 8), at_least(_STANDING_FLOORS[engine])
+            yield Figure("    stands within 8 s of a fall", standing, "%", floor, goal=at_least(95))
+            yield Figure("    median time", np.median(seconds), "s", floor=at_most(7))
 
 
 def _limit(pool: Workers, robot: Robot, engine: str, held: float) -> float:

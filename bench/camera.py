@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.figures import WEARS, Figure
+from bench.figures import WEARS, Figure, at_most
 from bench.instruments import look_around, points_csv
 from surefoot import Pilot, Robot, Simulator, load_robot
 from surefoot.calibration.camera import calibrate_camera, read_points
@@ -22,7 +22,7 @@ def measure() -> Iterator[Figure]:
         errors.append([ground_error(r, wear) for r in (robot, _calibrated(robot, wear))])
     before, after = 100 * np.transpose(errors)
     yield Figure("Uncalibrated", before.mean(), "cm")
-    yield Figure("Calibrated", after.mean(), "cm", at_most=1.0)
+    yield Figure("Calibrated", after.mean(), "cm", floor=at_most(1.0))
     yield Figure("    on the worst robot", after.max(), "cm")
 
 

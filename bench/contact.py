@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import mujoco
 import numpy as np
 
-from bench.figures import Figure
+from bench.figures import UNBOUNDED, Figure, at_most
 from surefoot.core.arrays import Array
 from surefoot.core.records import GRAVITY
 from surefoot.robot.urdf import parse_urdf
@@ -27,12 +27,12 @@ def measure() -> Iterator[Figure]:
     for name, run, ours in (("Surefoot", _ours, True), ("MuJoCo", _theirs, False)):
         creeps = [1e3 * np.linalg.norm(run(math.radians(20), h, 10_000)[0]) for h in headings[:4]]
         error = max(abs(np.linalg.norm(run(slope, h, 1000)[1]) / expected - 1) for h in headings)
-        creep_target, error_target = (0.01, 0.5) if ours else (math.inf, math.inf)
+        creep_floor, error_floor = (at_most(0.01), at_most(0.5)) if ours else (UNBOUNDED, UNBOUNDED)
         yield Figure(f"{name}: creep in 10 s at 20 deg, along x", creeps[0], "mm")
         # MuJoCo's default cone is a pyramid, which on its diagonal holds only 19.5 deg.
-        yield Figure("    in the worst heading", max(creeps), "mm", at_most=creep_target)
+        yield Figure("    in the worst heading", max(creeps), "mm", floor=creep_floor)
         label = f"{name}: worst error of acceleration at 35 deg"
-        yield Figure(label, error * 100, "%", at_most=error_target)
+        yield Figure(label, error * 100, "%", floor=error_floor)
 
 
 def _gravity(slope: float, heading: float) -> Array:

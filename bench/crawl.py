@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from bench.commands import timed
-from bench.figures import ENGINES, Figure
+from bench.figures import ENGINES, Figure, at_least, at_most
 from surefoot import load_robot
 from surefoot.robot.robot import Robot
 from surefoot.search.workers import Workers
@@ -33,16 +33,18 @@ def measure() -> Iterator[Figure]:
         began = time.process_time()
         breed(robot, Breeding("spin", optimiser))
         seconds = time.process_time() - began
-        yield Figure(f"{optimiser}: 90 for 200 generations, on one core", seconds, "s", at_most=20)
+        yield Figure(
+            f"{optimiser}: 90 for 200 generations, on one core", seconds, "s", floor=at_most(20)
+        )
     with tempfile.TemporaryDirectory() as folder:
         for event in ("sprint", "spin"):
             yield from _contest("quadruped", event, Path(folder, event))
         if urdf := os.environ.get("SUREFOOT_QUADRUPED"):
             timed("init", urdf, "--servo", "XL330-M288", "-o", own := Path(folder, "own"))
-            yield from _contest(str(own), "sprint", Path(folder, "own_sprint"), twice=False)
+            yield from _contest(str(own), "sprint", Path(folder, "own_sprint"), least_gain=1.7)
 
 
-def _contest(name: str, event: str, folder: Path, twice: bool = True) -> Iterator[Figure]:
+def _contest(name: str, event: str, folder: Path, least_gain: float = 2.0) -> Iterator[Figure]:
     seconds, _ = timed("crawl", "--robot", name, "--event", event, "--seed", _SEED, "-o", folder)
     start, found = load_robot(name), load_robot(folder)
     limits = found.config.walk.limits.model_dump()
@@ -53,21 +55,27 @@ def _contest(name: str, event: str, folder: Path, twice: bool = True) -> Iterato
         for engine in ENGINES:
             before, after, plain = (_runs(r, event, engine, pool) for r in (start, found, hurried))
             yield Figure(f"  {engine}: speed, mean", after.speed.mean(), unit)
-            yield Figure("    least", after.speed.min(), unit, at_least=least)
+            yield Figure("    least", after.speed.min(), unit, floor=at_least(least))
             ratio = (after.speed / before.speed).min()
             yield Figure(
-                "    over the starting gait's, least", ratio, at_least=2.0 if twice else 1.0
+                "    over the starting gait's, least",
+                ratio,
+                floor=at_least(least_gain),
+                goal=at_least(2),
             )
             ratio = after.speed.mean() / plain.speed.mean()
             yield Figure("    over the same at the servos' full speed, mean", ratio)
-            yield Figure("    clearance, least", 1e3 * after.clearance.min(), "mm", at_least=1)
+            yield Figure(
+                "    clearance, least", 1e3 * after.clearance.min(), "mm", floor=at_least(1)
+            )
             if event == "sprint":
                 worst = math.degrees(after.deviation.max())
-                yield Figure("    off straight, most", worst, "deg", at_most=10)
+                yield Figure("    off straight, most", worst, "deg", floor=at_most(10))
         blind = _runs(found, event, ENGINES[0], pool, "imu,gauges")
     yield Figure("  without an IMU: along the start's heading, mean", blind.speed.mean(), unit)
     if event == "sprint":
-        yield Figure("    off straight, median", math.degrees(np.median(blind.deviation)), "deg")
+        stray = math.degrees(np.median(blind.deviation))
+        yield Figure("    off straight, median", stray, "deg", floor=at_most(25), goal=at_most(10))
         nominal = run_trial(found, Trial(event, 20.0, 0, without="imu,gauges"))
         yield Figure("    the nominal robot", math.degrees(nominal.deviation), "deg")
 

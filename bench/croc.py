@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.figures import Figure
+from bench.figures import Figure, at_least, at_most
 from bench.transitions import DURATIONS, FRICTION, Transition, random_transition
 from surefoot.planning import croc
 
@@ -36,13 +36,13 @@ def measure() -> Iterator[Figure]:
     solved = np.array([curve is not None for curve in curves])
     yield Figure("the original, a step", 1e3 * np.median(theirs), "ms")
     yield Figure("Surefoot", 1e3 * np.median(ours), "ms")
-    yield Figure("ratio", np.median(ours) / np.median(theirs), at_most=1)
+    yield Figure("ratio", np.median(ours) / np.median(theirs), floor=at_most(1))
     yield Figure("found by the original", found.sum())
     yield Figure("found by Surefoot", solved.sum())
-    yield Figure("    of the original's", 100 * solved[found].mean(), "%", at_least=99)
+    yield Figure("    of the original's", 100 * solved[found].mean(), "%", floor=at_least(99))
     pairs = zip(transitions, curves, strict=True)
     broken = sum(t.worst_violation(curve) > 1e-6 for t, curve in pairs if curve is not None)
-    yield Figure("curves that break a constraint, checked every 1 ms", broken, at_most=0)
+    yield Figure("curves that break a constraint, checked every 1 ms", broken, floor=at_most(0))
 
 
 def _solve(transition: Transition) -> croc.Curve | None:

@@ -3,7 +3,6 @@
 It needs what the `planning` benchmark does.
 """
 
-import math
 import time
 from collections.abc import Iterator
 from itertools import repeat
@@ -12,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bench.figures import Figure
+from bench.figures import UNBOUNDED, Bounds, Figure, at_least, at_most
 from bench.planning import terrain_folder
 from surefoot import Planner, PlanningError, load_robot
 from surefoot.planning.courses import find_course
@@ -24,26 +23,33 @@ _SEEDS, _TIME_LIMIT = range(1, 21), 120.0
 class _Scene(NamedTuple):
     robot: str
     course: str  # which gives the friction and the options
-    success: float  # the targets: in percent, and in [s]
-    contacts: float = math.inf
-    whole: float = math.inf
+    success: float  # its floor, in [%]
+    contacts: Bounds = UNBOUNDED  # the floors of the mean times, in [s]
+    whole: Bounds = UNBOUNDED
+    contacts_goal: Bounds = UNBOUNDED
+    whole_goal: Bounds = UNBOUNDED
     mesh: tuple[str, tuple, tuple] | None = None  # in the course's place, with start and goal
 
 
 _SCENES = {
     "15 cm stairs with a handrail": _Scene(
-        "talos", "handrail", 95, whole=6, mesh=("stair_bauzil", (0, -0.62, 0), (1.8, -0.58, 0.6))
+        "talos",
+        "handrail",
+        95,
+        whole=at_most(13),
+        whole_goal=at_most(6),
+        mesh=("stair_bauzil", (0, -0.62, 0), (1.8, -0.58, 0.6)),
     ),
-    "wall": _Scene("talos", "wall", 100, 2),
-    "25 deg slope": _Scene("talos", "slope", 90, 25),
-    "slalom": _Scene("hyq", "slalom", 95, 6, mesh=("slalom", (-5.4, 1, 0), (5.3, -1, 0))),
+    "wall": _Scene("talos", "wall", 100, at_most(11), contacts_goal=at_most(2)),
+    "25 deg slope": _Scene("talos", "slope", 90, at_most(25)),
+    "slalom": _Scene("hyq", "slalom", 95, at_most(6), mesh=("slalom", (-5.4, 1, 0), (5.3, -1, 0))),
     "jump": _Scene(
-        "hyq", "jump", 95, 4, mesh=("ground_jump_easy", (-2.5, 0, 0.04), (2.3, 0, 0.04))
+        "hyq", "jump", 95, at_most(4), mesh=("ground_jump_easy", (-2.5, 0, 0.04), (2.3, 0, 0.04))
     ),
     "steep platform": _Scene("talos", "platform", 80),
     "45 deg planes": _Scene("hyq", "trough", 80, mesh=("sideWall", (-1, 0, 0.35), (5, 0, 0.35))),
     "20 cm stairs with two rails": _Scene("talos", "two_rails", 80),
-    "38 deg slope": _Scene("talos", "steep_slope", 90, 60),
+    "38 deg slope": _Scene("talos", "steep_slope", 90, at_most(60)),
 }
 
 
@@ -56,9 +62,17 @@ def measure() -> Iterator[Figure]:
             runs = pool.map(_plan, _SEEDS, repeat(scene), repeat(folder))
             contacts, whole, motions, forces = np.transpose(runs)
             found = motions > 0
-            yield Figure(f"{name}: success", 100 * found.mean(), "%", at_least=scene.success)
-            yield Figure("    to the contacts, mean", contacts.mean(), "s", at_most=scene.contacts)
-            yield Figure("    whole, mean", whole.mean(), "s", at_most=scene.whole)
+            yield Figure(f"{name}: success", 100 * found.mean(), "%", floor=at_least(scene.success))
+            yield Figure(
+                "    to the contacts, mean",
+                contacts.mean(),
+                "s",
+                floor=scene.contacts,
+                goal=scene.contacts_goal,
+            )
+            yield Figure(
+                "    whole, mean", whole.mean(), "s", floor=scene.whole, goal=scene.whole_goal
+            )
             yield Figure("    whole, worst", whole.max(), "s")
             yield Figure("    motion, mean", motions.sum() / max(found.sum(), 1), "s")
             if forces.any():

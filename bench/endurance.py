@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 import rclpy
 
-from bench.figures import Figure
+from bench.figures import Bounds, Figure, at_most
 from bench.graph import START
 from surefoot.recording.decoder import stamp_of
 from surefoot_msgs.msg import Step
@@ -34,13 +34,13 @@ def measure() -> Iterator[Figure]:
         finally:
             graph.send_signal(signal.SIGINT)
             graph.wait()
-    yield Figure("Exit status, which a fall makes 1", graph.returncode, at_least=0, at_most=0)
+    yield Figure("Exit status, which a fall makes 1", graph.returncode, floor=Bounds(0, 0))
     yield Figure("Steps", len(steps))
-    yield Figure("Longest pause between two", np.diff(steps).max(), "s", at_most=5)
+    yield Figure("Longest pause between two", np.diff(steps).max(), "s", floor=at_most(5))
     yield Figure("Own memory of all nodes, at the end", sum(sizes[-1].values()), "MB")
     for node, size in sorted(sizes[-1].items()):
         label = f"    {node}: growth after minute {_WARM}"
-        yield Figure(label, size - sizes[_WARM][node], "MB", at_most=0.02 * size)
+        yield Figure(label, size - sizes[_WARM][node], "MB", floor=at_most(0.02 * size))
 
 
 def _watch(graph: subprocess.Popen[bytes]) -> tuple[list[dict[str, float]], list[float]]:

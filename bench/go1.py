@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from bench.commands import timed
-from bench.figures import Figure
+from bench.figures import Bounds, Figure, at_most
 from surefoot import Pilot, Readings, load_robot
 from surefoot.core.arrays import Array
 from surefoot.core.records import Pose2
@@ -40,9 +40,9 @@ def measure() -> Iterator[Figure]:
     ):
         path = estimate(robot, log[::stride], gauges)
         miss, ratio = math.dist(path[-1, :2], end[:2]) / length, _length(path) / length
-        bound = 1.0 if gauges else math.inf
-        yield Figure(f"{label}: end error, of the path", 100 * miss, "%", at_most=3 * bound)
-        yield Figure("    error of its length", 100 * (ratio - 1), "%", -7 * bound, 7 * bound)
+        end_floor = at_most(3 if gauges else 4)
+        yield Figure(f"{label}: end error, of the path", 100 * miss, "%", floor=end_floor)
+        yield Figure("    error of its length", 100 * (ratio - 1), "%", floor=Bounds(-7, 7))
         yield Figure("    of the last heading", math.degrees(wrap(path[-1, 2] - end.yaw)), "deg")
 
 

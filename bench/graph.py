@@ -17,7 +17,7 @@ import psutil
 import rclpy
 
 from bench.commands import timed
-from bench.figures import Figure
+from bench.figures import Figure, at_least, at_most
 from surefoot import Simulator, load_robot
 from surefoot.recording.decoder import stamp_of
 from surefoot_msgs.msg import Step
@@ -39,15 +39,17 @@ def measure() -> Iterator[Figure]:
     os.environ.update(ROS_DOMAIN_ID="74", ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
     Simulator(load_robot())  # warms the cache of compiled code
     helps = [timed("--help")[0] for _ in range(9)]
-    yield Figure("`surefoot --help`, median", statistics.median(helps), "s", at_most=0.5)
+    yield Figure("`surefoot --help`, median", statistics.median(helps), "s", floor=at_most(0.5))
     plain = _run()
-    yield Figure("From a warm start to the first measured step", plain.first_step, "s", at_most=10)
-    yield Figure("Speed of the clock, at 100 Hz", plain.speed, "x", at_least=0.99)
+    yield Figure(
+        "From a warm start to the first measured step", plain.first_step, "s", floor=at_most(10)
+    )
+    yield Figure("Speed of the clock, at 100 Hz", plain.speed, "x", floor=at_least(0.99))
     yield Figure("    CPU", plain.cores, "cores")
     yield Figure("    memory, proportional set size", plain.memory, "MB")
     with tempfile.TemporaryDirectory() as bag:
         recording = _run(f"bag:={bag}")
-    yield Figure("The same while recording a bag", recording.speed, "x", at_least=0.99)
+    yield Figure("The same while recording a bag", recording.speed, "x", floor=at_least(0.99))
     yield Figure("    CPU", recording.cores, "cores")
     yield Figure("Top speed, without recording", _run("real_time_factor:=10").speed, "x")
 

@@ -12,7 +12,7 @@ from scipy.io import loadmat
 from scipy.spatial.transform import Rotation
 from vqf import VQF
 
-from bench.figures import Figure
+from bench.figures import Figure, at_most
 from surefoot.core.arrays import Array
 
 
@@ -28,7 +28,7 @@ def measure() -> Iterator[Figure]:
         theirs = _tilt_error(np.roll(VQF(period).updateBatch(gyro, accel)["quat6D"], -1, 1), trial)
         ours = _tilt_error(_filtered(period, gyro, accel), trial)
         yield Figure(f"{path.stem}: VQF", theirs, "deg")
-        yield Figure("    Surefoot", ours, "deg", at_most=theirs + 0.05)
+        yield Figure("    Surefoot", ours, "deg", floor=at_most(theirs + 0.05))
 
 
 def _filtered(period: float, gyro: Array, accel: Array) -> Array:

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from bench.figures import Figure
+from bench.figures import Figure, at_most
 
 _ROOT = Path(__file__).parents[1]
 _COMMANDS = (
@@ -41,7 +41,7 @@ def measure() -> Iterator[Figure]:
             for (label, source), python in zip(sources.items(), pythons * 2, strict=False)
         }
         for label, job in jobs.items():
-            yield Figure(f"{label}: commands that fail", job.result(), at_most=0)
+            yield Figure(f"{label}: commands that fail", job.result(), floor=at_most(0))
 
 
 def _try(python: str, source: str, folder: Path) -> int:

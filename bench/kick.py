@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from bench.commands import timed
-from bench.figures import ENGINES, WEARS, Figure
+from bench.figures import ENGINES, WEARS, Figure, at_least, at_most
 from surefoot import Simulator, load_robot
 from surefoot.motion.motions import read_motion
 from surefoot.search.workers import Workers
@@ -17,14 +17,14 @@ def measure() -> Iterator[Figure]:
     """Yield the time, the speeds and how many robots stand."""
     with tempfile.TemporaryDirectory() as folder, Workers() as pool:
         seconds, _ = timed("kick", "--speed", 1.6, "-o", folder)
-        yield Figure("time to make it", seconds / 60, "min", at_most=10)
+        yield Figure("time to make it", seconds / 60, "min", floor=at_most(10))
         goals = read_motion(load_robot(), Path(folder, "goals.csv")).goals
         for engine in ENGINES:
             (_, peak), *worn = pool.batched(_play, [(goals, w, engine) for w in (0, *WEARS)])
             standing, peaks = np.transpose(worn)
-            yield Figure(f"{engine}: the sole's peak, nominal", peak, "m/s", at_least=1.6)
+            yield Figure(f"{engine}: the sole's peak, nominal", peak, "m/s", floor=at_least(1.6))
             yield Figure("    least of the worn robots", peaks.min(), "m/s")
-            yield Figure("    worn robots that stand, of 20", standing.sum(), at_least=19)
+            yield Figure("    worn robots that stand, of 20", standing.sum(), floor=at_least(19))
 
 
 def _play(job: tuple[np.ndarray, int, str]) -> tuple[bool, float]:

@@ -6,7 +6,7 @@ It needs example-robot-data.
 import time
 from collections.abc import Iterator
 
-from bench.figures import Figure
+from bench.figures import Figure, at_least, at_most
 from surefoot import SurefootError, load_robot
 from surefoot.search.workers import Workers
 from surefoot.synthesis.motions.lifting import make_lift, overhead_template, swing_template
@@ -27,12 +27,12 @@ def measure() -> Iterator[Figure]:
         began = time.perf_counter()
         with Workers() as pool:
             lift = make_lift(template, 3.0, pool)
-        top = lift.heights[1]
+        near_top = round(lift.heights[1] - 0.04, 2)
         yield Figure(f"{name}: time to make it", time.perf_counter() - began, "s")
         yield Figure("    the way up", lift.seconds, "s")
         yield Figure("    energy", lift.energy / 1000, "kJ")
         yield Figure("    from", lift.heights[0], "m")
-        yield Figure("    held at", lift.brisk.height, "m", at_least=round(top - 0.04, 2))
-        yield Figure("    longest overload", lift.brisk.overload, "s", at_most=3)
-        yield Figure("    slowly: held at", lift.slow.height, "m", at_most=round(top - 0.04, 2))
+        yield Figure("    held at", lift.brisk.height, "m", floor=at_least(near_top))
+        yield Figure("    longest overload", lift.brisk.overload, "s", floor=at_most(3))
+        yield Figure("    slowly: held at", lift.slow.height, "m", floor=at_most(near_top))
         print(f"      slowly, {lift.slow.failure or 'it succeeds'}")

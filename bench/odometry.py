@@ -6,32 +6,34 @@ from itertools import repeat
 
 import numpy as np
 
-from bench.figures import WEARS, Figure
+from bench.figures import WEARS, Figure, at_most
 from surefoot import Pilot, Simulator, load_robot
 from surefoot.core.records import Command
 from surefoot.runs.scripts import exploration
 from surefoot.search.workers import Workers
 
 _SECONDS = 60
+# Label, engine, command, and the floors of the median and the worst error in [%].
 _WALKS = (
-    ("forward at 0.15 m/s", "surefoot", Command(vx=0.15)),
-    ("forward at 0.6 m/s", "surefoot", Command(vx=0.6)),
-    ("backward at 0.15 m/s", "surefoot", Command(vx=-0.15)),
-    ("sideways at 0.08 m/s", "surefoot", Command(vy=0.08)),
-    ("random commands", "surefoot", None),
-    ("MuJoCo, forward at 0.15 m/s", "mujoco", Command(vx=0.15)),
+    ("forward at 0.15 m/s", "surefoot", Command(vx=0.15), 3.5, 6),
+    ("forward at 0.6 m/s", "surefoot", Command(vx=0.6), 7, 12),
+    ("backward at 0.15 m/s", "surefoot", Command(vx=-0.15), 3.5, 6),
+    ("sideways at 0.08 m/s", "surefoot", Command(vy=0.08), 3.5, 6),
+    ("random commands", "surefoot", None, 1.5, 3),
+    ("MuJoCo, forward at 0.15 m/s", "mujoco", Command(vx=0.15), 5.5, 8),
 )
 
 
 def measure() -> Iterator[Figure]:
     """Yield the error over the distance walked, and the veer."""
     with Workers() as pool:
-        for label, engine, command in _WALKS:
+        for label, engine, command, median_floor, worst_floor in _WALKS:
             results = pool.map(_walk, WEARS[:10], repeat(engine), repeat(command))
             errors, guesses, veers = np.transpose(results)
-            target = 20.0 if engine == "mujoco" else math.inf
-            yield Figure(f"{label}: median error", 100 * np.median(errors), "%")
-            yield Figure("    worst", 100 * errors.max(), "%", at_most=target)
+            yield Figure(
+                f"{label}: median error", 100 * np.median(errors), "%", floor=at_most(median_floor)
+            )
+            yield Figure("    worst", 100 * errors.max(), "%", floor=at_most(worst_floor))
             yield Figure("    the prediction's, median", 100 * np.median(guesses), "%")
             if command is not None:
                 yield Figure("    veer, worst", math.degrees(np.abs(veers).max()), "deg/s")

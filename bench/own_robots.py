@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bench.commands import timed
-from bench.figures import Figure
+from bench.figures import Bounds, Figure, at_least, at_most
 from surefoot import load_robot
 
 _SERVOS = {
@@ -29,12 +29,12 @@ def measure() -> Iterator[Figure]:
         with tempfile.TemporaryDirectory() as folder:
             _, printed = timed("init", urdf, "--servo", servo, "-o", f"{folder}/first")
             speed = float(re.findall(r"walked at ([\d.]+\d)", printed)[0])
-            yield Figure(f"{name}: after init", speed, "m/s", at_least=0.09, at_most=0.11)
+            yield Figure(f"{name}: after init", speed, "m/s", floor=Bounds(0.09, 0.11))
             seconds, printed = timed("tune", "--robot", f"{folder}/first", "-o", f"{folder}/fast")
             print(printed)
             limits = load_robot(f"{folder}/fast").config.walk.limits
-        yield Figure("    tune", seconds / 60, "min", at_most=15)
-        yield Figure("    forward", limits.forward, "m/s", at_least=0.3)
-        yield Figure("    backward", limits.backward, "m/s")
-        yield Figure("    sideways", limits.sideways, "m/s")
-        yield Figure("    turning", limits.turn, "rad/s")
+        yield Figure("    tune", seconds / 60, "min", floor=at_most(15))
+        yield Figure("    forward", limits.forward, "m/s", floor=at_least(0.3))
+        yield Figure("    backward", limits.backward, "m/s", floor=at_least(0.25))
+        yield Figure("    sideways", limits.sideways, "m/s", floor=at_least(0.13))
+        yield Figure("    turning", limits.turn, "rad/s", floor=at_least(1.3))

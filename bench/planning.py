@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.figures import Figure
+from bench.figures import Figure, at_least, at_most
 from surefoot import Planner, PlanningError, SurefootError, load_robot
 from surefoot.search.workers import Workers
 
 _SEEDS = range(1, 51)
-# Mesh, start, goal, and the targets: success in percent, and planning time over the motion's.
+# Mesh, start, goal, and the floors: success in percent, and planning time over the motion's.
 _SCENES = {
     "short walk": ("ground", (0, 0, 0), (1, 0, 0), 100, 0.2),
     "navigation": ("floor_bauzil", (-0.9, 1.7, 0), (3.6, 1.2, 0), 98, 0.2),
@@ -47,13 +47,16 @@ def measure() -> Iterator[Figure]:
             given = folder / f"{mesh}.stl", (*start, 0), (*goal, 0)
             seconds, motions, steps = np.transpose(pool.map(_plan, _SEEDS, *map(repeat, given)))
             found = steps > 0
-            yield Figure(f"{name}: success", 100 * found.mean(), "%", at_least=success)
+            yield Figure(f"{name}: success", 100 * found.mean(), "%", floor=at_least(success))
             yield Figure("    planning, mean", seconds.mean(), "s")
             yield Figure("    motion, mean", motions[found].mean(), "s")
-            yield Figure("    ratio", seconds.sum() / motions.sum(), at_most=ratio)
+            yield Figure("    ratio", seconds.sum() / motions.sum(), floor=at_most(ratio))
             yield Figure("    worst ratio", (seconds[found] / motions[found]).max())
             yield Figure(
-                "    a step, slowest plan", (motions[found] / steps[found]).max(), "s", at_most=2.6
+                "    a step, slowest plan",
+                (motions[found] / steps[found]).max(),
+                "s",
+                floor=at_most(2.6),
             )
 
 

@@ -10,25 +10,30 @@ from pathlib import Path
 import numpy as np
 
 from bench.commands import timed
-from bench.figures import ENGINES, WEARS, Figure
+from bench.figures import ENGINES, WEARS, Figure, at_most
 from surefoot import Simulator, load_robot
 from surefoot.runs import walking
 from surefoot.runs.course import Course, Stretch
 from surefoot.runs.scripts import exploration
 from surefoot.search.workers import Workers
 
+# Those of the end error in [%], by the sensors that are left out.
+_END_FLOORS = {"": at_most(1), "gauges": at_most(2), "imu,gauges": at_most(10)}
+
 
 def measure() -> Iterator[Figure]:
     """Yield the errors with each set of sensors, and after a calibration by tape."""
     with Workers() as pool:
-        for without in ("", "gauges", "imu,gauges"):
+        for without, floor in _END_FLOORS.items():
             for engine in ENGINES:
                 results = pool.map(_walk, WEARS[:10], repeat(engine), repeat(without))
                 ends, speeds, turns = np.median(results, axis=0)
                 label = f"{engine}, without {without or 'nothing'}"
-                yield Figure(f"{label}: end error, median", 100 * ends, "%")
-                yield Figure("    velocity, from the command", 1e3 * speeds, "mm/s")
-                yield Figure("    rate of turn", turns, "rad/s")
+                yield Figure(f"{label}: end error, median", 100 * ends, "%", floor)
+                yield Figure(
+                    "    velocity, from the command", 1e3 * speeds, "mm/s", floor=at_most(22)
+                )
+                yield Figure("    rate of turn", turns, "rad/s", floor=at_most(0.03))
     with tempfile.TemporaryDirectory() as folder:
         walks, file = Path(folder, "walks"), Path(folder, "calibration.yaml")
         timed("calibrate", "collect", "--robot", "quadruped", "--wear", 3, "-o", walks)

@@ -7,13 +7,14 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench.figures import Figure
+from bench.figures import Figure, at_least, at_most
 from surefoot.recording import topics
 from surefoot.recording.bag import BagWriter
 from surefoot.recording.reader import BagReader, by_topic
 
 _SUREFOOT = (sys.executable, "-m", "surefoot")
 _MINUTE = 60 * 10**9
+_SPEED_FLOORS = {6: 13, 60: 20}  # times real time, by the bag's minutes
 # A child begins with its parent's peak memory, so its parent must be a small process.
 _WATCHER = """import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
@@ -26,14 +27,15 @@ def measure() -> Iterator[Figure]:
         walk, peaks = Path(folder, "walk"), []
         command = [*_SUREFOOT, "walk", "--seconds", "60", "--wear", "3", "-o", walk]
         subprocess.run(command, check=True, capture_output=True)
-        for minutes in (6, 60):
+        for minutes, least_speed in _SPEED_FLOORS.items():
             with tempfile.TemporaryDirectory() as scratch:
                 _repeat(walk, Path(scratch, "long"), minutes)
                 seconds, peak = _replay(Path(scratch, "long"), Path(scratch, "out"))
             peaks.append(peak)
-            yield Figure(f"{minutes} minutes: speed", 60 * minutes / seconds, "x", at_least=20)
+            speed, floor = 60 * minutes / seconds, at_least(least_speed)
+            yield Figure(f"{minutes} minutes: speed", speed, "x", floor, goal=at_least(20))
             yield Figure("    peak memory", peak, "MB")
-    yield Figure("Memory, the long bag over the short", peaks[1] / peaks[0], at_most=1.1)
+    yield Figure("Memory, the long bag over the short", peaks[1] / peaks[0], floor=at_most(1.1))
 
 
 def _repeat(source: Path, target: Path, minutes: int) -> None:

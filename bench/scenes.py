@@ -10,7 +10,7 @@ import mujoco
 import numpy as np
 import yaml
 
-from bench.figures import Figure
+from bench.figures import Figure, at_least, at_most
 from surefoot import Pilot, Robot, Simulation, Simulator, load_robot, load_scene
 
 _COUNTS, _ROW, _SPACING = (1, 10, 30, 100, 300), 20, 0.3  # the spacing is in [m]
@@ -26,11 +26,11 @@ def measure() -> Iterator[Figure]:
         yield Figure(f"{count} cubes, one step: Surefoot", ours, "us")
         yield Figure("    MuJoCo", theirs, "us")
     exponent = np.polyfit(np.log(_COUNTS[1:]), np.log(times[1:, 0]), 1)[0]
-    yield Figure("Exponent of our time, from 10 to 300", exponent, at_most=1.15)
+    yield Figure("Exponent of our time, from 10 to 300", exponent, floor=at_most(1.15))
     gravel = load_scene("gravel")
     for name, scene in (("level ground", None), ("gravel", gravel)):
         speed = _walking_speed(gravel.actors[0].robot, scene)
-        yield Figure(f"Soft soles walking on {name}, times real time", speed, at_least=1.0)
+        yield Figure(f"Soft soles walking on {name}, times real time", speed, floor=at_least(1.0))
     robot = load_robot()
     simulation = Simulator(robot).simulation
     plans = robot.stand_positions + np.random.default_rng(0).normal(0.0, 0.03, (64, 100, 20))

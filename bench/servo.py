@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from bench.commands import timed
-from bench.figures import Figure
+from bench.figures import Figure, at_most
 
 
 def measure() -> Iterator[Figure]:
@@ -30,7 +30,7 @@ def measure() -> Iterator[Figure]:
             tables = [np.loadtxt(f"{folder}/{x.stem}.csv", delimiter=",", skiprows=1) for x in held]
         error = np.degrees(np.mean([np.abs(rows[:, 1] - rows[:, 2]).mean() for rows in tables]))
         plain = float(re.findall(r"all +held out +(\S+)", printed)[0])
-        yield Figure(f"gain {gain} held out", error, "deg", at_most=1.8 if gain == 400 else np.inf)
+        yield Figure(f"gain {gain} held out", error, "deg", floor=at_most(1.8))
         yield Figure("    Coulomb-viscous", plain, "deg")
-        yield Figure("    ratio", error / plain, at_most=0.6)
-        yield Figure("    time", seconds, "s", at_most=120)
+        yield Figure("    ratio", error / plain, floor=at_most(0.6))
+        yield Figure("    time", seconds, "s", floor=at_most(120))

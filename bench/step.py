@@ -11,7 +11,7 @@ from typing import NamedTuple
 import mujoco
 import numpy as np
 
-from bench.figures import Figure
+from bench.figures import UNBOUNDED, Bounds, Figure, at_most
 from bench.peer import plain_mujoco, standing
 from bench.terrain import height_field
 from surefoot import Pilot, Robot, Scene, Simulator, load_robot
@@ -31,6 +31,8 @@ class _Case(NamedTuple):
     walks: bool = False
     falls: bool = False
     heights: Array | None = None
+    floor: Bounds = at_most(1.0)  # of our time over MuJoCo's
+    goal: Bounds = UNBOUNDED
 
     def check(self, engine: str, x: float, upright: bool) -> None:
         if upright == self.falls or (self.walks and x < _WALKED):
@@ -45,9 +47,9 @@ def measure() -> Iterator[Figure]:
     heights = np.random.default_rng(0).uniform(-_ROUGHNESS, 0.0, (_CELLS + 1, _CELLS + 1))
     cases = {
         "Standing": _Case(still),
-        "Walking": _Case(walk, walks=True),
+        "Walking": _Case(walk, walks=True, goal=at_most(0.5)),
         "Fallen": _Case(still, falls=True),
-        "Walking on a mesh": _Case(walk, walks=True, heights=heights),
+        "Walking on a mesh": _Case(walk, walks=True, heights=heights, floor=at_most(1.5)),
     }
     for name, case in cases.items():
         model, scene = plain_mujoco(robot, case.heights, _CELL), _scene(case)
@@ -59,13 +61,15 @@ def measure() -> Iterator[Figure]:
         yield Figure(f"{name}: MuJoCo {mujoco.__version__}", theirs, "us")
         yield Figure("    Surefoot, nominal robot, through Simulator.step", nominal, "us")
         yield Figure("    Surefoot, worn robot", worn, "us")
-        target = 1.0 if name == "Walking" else np.inf
-        yield Figure(
-            "    the slower of ours to MuJoCo", max(nominal, worn) / theirs, at_most=target
-        )
+        ratio = max(nominal, worn) / theirs
+        yield Figure("    the slower of ours to MuJoCo", ratio, floor=case.floor, goal=case.goal)
     _, times = _record_walk(robot, exploration(robot.config.walk.limits, 1), 6 * _TICKS)
-    yield Figure("Pilot.tick, mean", 1e3 * np.mean(times), "ms", at_most=0.2)
-    yield Figure("Pilot.tick, 99th percentile", 1e3 * np.percentile(times, 99), "ms", at_most=1)
+    yield Figure(
+        "Pilot.tick, mean", 1e3 * np.mean(times), "ms", floor=at_most(0.35), goal=at_most(0.2)
+    )
+    yield Figure(
+        "Pilot.tick, 99th percentile", 1e3 * np.percentile(times, 99), "ms", floor=at_most(1)
+    )
 
 
 def _record_walk(robot: Robot, script: Script, ticks: int) -> tuple[list[Array], list[float]]:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench.figures import Figure
+from bench.figures import Bounds, Figure
 
 _EXAMPLES = {"SUREFOOT_EXAMPLES": "300"}
 # Some graphs run in real time, so they get the machine to themselves.
@@ -22,4 +22,4 @@ def measure() -> Iterator[Figure]:
     for label, words in _PARTS.items():
         command = [sys.executable, "-m", "pytest", *words]
         done = subprocess.run(command, cwd=Path(__file__).parents[1], env=os.environ | _EXAMPLES)
-        yield Figure(f"{label}: exit status", done.returncode, at_least=0, at_most=0)
+        yield Figure(f"{label}: exit status", done.returncode, floor=Bounds(0, 0))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bench.commands import timed
-from bench.figures import ENGINES, Figure
+from bench.figures import ENGINES, UNBOUNDED, Figure, at_least, at_most
 from surefoot import load_robot
 from surefoot.synthesis.motions.correction import kinds_of_goals, rehearse, tracking
 from surefoot.synthesis.motions.kinetics import Kinetics
@@ -34,11 +34,11 @@ def _identify(folder: Path, engine: str) -> Iterator[Figure]:
         timed("walk", "--cmd-random", *options, "-o", folder / str(seed))
     *bags, held = (folder / str(seed) for seed in _WALKS)
     seconds, printed = timed("identify", "robot", *bags, "--holdout", held, "-o", folder / "twin")
-    yield Figure(f"recorded in {engine}: time to identify", seconds / 60, "min", at_most=15)
+    yield Figure(f"recorded in {engine}: time to identify", seconds / 60, "min", floor=at_most(15))
     for joints, before, after in re.findall(r"Held out, (legs|all joints) +(\S+) +(\S+)", printed):
         yield Figure(f"    held-out error, {joints}, as described", float(before), "deg")
         yield Figure("        identified", float(after), "deg")
-        yield Figure("        times less", float(before) / float(after), at_least=3)
+        yield Figure("        times less", float(before) / float(after), floor=at_least(3))
 
 
 def _track(twin: Path, motion: Path, engine: str) -> Iterator[Figure]:
@@ -46,9 +46,9 @@ def _track(twin: Path, motion: Path, engine: str) -> Iterator[Figure]:
     movement = retrace(kinetics, motion)
     for kind, goals in kinds_of_goals(kinetics.drives, kinetics.robot, movement).items():
         mean, peak = tracking(robot, movement, rehearse(kinetics.robot, movement, goals))
-        targets = (0.45, 3.2) if kind == "corrected" else (float("inf"),) * 2
-        yield Figure(f"    {kind} goals, on the twin: mean", mean, "deg", at_most=targets[0])
-        yield Figure("        peak", peak, "deg", at_most=targets[1])
+        floors = (at_most(0.45), at_most(3.2)) if kind == "corrected" else (UNBOUNDED,) * 2
+        yield Figure(f"    {kind} goals, on the twin: mean", mean, "deg", floor=floors[0])
+        yield Figure("        peak", peak, "deg", floor=floors[1])
         mean, peak = tracking(robot, movement, rehearse(robot, movement, goals, _HIDDEN, engine))
-        yield Figure("        on the hidden robot: mean", mean, "deg")
-        yield Figure("        peak", peak, "deg")
+        yield Figure("        on the hidden robot: mean", mean, "deg", floor=floors[0])
+        yield Figure("        peak", peak, "deg", floor=floors[1])

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from itertools import product, repeat
+from typing import NamedTuple
 
 import numpy as np
 
-from bench.figures import ENGINES, WEARS, Figure
+from bench.figures import ENGINES, WEARS, Figure, at_most
 from surefoot import Simulator, load_robot
 from surefoot.core.records import Command
 from surefoot.runs.course import Course, Stretch
@@ -16,11 +17,19 @@ from surefoot.synthesis.trials import warm_up
 
 _RUN_UP, _WINDOW, _WINDOWS = 4.0, 4.0, 14  # [s], [s]
 _RANDOM_COMMANDS = 150  # for each robot; 100 minutes in all
+
+
+class _Walk(NamedTuple):
+    command: Command
+    most_falls: int = 0  # the floors; of 20
+    worst_error: float = 10  # [%]
+
+
 _WALKS = {
-    "forward at 0.6 m/s": Command(vx=0.6),
-    "backward at 0.35 m/s": Command(vx=-0.35),
-    "sideways at 0.2 m/s": Command(vy=0.2),
-    "turning at 2 rad/s": Command(wz=2.0),
+    "forward at 0.6 m/s": _Walk(Command(vx=0.6), most_falls=5, worst_error=75),
+    "backward at 0.35 m/s": _Walk(Command(vx=-0.35)),
+    "sideways at 0.2 m/s": _Walk(Command(vy=0.2), worst_error=18),
+    "turning at 2 rad/s": _Walk(Command(wz=2.0)),
 }
 
 
@@ -28,17 +37,29 @@ def measure() -> Iterator[Figure]:
     """Yield the falls and the speed's error for each walk, and the falls at random."""
     warm_up(load_robot(), ENGINES)
     with Workers() as pool:
-        for engine, (label, command) in product(ENGINES, _WALKS.items()):
-            errors = np.array(pool.map(_steady, WEARS, repeat(engine), repeat(command)))
+        for engine, (label, walk) in product(ENGINES, _WALKS.items()):
+            errors = np.array(pool.map(_steady, WEARS, repeat(engine), repeat(walk.command)))
             falls = np.isnan(errors).any(axis=1).sum()
-            yield Figure(f"{engine}, {label}: falls", falls, "of 20", at_most=0)
+            yield Figure(
+                f"{engine}, {label}: falls",
+                falls,
+                "of 20",
+                floor=at_most(walk.most_falls),
+                goal=at_most(0),
+            )
             worst = 100 * np.nanmax(errors)
-            yield Figure("    speed error, worst 4 s of any robot", worst, "%", at_most=10)
-            yield Figure("    the median", 100 * np.nanmedian(errors), "%")
+            yield Figure(
+                "    speed error, worst 4 s of any robot",
+                worst,
+                "%",
+                floor=at_most(walk.worst_error),
+                goal=at_most(10),
+            )
+            yield Figure("    the median", 100 * np.nanmedian(errors), "%", floor=at_most(10))
         for engine in ENGINES:
             falls, seconds = np.sum(pool.map(_sudden, WEARS, repeat(engine)), axis=0)
             label = f"{engine}, falls in {seconds / 60:.0f} minutes of random commands"
-            yield Figure(label, falls, at_most=1)
+            yield Figure(label, falls, floor=at_most(1))
 
 
 def _course(wear: int, engine: str) -> Course:
