@@ -2,9 +2,12 @@
 
 import os
 import platform
+import signal
 import subprocess
 import sys
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Iterator, Mapping
+from importlib.metadata import version
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -21,6 +24,15 @@ _ROS_TOOLS = {
     "rviz2": "rviz:=true. The browser view shows the same",
 }
 
+# numba's messages go on for many lines, so a traceback's last line does not tell the cause.
+_REPORTING_ERRORS = """
+import sys, textwrap
+try:
+    {code}
+except Exception as error:
+    sys.exit(textwrap.shorten(type(error).__name__ + ": " + str(error), 240))
+"""
+
 
 class Finding(NamedTuple):
     """What is `absent` is optional. With anything `broken`, Surefoot cannot do its work."""
@@ -36,7 +48,9 @@ def examine(devices: Path = DEVICES) -> Iterator[Finding]:
     yield (packages := _packages())
     yield _data()
     if packages.state == "ok":
-        yield _cache()
+        yield (compiler := _compiler())
+        if compiler.state == "ok":
+            yield _cache()
     yield _extra("mujoco", has_module("mujoco"), "the second engine")
     yield _extra("distributed", has_module("distributed"), "--scheduler")
     yield _extra("example-robot-data", is_shared("example-robot-data"), "talos and hyq")
@@ -47,12 +61,50 @@ def examine(devices: Path = DEVICES) -> Iterator[Finding]:
 def _packages() -> Finding:
     if lack := lacking():
         return Finding("packages", "broken", lack)
-    command = [sys.executable, "-c", f"import {', '.join(REQUIRED.values())}"]
-    done = subprocess.run(command, capture_output=True, text=True)  # a bad one may crash
-    if done.returncode:
-        cause = (done.stderr.strip().splitlines() or ["An import crashes"])[-1].rstrip(".")
+    if cause := _failure_of(f"import {', '.join(REQUIRED.values())}"):
         return Finding("packages", "broken", f"{cause}. Install Surefoot in a new environment.")
     return Finding("packages", "ok", f"all {len(REQUIRED)} load")
+
+
+def _compiler() -> Finding:
+    """Compile and run a kernel. If that fails, find out whether numba's settings are to blame."""
+    versions = f"numba {version('numba')} and llvmlite {version('llvmlite')}"
+    if not (cause := _trial_kernel_failure(os.environ)):
+        return Finding("compiler", "ok", f"{versions} compile and run a kernel")
+    settings = sorted(name for name in os.environ if name.startswith("NUMBA_"))
+    defaults = {name: value for name, value in os.environ.items() if name not in settings}
+    if settings and not _trial_kernel_failure(defaults):
+        detail = (
+            f"Kernels work only without these variables. Unset them: {', '.join(settings)}. "
+            f"With them: {cause}."
+        )
+    else:
+        detail = (
+            f"{versions} cannot run Surefoot's kernels: {cause}. In Surefoot's folder, run "
+            "`pip install .` in a new environment, or `make clean setup`. Either installs versions "
+            "that can."
+        )
+    return Finding("compiler", "broken", detail)
+
+
+def _trial_kernel_failure(environment: Mapping[str, str]) -> str:
+    code = "from surefoot.core.trial_kernel import run_trial_kernel; run_trial_kernel()"
+    with tempfile.TemporaryDirectory() as empty_cache:  # or it would only be loaded
+        return _failure_of(code, {**environment, "SUREFOOT_CACHE_DIR": empty_cache})
+
+
+def _failure_of(code: str, environment: Mapping[str, str] | None = None) -> str:
+    """Run Python code in a process of its own, since it may crash. Return why it failed, or ""."""
+    command = [sys.executable, "-c", _REPORTING_ERRORS.format(code=code)]
+    done = subprocess.run(
+        command, env=environment, capture_output=True, text=True, errors="replace"
+    )
+    if done.returncode == 0:
+        return ""
+    last_words = [line.rstrip(".") for line in done.stderr.strip().splitlines()[-1:]]
+    if done.returncode < 0:
+        return ": ".join([f"Python crashes ({signal.strsignal(-done.returncode)})", *last_words])
+    return last_words[0] if last_words else f"Python exits with {done.returncode}"
 
 
 def _data() -> Finding:
