@@ -4,6 +4,7 @@
 PYTHON ?= $(if $(and $(ROS_DISTRO),$(wildcard /opt/ros/$(ROS_DISTRO))),/usr/bin/python3,python3)
 WORKERS ?= 2
 ACTIVATE = . ./install/activate.sh &&
+PYTEST = $(ACTIVATE) python3 -m pytest --dist loadfile
 
 # DURATION=20 becomes duration:=20. The shell reads the value, so it may hold spaces and quotes.
 export PORT DURATION BAG ROBOT WEAR SEED ENGINE
@@ -11,7 +12,7 @@ LAUNCH_ARGUMENTS = $${DURATION:+"duration:=$$DURATION"} $${BAG:+"bag:=$$BAG"} \
 	$${ROBOT:+"robot:=$$ROBOT"} $${WEAR:+"wear:=$$WEAR"} $${SEED:+"seed:=$$SEED"} \
 	$${ENGINE:+"engine:=$$ENGINE"} $(ARGS)
 
-.PHONY: run robot test lint bench setup clean
+.PHONY: run robot test test-slow lint bench setup clean
 
 run: setup
 	@exec scripts/start sim demo:=true viewer:=true $(LAUNCH_ARGUMENTS)
@@ -22,7 +23,12 @@ robot: setup
 		exec scripts/start robot $${PORT:+"port:=$$PORT"} $$tour $(LAUNCH_ARGUMENTS)
 
 test: setup
-	@$(ACTIVATE) python3 -m pytest -m "not study" -n $(WORKERS) --dist loadfile $(ARGS)
+	@$(PYTEST) -m "not slow and not study" -n $(WORKERS) $(ARGS)
+
+# Some of these graphs run in real time, so they get the machine to themselves.
+test-slow: setup
+	@$(PYTEST) -m "slow and not study" -n $(WORKERS) --ignore test/ros $(ARGS)
+	@$(PYTEST) -m "slow and not study" test/ros $(ARGS)
 
 lint: setup
 	@$(ACTIVATE) python3 -m ruff check && python3 -m ruff format --check

@@ -9,10 +9,11 @@ from pathlib import Path
 from bench.figures import Bounds, Figure
 
 _EXAMPLES = {"SUREFOOT_EXAMPLES": "300"}
+_LONG = "slow or study"
 # Some graphs run in real time, so they get the machine to themselves.
 _PARTS = {
-    "The library's": ("-m", "study", "--ignore", "test/ros", "-n", "2", "--dist", "loadfile"),
-    "The graphs'": ("-m", "study", "test/ros"),
+    "The library's": ("-m", _LONG, "--ignore", "test/ros", "-n", "2", "--dist", "loadfile"),
+    "The graphs'": ("-m", _LONG, "test/ros"),
     "The properties": ("test/properties", "-n", "2"),
 }
 

@@ -11,6 +11,8 @@ from hypothesis import HealthCheck, settings
 
 from surefoot import load_robot
 
+pytest_plugins = ["plugins.sampling", "plugins.skips"]
+
 # Seeded, and blind to the clock. `make bench ARGS=studies` draws many more examples.
 settings.register_profile(
     "surefoot",
@@ -21,22 +23,6 @@ settings.register_profile(
     max_examples=int(os.environ.get("SUREFOOT_EXAMPLES", 40)),
 )
 settings.load_profile("surefoot")
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """Leave all cases of a `sampled` test to the studies, but for a few that are evenly spread."""
-    cases = {}
-    for item in items:
-        if mark := item.get_closest_marker("sampled"):
-            way = item.callspec.params.get("start")  # of a graph; one may be missing here
-            cases.setdefault((item.path, item.originalname, way, mark.args[0]), []).append(item)
-    for (*_, count), group in cases.items():
-        # The second term shifts each pick, so that a grid of parameters is crossed on the slant.
-        step = len(group) / count
-        kept = {int(k * step + k % step) for k in range(count)}
-        for index in set(range(len(group))) - kept:
-            group[index].add_marker(pytest.mark.study)
 
 
 @pytest.fixture(scope="session")
