@@ -41,14 +41,18 @@ jobs:
         run: |
           source /opt/ros/jazzy/setup.bash
           make test
-      - name: Test every graph
+      - name: Run the slow tests, and the studies of the graphs
         run: |
           source /opt/ros/jazzy/setup.bash
+          make test-slow
           make test WORKERS=0 ARGS="-m study test/ros"
 
-  # Without ROS 2, on its wheels from PyPI.
+  # Without ROS 2, on its wheels from PyPI. Ubuntu's Chromium is a snap, so this takes Debian's.
   wheels:
     runs-on: ubuntu-24.04
+    container:
+      image: python:${{ matrix.python }}-bookworm
+      options: --shm-size=1g --init # without an init process, nodes that have ended linger
     timeout-minutes: 60
     strategy:
       fail-fast: false
@@ -56,12 +60,23 @@ jobs:
         python: ["3.11", "3.12"]
     steps:
       - uses: actions/checkout@v4
+      - run: .ci/run
+
+  # The lowest Python and the lowest version of each dependency that pyproject.toml allows.
+  lowest:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: ${{ matrix.python }}
+          python-version: "3.10"
       - run: sudo apt-get update -qq && sudo apt-get install -qq liburdfdom-tools
-      - run: make lint test
+      - run: pip install uv
+      - run: scripts/lock lowest > requirements/ros-wheels.txt
+      - run: make test ARGS=--strict-skips
 
+  # What is too long for .ci/run, and the properties on many more examples.
   studies:
     runs-on: ubuntu-24.04
     timeout-minutes: 120
