@@ -14,21 +14,37 @@ class _Filter(str, Enum):
 
 def imu(
     log: Annotated[
-        Path, Argument(metavar="LOG.csv", help="t,gx,gy,gz,ax,ay,az in s, rad/s and m/s^2.")
+        Path,
+        Argument(metavar="LOG.csv", help="A time, a gyro and an accelerometer, with headings."),
     ],
     output: Annotated[
         Path, Option("--output", "-o", metavar="OUT.csv", help="A new file for t,qx,qy,qz,qw.")
     ],
     kind: Annotated[_Filter, Option("--filter", case_sensitive=False)] = _Filter.VQF,
+    columns: Annotated[
+        str,
+        Option(
+            metavar="NAME,...",
+            help="The headings or numbers of t,gx,gy,gz,ax,ay,az, or only some: t=NAME.",
+        ),
+    ] = "",
+    units: Annotated[
+        str, Option(metavar="UNIT,...", help="If the headings do not say, such as: ms,deg/s,g")
+    ] = "",
+    rate: Annotated[
+        float | None, Option(metavar="HZ", help="For a log without a column of times.")
+    ] = None,
 ) -> None:
     """Filter an IMU's log into orientations."""
     from surefoot.files.outputs import check_output_file, writing
     from surefoot.files.tables import TableWriter
     from surefoot.sensing.imu_log import filter_log
+    from surefoot.sensing.imu_samples import LogFormat
 
+    given = LogFormat.parse(columns, units, rate)
     check_output_file(output)
     with writing(output) as file:
         table = TableWriter(file, ("t", "qx", "qy", "qz", "qw"))
-        for row in filter_log(log, "vqf" if kind is _Filter.VQF else "mahony"):
+        for row in filter_log(log, "vqf" if kind is _Filter.VQF else "mahony", given):
             table.add(row)
     print(f"Wrote {output}")

@@ -6,15 +6,16 @@ import io
 import itertools
 import math
 import re
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from surefoot.core.arrays import Array
-from surefoot.core.errors import FileError
+from surefoot.core.errors import FileError, RobotWarning
+from surefoot.files.csv_rows import filled_width, is_number, split_line, split_row
 from surefoot.files.limits import LARGEST_NUMBER, TABLE_BYTES
 from surefoot.files.outputs import replace_text, writing
 from surefoot.files.text import read_text
@@ -25,16 +26,31 @@ _LONGEST_HEADER, _LONGEST_CELL = 1_000_000, 200  # characters; the patterns are 
 _HEADING = re.compile(r"#?\s*(.*?)\s*(?:[(\[](.*)[)\]])?")
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")  # a spreadsheet's error is no comment
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d+|\.)?|[.,]\d+)(e[-+]?\d+)?|nan", re.IGNORECASE)
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_ORDINAL = re.compile(r"#\s?\d")  # as in "#2 try"
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
+
+
+class Heading(NamedTuple):
+    """What a cell of the header says about its column."""
+
+    name: str  # in lower case
+    unit: str  # "" if it states none
+
+
+class MissingColumnError(FileError):
+    """No line has all the required headings. `found` are those of the likeliest header."""
+
+    def __init__(self, message: str, found: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.found = found
 
 
 class Table:
     """The rows under a header. Columns are asked for by name, in any letter case.
 
     Attributes:
-        lines: The line of the file that each row is on.
+        header: The headings as they are written.
+        lines: The line of the file that each row begins on.
         preamble: The lines above the header.
     """
 
@@ -42,31 +58,34 @@ class Table:
         self,
         path: Path,
         required: Sequence[str],
-        synonyms: Mapping[str, str] | None = None,
+        synonyms: Mapping[str, str] | Callable[[list[str]], list[str]] | None = None,
         headless: bool = False,
+        exists: Callable[[str], bool] = lambda _: False,
     ) -> None:
-        """`synonyms` gives the column's name for other headings that mean the same.
+        """Read a file.
 
-        A `headless` format needs no header: without one, its columns are the required ones.
+        Args:
+            path: The file.
+            required: The columns that make a line the header.
+            synonyms: The column's name for other headings that mean the same; or a function
+                that returns the names of all columns, given the cells of a possible header.
+            headless: The format needs no header: without one, its columns are the required ones.
+            exists: Tells whether a cell names something, such as a bag. That settles whether
+                a `#` at the start of a row belongs to the name, or comments the row out.
         """
         self.path, self._synonyms = path, synonyms or {}
         lines = read_text(path, TABLE_BYTES).split("\n")
-        start, self._delimiter, header = self._find_header(lines, required, headless)
-        self.preamble = lines[: max(start, 0)]
-        self._headings = [self._heading(cell) for cell in header]
-        self.lines: list[int] = []
-        self._rows: list[list[str]] = []
-        for number, line in enumerate(lines[start + 1 :], start=start + 2):
-            row = _cells(line, self._delimiter)
-            if not any(row) or _COMMENT.match(row[0]) or row == header:
-                continue
-            if any(row[len(header) :]) or len(row) < _filled_width(header):
+        start, end, self._delimiter, self.header = self._find_header(lines, required, headless)
+        self.preamble = lines[:start]
+        self._headings = self._parse_header(self.header)
+        rows = self._without_comments(self._split_rows(lines, end), required, exists)
+        for number, row in rows.items():
+            if not self._fits(row):
                 raise FileError(
-                    f"{path}, line {number}: {_filled_width(row)} values under "
-                    f"{_filled_width(header)} headings. Complete or remove the line."
+                    f"{path}, line {number}: {filled_width(row)} values under "
+                    f"{filled_width(self.header)} headings. Complete or remove the line."
                 )
-            self.lines.append(number)
-            self._rows.append(row)
+        self.lines, self._rows = list(rows), list(rows.values())
         if not self._rows:
             raise FileError(f"{path} has no rows under its header. Is it the right file?")
 
@@ -84,19 +103,24 @@ class Table:
         index = self._index(name)
         return [row[index] for row in self._rows]
 
+    def numerals(self, name: str) -> list[str]:
+        """Return a column in Python's notation for numbers, with every digit. Gaps are "nan"."""
+        cells = self.texts(name)
+        if self._has_decimal_commas(name, cells):
+            cells = [cell.replace(",", ".") for cell in cells]
+        return [cell.replace("\u2212", "-").removeprefix("'") or "nan" for cell in cells]
+
     def numbers(self, name: str, units: Sequence[str] = (), gaps: bool = False) -> Array:
         """Return a column. A unit in its heading must be one of `units`. Gaps become NaN."""
-        unit = self._headings[self._index(name)][1]
+        unit = self._headings[self._index(name)].unit
         if unit and units and unit not in units:
             raise FileError(f"{self.path}: '{name}' is in {unit}. Convert it to {units[0]}.")
-        cells = self.texts(name)
-        commas = self._has_decimal_commas(name, cells)
-        values = np.empty(len(cells))
-        for row, cell in enumerate(cells):
+        values = np.empty(len(self._rows))
+        for row, numeral in enumerate(self.numerals(name)):
             try:
-                text = cell.replace(",", ".") if commas else cell
-                values[row] = float(text.replace("\u2212", "-").removeprefix("'") or "nan")
+                values[row] = float(numeral)
             except ValueError:
+                cell = self.texts(name)[row]
                 raise self.error(row, f"{name} is '{cell:.40}'. Write a plain number.") from None
         if (huge := np.isfinite(values) & (np.abs(values) > LARGEST_NUMBER)).any():
             raise self.error(int(huge.argmax()), f"{name} is far too large. Correct it.")
@@ -117,11 +141,58 @@ class Table:
         """Return an error that names the row's line."""
         return FileError(f"{self.path}, line {self.lines[row]}: {problem}")
 
-    def _heading(self, cell: str) -> tuple[str, str]:
-        """Return a column's name and its unit."""
-        match = _HEADING.fullmatch(cell.casefold()) if len(cell) <= _LONGEST_CELL else None
-        name, unit = (match[1], (match[2] or "").replace(" ", "")) if match else (cell, "")
-        return self._synonyms.get(name, name), unit
+    def _parse_header(self, cells: list[str]) -> list[Heading]:
+        headings = [parse_heading(cell) for cell in cells]
+        if callable(self._synonyms):
+            names = self._synonyms(cells)
+        else:
+            names = [self._synonyms.get(name, name) for name, _ in headings]
+        return [Heading(name, unit) for name, (_, unit) in zip(names, headings, strict=True)]
+
+    def _split_rows(self, lines: list[str], index: int) -> dict[int, list[str]]:
+        """Return the rows from `lines[index]` on, by their line numbers."""
+        rows = {}
+        while index < len(lines):
+            number = index + 1
+            row, index = split_row(lines, index, self._delimiter)
+            if any(row) and row != self.header:
+                rows[number] = row
+        return rows
+
+    def _fits(self, row: list[str]) -> bool:
+        width = len(self.header)
+        return len(row) == width or (not any(row[width:]) and len(row) >= filled_width(self.header))
+
+    def _without_comments(
+        self, rows: dict[int, list[str]], required: Sequence[str], exists: Callable[[str], bool]
+    ) -> dict[int, list[str]]:
+        """Drop comments and rows that are commented out, but keep a row such as `#2 try,...`."""
+        plain = {number: row for number, row in rows.items() if not _COMMENT.match(row[0])}
+        begins_with_numbers = bool(plain) and all(is_number(row[0]) for row in plain.values())
+        is_required = self._headings[0].name in required
+
+        def is_data(number: int, row: list[str]) -> bool:
+            if not (self._fits(row) and any(map(is_number, row[1:]))):
+                return False
+            uncommented = row[0].lstrip("# ")
+            if exists(row[0]):
+                return True
+            if not uncommented or exists(uncommented):
+                return False
+            if is_number(uncommented) and (begins_with_numbers or is_required):
+                return False
+            if _ORDINAL.match(row[0]):
+                return not (begins_with_numbers and is_required)
+            if not is_required:  # a note may begin with a #, so this could be meant either way
+                warnings.warn(
+                    f"{self.path}, line {number} is left out, as it begins with #. "
+                    "If it should count, remove the #.",
+                    RobotWarning,
+                    stacklevel=2,
+                )
+            return False
+
+        return {n: row for n, row in rows.items() if n in plain or is_data(n, row)}
 
     def _index(self, name: str) -> int:
         found = [i for i, (heading, _) in enumerate(self._headings) if heading == name.casefold()]
@@ -144,57 +215,81 @@ class Table:
 
     def _find_header(
         self, lines: list[str], required: Sequence[str], headless: bool
-    ) -> tuple[int, str, list[str]]:
+    ) -> tuple[int, int, str, list[str]]:
+        """Return the header's first line, the line after it, the delimiter and its cells."""
         wanted = [name.casefold() for name in required]
-        nearest: tuple[int, int, list[str]] = (0, 0, [])
-        for index, line in enumerate(lines[:_LINES_ABOVE_HEADER]):
+        top = [line.removeprefix("# ") for line in lines[: 2 * _LINES_ABOVE_HEADER]]
+        best_score, best_index, best_header = (0, False, 0), 0, list[str]()
+        for index, line in enumerate(top[:_LINES_ABOVE_HEADER]):
             for delimiter in _DELIMITERS if len(line) <= _LONGEST_HEADER else ():
-                header = _cells(line.removeprefix("# "), delimiter)
-                names = [self._heading(cell)[0] for cell in header]
+                header, end = split_row(top, index, delimiter)
+                names = [name for name, _ in self._parse_header(header)]
                 count = sum(name in names for name in wanted)
+                if (
+                    count == len(wanted)
+                    and not headless
+                    and _is_title(header, top[end:], delimiter)
+                ):
+                    count = 0
                 if count == len(wanted):
-                    own = (
-                        _delimiter_of(lines[index + 1 : index + 2], len(header)) if headless else ""
-                    )
-                    return index, own or delimiter, header
+                    own = _delimiter_of(lines[end : end + 1], len(header)) if headless else ""
+                    return index, end, own or delimiter, header
                 if headless and _delimiter_of([line], len(wanted)) == delimiter:
-                    return index - 1, delimiter, wanted
-                nearest = max(nearest, (count, index, names), key=lambda near: near[0])
-        count, index, names = nearest
-        if headless and count < 2:
+                    return index, index, delimiter, wanted
+                score = (count, *_likeness_to_header(header, top[end : end + 1], delimiter))
+                if score > best_score:
+                    best_score, best_index, best_header = score, index, header
+        if headless and best_score[0] < 2:
             raise FileError(f"{self.path} has no lines of `{' '.join(required)}`. Write it so.")
-        if not count:
-            raise FileError(f"{self.path} has no header. Begin it with: {','.join(required)}")
+        if not best_score[0]:
+            raise MissingColumnError(
+                f"{self.path} has no header. Begin it with: {','.join(required)}",
+                best_header if best_score[1] else (),
+            )
+        names = [name for name, _ in self._parse_header(best_header)]
         missing = next(name for name in wanted if name not in names)
         others = [name for name in names if name and name not in wanted]
         close = difflib.get_close_matches(missing, others, n=1)
         hint = f" Is '{close[0]}' meant to be it?" if close else ""
-        raise FileError(f"{self.path}, line {index + 1}: add the column '{missing}'.{hint}")
+        raise MissingColumnError(
+            f"{self.path}, line {best_index + 1}: add the column '{missing}'.{hint}", best_header
+        )
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    if not line.isascii():
-        line = unicodedata.normalize("NFKC", line).translate(_INVISIBLE)
-    if delimiter == " ":
-        line = line.strip()
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        cells = [line]
-    return [cell.strip() for cell in cells]
+def parse_heading(cell: str) -> Heading:
+    """Split a heading such as `X [m]` into its name and its unit."""
+    text = cell.casefold().replace("\n", " ")
+    match = _HEADING.fullmatch(text) if len(cell) <= _LONGEST_CELL else None
+    return Heading(match[1], (match[2] or "").replace(" ", "")) if match else Heading(cell, "")
+
+
+def _is_title(cells: list[str], below: list[str], delimiter: str) -> bool:
+    """Tell whether these are the words of a sentence, above rows with another delimiter."""
+    rows = [line for line in below if line.strip()]
+    return (
+        delimiter == " "
+        and bool(rows)
+        and not any(
+            len(split_line(row, " ")) == len(cells) and is_number(row.split()[-1]) for row in rows
+        )
+        and any(len(split_line(rows[-1], other)) > 1 for other in ",;")
+    )
+
+
+def _likeness_to_header(cells: list[str], below: list[str], delimiter: str) -> tuple[bool, int]:
+    """Return whether these are words above a row of numbers, and how many there are."""
+    row = split_line(below[0], delimiter) if below else []
+    over_numbers = 2 * sum(map(is_number, row)) >= len(cells) > 1
+    return over_numbers and not any(map(is_number, cells)), len(cells)
 
 
 def _delimiter_of(lines: list[str], count: int) -> str:
     """Return the one that parts any of these lines into so many numbers, or ""."""
     for line, delimiter in itertools.product(lines, _DELIMITERS):
-        row = _cells(line, delimiter)
-        if _filled_width(row) == count and all(map(_NUMBER.fullmatch, row[:count])):
+        row = split_line(line, delimiter)
+        if filled_width(row) == count and all(map(is_number, row[:count])):
             return delimiter
     return ""
-
-
-def _filled_width(row: list[str]) -> int:
-    return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
 
 
 class TableWriter:

@@ -1,0 +1,82 @@
+"""Splitting the lines of a CSV file into rows of cells."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d+|\.)?|[.,]\d+)(e[-+]?\d+)?|nan", re.IGNORECASE)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_END_MARKS = "\x1a\0"  # DOS ends a file with the first, and a power cut pads it with the second
+_MOST_LINES_IN_A_CELL = 100
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """Return the cells of one row, without the spaces around them."""
+    try:
+        return _cells(line, delimiter, strict=False)
+    except csv.Error:
+        return [line.strip()]
+
+
+def split_row(lines: Sequence[str], start: int, delimiter: str) -> tuple[list[str], int]:
+    """Return the cells of the row that begins at `lines[start]`, and the index of the next line.
+
+    A quoted cell may hold line breaks. A stray quote, such as a ditto mark, ends with its line,
+    so that it never swallows the rows below it.
+    """
+    text = lines[start]
+    alone = split_line(text, delimiter)
+    if not _ends_inside_quotes(text, delimiter):
+        return alone, start + 1
+    for index in range(start + 1, min(start + _MOST_LINES_IN_A_CELL, len(lines))):
+        if _has_numbers_like(split_line(lines[index], delimiter), alone):
+            break
+        text += "\n" + lines[index]
+        if not _ends_inside_quotes(text, delimiter):
+            try:
+                return _cells(text.rstrip(" "), delimiter, strict=True), index + 1
+            except csv.Error:
+                break
+    return alone, start + 1
+
+
+def filled_width(row: Sequence[str]) -> int:
+    """Return the number of cells, not counting empty ones at the end."""
+    return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a cell is a number, with either decimal mark."""
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def _cells(text: str, delimiter: str, strict: bool) -> list[str]:
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_INVISIBLE)
+    text = text.strip(_END_MARKS)
+    if delimiter == " ":
+        text = text.strip()
+    reader = csv.reader([text], delimiter=delimiter, skipinitialspace=True, strict=strict)
+    return [cell.strip() for cell in next(reader, [])]
+
+
+def _ends_inside_quotes(text: str, delimiter: str) -> bool:
+    if '"' not in text:
+        return False
+    reader = csv.reader([text, ""], delimiter=delimiter, skipinitialspace=True)
+    try:
+        next(reader)
+    except csv.Error:
+        return False
+    return reader.line_num > 1  # it went on to look for the closing quote
+
+
+def _has_numbers_like(row: Sequence[str], model: Sequence[str]) -> bool:
+    """Tell whether `row` is as wide as `model`, and has numbers in all the same columns."""
+    columns = [index for index, cell in enumerate(model) if is_number(cell)]
+    return (
+        bool(columns)
+        and len(row) >= len(model) - 1
+        and all(index < len(row) and is_number(row[index]) for index in columns)
+    )
