@@ -37,9 +37,17 @@ def test_a_follower_on_another_clock_is_paired_by_arrival():
 
 
 def test_pairing_goes_on_after_the_clock_jumps_back():
-    ticks = [100, 101, 102, 1, 2, 3]
-    events = [event for tick in ticks for event in (("imu", tick), ("lead", tick))]
-    assert paired(events) == [(tick, tick) for tick in ticks]
+    """The sixth old message shows that they are no strays, and releases those of the lead too."""
+    before, held, after = [100, 101, 102], [1, 2, 3, 4, 5, 6], [7, 8]
+    events = [(name, tick) for tick in before for name in ("imu", "lead")]
+    events += [(name, tick) for name in ("imu", "lead") for tick in held]
+    events += [(name, tick) for tick in after for name in ("imu", "lead")]
+    assert paired(events) == [(tick, tick) for tick in before + held + after]
+
+
+def test_a_stray_old_sample_of_a_follower_changes_nothing():
+    events = [event for t in range(50, 60) for event in (("imu", t), ("imu", 3), ("lead", t))]
+    assert paired(events) == [(tick, tick) for tick in range(50, 60)]
 
 
 def test_lockstep_runs_freely_until_a_controller_answers_and_then_waits_for_it():

@@ -2,8 +2,9 @@
 
 from surefoot.core.errors import InputError
 from surefoot.recording import topics
-from surefoot.recording.decoder import read_sample
+from surefoot.recording.decoder import read_sample, stamp_of
 from surefoot.recording.standard_messages import Message
+from surefoot.sensing.gait_news import GaitNews
 from surefoot.sensing.orientation import OrientationFilter
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.robot_node import RobotNode
@@ -23,7 +24,9 @@ class ImuFilterNode(RobotNode):
         )
         self._config = imu.model_copy(update={"filter": kind, "rate": rate})
         self._begin()
-        self._blind = False
+        self._blind, self._told = False, ""
+        self._gait = GaitNews()
+        self.listen(topics.GAIT, lambda gait: self._gait.add(stamp_of(gait), gait.walking))
         self._publish = self.answer(topics.IMU)
         self.on_reset(lambda: self._filter.restart())
         self.on_lap(self._begin)
@@ -33,13 +36,17 @@ class ImuFilterNode(RobotNode):
         self._filter = OrientationFilter(self._config, self.robot.T_trunk_imu[:3, :3])
 
     def _tick(self, stamp: int, imu: Message) -> None:
-        attitude = self._filter.update(stamp * 1e-9, *read_sample(imu))
+        attitude = self._filter.update(stamp * 1e-9, *read_sample(imu), self._gait.walking(stamp))
         self._blind = attitude is None
         self._publish(self.encode.attitude(stamp, attitude))
+        if (trouble := self._filter.trouble) and trouble != self._told:
+            self.warn(trouble)
+        self._told = trouble
 
     def health(self) -> Health:
-        """Report the bias and the rejected samples."""
-        return "The IMU's samples are unusable." if self._blind else "", {
+        """Report any fault, the bias and the rejected samples."""
+        unusable = "The IMU's samples are unusable." if self._blind else ""
+        return self._filter.trouble or unusable, {
             "gyro bias [rad/s]": self._filter.gyro_bias.round(4).tolist(),
             "rejected samples": self._filter.rejected,
         }

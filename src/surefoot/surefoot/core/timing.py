@@ -1,29 +1,151 @@
 """Time as it comes with the data. Nothing in the library reads a clock."""
 
 import math
+from collections.abc import Collection, Hashable
+from typing import Generic, TypeVar
 
 CONTROL_PERIOD = 0.01  # [s]
 BRIDGED_GAP = 0.095  # [s] for which a missing reading is taken to be unchanged
-_LONGEST_GAP = 0.055  # [s]; four lost ticks
+LONGEST_DROPOUT = 0.5  # [s]; a longer gap in the stamps is a leap of the clock
+MOST_STRAYS = 5  # old messages in a row; one more shows that the clock has gone back
+
+_SHORTEST_STEP = 0.05  # [periods]; callers divide by the step
+_BUNCHED = 0.2  # [periods]; a stamp this near the last one is a time of arrival, in a bunch
+_BUNCH_MEMORY = 5.0  # [s] after a bunch, in which a gap is expected to begin another
+
+T = TypeVar("T")
 
 
 class Stopwatch:
-    """Turns stamps into time steps that are always safe to integrate over.
+    """Turns stamps into time steps that are safe to integrate over, and add up to the stamps' span.
 
-    A stamp that is NaN, repeats, goes back or leaps ahead says nothing about how much time
-    passed, so it counts as one usual period.
+    - A step is the time since the previous stamp. It is always positive, and at most `period`
+      more than BRIDGED_GAP, or 2.5 periods if that is more.
+    - Samples that are stamped on arrival come in bunches: a gap, then stamps that (nearly) repeat.
+      The gap's time is handed out to the bunch, one period for each sample. So a gap that may
+      begin a bunch counts as one period at first. What no bunch claims is added to the next step.
+    - Where the stamps say nothing, a step is one period: they are NaN, stand still, or go back.
+
+    Attributes:
+        leap: Time [s] that the stamps show and the steps leave out, since it is too long for a
+            step, or negative. It is set by the second stamp after the leap, and otherwise zero.
     """
 
     def __init__(self, period: float = CONTROL_PERIOD) -> None:
         self._period = period
-        self._longest = max(_LONGEST_GAP, 2.5 * period)
-        self._last = math.nan
+        self._shortest = _SHORTEST_STEP * period
+        self._longest = max(BRIDGED_GAP + period, 2.5 * period)
+        self._latest = math.nan  # the last stamp that was believed
+        self._previous = math.nan  # the last stamp, believed or not
+        self._guessed = 0.0  # [s] counted since `_latest`, without a stamp to show it
+        self._owed = 0.0  # [s] shown by the stamps, and not counted yet; negative if overdrawn
+        self._bunch_memory = 0.0
+        self._repeats = 0
+        self.leap = 0.0
 
     def lap(self, stamp: float) -> float:
-        """Return the time since the previous stamp, in [s]."""
-        elapsed = stamp - self._last
-        self._last = stamp
-        return elapsed if 0.05 * self._period < elapsed <= self._longest else self._period
+        """Return the time step [s] that ends with this stamp [s]."""
+        elapsed, previous, self._previous = stamp - self._latest, self._previous, stamp
+        self.leap = 0.0
+        self._repeats = self._repeats + 1 if stamp == previous else 0
+        outlasts_bunch = self._repeats * self._period > self._longest and self._owed <= 0.0
+        stands_still = outlasts_bunch or stamp == previous == 0.0
+        if 0.0 <= elapsed < math.inf and not stands_still:
+            elapsed = max(elapsed - self._guessed, 0.0)
+            self._latest, self._guessed = stamp, 0.0
+            return self._share_out(elapsed)
+
+        has_gone_back = previous < stamp < self._latest
+        if has_gone_back:
+            leap = elapsed + self._owed - self._guessed - self._period
+            self.leap = leap if abs(leap) > self._period else 0.0  # else one stamp was far ahead
+        if has_gone_back or (math.isnan(self._latest) and math.isfinite(stamp)):
+            self._latest, self._guessed, self._owed = stamp, 0.0, 0.0
+        else:
+            self._guessed += self._period
+        return self._period
+
+    def _share_out(self, elapsed: float) -> float:
+        period, unclaimed = self._period, self._owed
+        if elapsed < _BUNCHED * period:
+            self._bunch_memory, most = _BUNCH_MEMORY, period
+        else:
+            if unclaimed > self._longest:
+                self.leap, unclaimed = unclaimed, 0.0
+            self._bunch_memory -= elapsed
+            if self._bunch_memory > 0.0:
+                most = max(unclaimed, period)  # one period stays in reserve, as bunches vary
+            else:
+                most = period if elapsed > self._longest else self._longest
+        step = max(min(unclaimed + elapsed, most), self._shortest)
+        self._owed = max(unclaimed + elapsed - step, -self._longest)
+        return step
+
+
+class StrayFilter(Generic[T]):
+    """Keeps out messages that are older than their source's newest.
+
+    An old message is held back. If its source goes on with newer ones, it was a stray, and is
+    dropped. If more than MOST_STRAYS come in a row, the clock has gone back, as with a looping
+    bag or a new simulator, and all of them are released in order.
+
+    Attributes:
+        dropped: How many strays there have been.
+    """
+
+    def __init__(self) -> None:
+        self._newest: dict[Hashable, float] = {}
+        self._held: list[tuple[float, T, Collection[Hashable]]] = []
+        self.dropped = 0
+
+    def admit(self, stamp: float, message: T, sources: Collection[Hashable] = ("",)) -> list[T]:
+        """Return the messages to work on now: as a rule, just this one.
+
+        Args:
+            stamp: In any unit. One that is NaN or infinite passes.
+            message: Anything.
+            sources: What it reports on, if several publishers share a topic: its joints, say.
+        """
+        if not math.isfinite(stamp):
+            return [message]
+        newest = self._newest
+        is_old = any(stamp < newest.get(source, stamp) for source in sources)
+        if not (is_old or self._held):
+            newest.update(dict.fromkeys(sources, stamp))
+            return [message]
+
+        others = [held for held in self._held if set(held[2]).isdisjoint(sources)]
+        in_a_row = len(self._held) - len(others)
+        if not is_old:
+            self.dropped += in_a_row
+            released, self._held = [(stamp, message, sources)], others
+        elif in_a_row < MOST_STRAYS:
+            self._held.append((stamp, message, sources))
+            return []
+        else:
+            released, self._held = [*self._held, (stamp, message, sources)], []
+            newest.clear()
+        for own_stamp, _, own_sources in released:
+            newest.update(dict.fromkeys(own_sources, own_stamp))
+        return [own_message for _, own_message, _ in released]
+
+
+def explain_leap(leap: float) -> str:
+    """Return a warning about a `Stopwatch.leap` [s], with its likely cause and remedy."""
+    if leap < 0.0:
+        return (
+            f"The stamps leap back by {-leap:.1f} s. If the computer's clock was set, "
+            "synchronise it before the robot starts."
+        )
+    if leap <= LONGEST_DROPOUT:
+        return (
+            f"The stamps leap over a gap of up to {LONGEST_DROPOUT} s, in which samples were lost. "
+            "Check the cable, and the computer's load."
+        )
+    return (
+        f"The stamps leap ahead by {leap:.1f} s, which is not counted. Either samples were lost, "
+        "or the computer's clock was set: synchronise it before the robot starts."
+    )
 
 
 def to_stamp(time: float) -> int:

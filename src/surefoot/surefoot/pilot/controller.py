@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from surefoot.core.arrays import Array, as_floats
 from surefoot.core.errors import RobotWarning
 from surefoot.core.records import Attitude, Command, Feet, Gait, Mode, Readings
+from surefoot.core.timing import StrayFilter
 from surefoot.files.text import user_path
 from surefoot.motion.following import Following
 from surefoot.motion.motions import read_motion
@@ -38,7 +39,10 @@ class Controller:
         self._orientation = OrientationFilter(robot.config.imu, robot.T_trunk_imu[:3, :3])
         self._foot_sensors = FootSensors(robot)
         self._fault_log = FaultLog()
+        self._strays: StrayFilter[float] = StrayFilter()
+        self._is_stray, self._goals = False, robot.stand_positions
         self._walker = Walker(robot)
+        self._last_gait = self.gait  # as of the last tick, since a walk works it out anew
         self._supervisor = Supervisor(robot)
         self.attitude: Attitude | None = None
         self.feet: Feet | None = None
@@ -47,22 +51,32 @@ class Controller:
         """Return the joint goals [rad] for this tick: always finite and within limits.
 
         Args:
-            readings: The sensors, about every 10 ms.
+            readings: The sensors, about every 10 ms. Stray ones, which are older than the last,
+                change nothing. After five in a row, the clock is taken to have gone back.
             command: (vx, vy, wz) in [m/s], [m/s] and [rad/s]. It is scaled down to the robot's
                 limits. Zero, NaN or infinity stops the walk.
         """
-        time = readings.time
         wanted = Command(*as_floats(command, "command", (3,)).tolist())
+        self._is_stray = not self._strays.admit(readings.time, readings.time)
+        if not self._is_stray:
+            self._goals = self._advance(readings, wanted)
+        for fault in self._fault_log.add(self.sensor_faults):
+            warnings.warn(fault, RobotWarning, stacklevel=2)
+        return self._goals.copy()
+
+    def _advance(self, readings: Readings, wanted: Command) -> Array:
+        time = readings.time
         positions = as_floats(readings.positions, "positions", self.robot.stand_positions.shape)
         self._foot_sensors.follow_joints(positions)
         self.feet = self._foot_sensors.update(time, readings.foot_forces.copy())
-        self.attitude = self._orientation.update(time, readings.gyro.copy(), readings.accel)
-        for fault in self._fault_log.add(self.sensor_faults):
-            warnings.warn(fault, RobotWarning, stacklevel=2)
+        self.attitude = self._orientation.update(
+            time, readings.gyro.copy(), readings.accel, self._last_gait.walking
+        )
         self._walker.heed(self.mode)
         walk_goals = self._walker.update(
             time, wanted, positions, self.attitude, self.feet, readings.wrenches
         )
+        self._last_gait = self.gait
         return self._supervisor.update(time, positions, self.attitude, walk_goals, readings.fitness)
 
     @property
@@ -119,6 +133,7 @@ class Controller:
 
     def reset(self) -> None:
         """Start again, as after `Simulator.reset`. Tare and bias are kept."""
+        self._strays = StrayFilter()
         self._orientation.restart()
         self._walker.walk.halt()
         self._supervisor.restart()

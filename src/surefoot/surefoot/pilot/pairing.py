@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from surefoot.core.timing import BRIDGED_GAP, CONTROL_PERIOD, to_stamp
+from surefoot.core.timing import BRIDGED_GAP, CONTROL_PERIOD, StrayFilter, to_stamp
 
 _SAME_TICK = to_stamp(CONTROL_PERIOD / 2)
 _OLDEST = to_stamp(BRIDGED_GAP)
@@ -20,13 +20,17 @@ class _Follower:
 
     def __init__(self, awaited: bool) -> None:
         self._samples: deque[tuple[int, Any]] = deque(maxlen=_HISTORY)
+        self._strays: StrayFilter[tuple[int, Any]] = StrayFilter()
         self._age = 0  # ticks since the last sample came
         self._awaited = awaited
 
     def add(self, stamp: int, sample: Any, lead_stamp: int) -> None:
-        if self._samples and stamp < self._samples[-1][0]:
+        admitted = self._strays.admit(stamp, (stamp, sample))
+        if not admitted:
+            return
+        if self._samples and admitted[0][0] < self._samples[-1][0]:
             self._samples.clear()  # its clock has jumped back
-        self._samples.append((stamp, sample))
+        self._samples += admitted
         self._age = 0
         self._awaited |= stamp >= lead_stamp - _OLDEST
 
@@ -57,7 +61,7 @@ class Pairer:
     A tick waits for its followers until `patience` newer ticks have begun. A follower that has
     missed a tick is not awaited until it catches up. Its last sample stands in for 0.1 s, and
     then it is None. One on another clock, or without stamps, is paired by order of arrival.
-    Only `expected` followers are awaited before their first sample.
+    Only `expected` followers are awaited before their first sample. A stray old sample is dropped.
     """
 
     def __init__(self, followers: Sequence[str], patience: int, expected: bool = False) -> None:

@@ -7,14 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.core.arrays import Array
-from surefoot.core.records import Motion, Pose2, Readings, Step
+from surefoot.core.records import Command, Motion, Pose2, Readings, Step
 from surefoot.odometry.odometers import Odometers
 from surefoot.pilot.controller import Controller
 from surefoot.pilot.forecast import Prediction, predict
 from surefoot.robot.calibration_file import warn_of_gait
 from surefoot.robot.robot import Robot, require_robot
 from surefoot.sensing.camera import Camera, checked_point
-from surefoot.walk.limits import STILL
 
 
 class Pilot(Controller):
@@ -28,11 +27,10 @@ class Pilot(Controller):
         self._watched: Array | None = None
         warn_of_gait(self._config)
 
-    def tick(self, readings: Readings, command: ArrayLike = STILL) -> Array:
-        """See `Controller.tick`."""
-        goals = super().tick(readings, command)
+    def _advance(self, readings: Readings, wanted: Command) -> Array:
+        goals = super()._advance(readings, wanted)
         self._odometers.update(
-            readings.time, readings.positions, self.attitude, self.feet, self.gait
+            readings.time, readings.positions, self.attitude, self.feet, self._last_gait
         )
         if self._camera is not None:
             self._camera.remember(readings.time, readings.positions, self.trunk)
@@ -78,7 +76,7 @@ class Pilot(Controller):
     @property
     def step(self) -> Step | None:
         """The step that ended on this tick, if one did."""
-        return self._odometers.measured.step
+        return None if self._is_stray else self._odometers.measured.step
 
     @property
     def camera(self) -> Camera:

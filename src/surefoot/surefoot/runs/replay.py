@@ -52,11 +52,12 @@ def replay(
                 truths, last_truth = truths + 1, record
                 if truths % _SAMPLED == 1:
                     _add_truth(travel, bag, record)
-        travel.estimated, unreadable = worker.finish()
+        travel.estimated, unreadable, faults = worker.finish()
     if last_truth is not None:
         _add_truth(travel, bag, last_truth)
     if unreadable:
         bag.notes[f"{unreadable} damaged message(s) were skipped."] = None
+    bag.notes.update(dict.fromkeys(faults))
     return travel
 
 
@@ -74,7 +75,7 @@ class _Worker:
         if len(self._batch) >= _BATCH:
             self._submit(final=False)
 
-    def finish(self) -> tuple[Track, int]:
+    def finish(self) -> tuple[Track, int, list[str]]:
         self._submit(final=True)
         return self._pool.submit(_outcome).result()
 
@@ -102,8 +103,8 @@ def _update(inputs: list[Serialised], final: bool) -> list[Serialised]:
     return _estimates.update(inputs, final)
 
 
-def _outcome() -> tuple[Track, int]:
-    return _estimates.track, _estimates.unreadable
+def _outcome() -> tuple[Track, int, list[str]]:
+    return _estimates.track, _estimates.unreadable, _estimates.fault_log.seen
 
 
 def _is_odoms(tf: Record) -> bool:

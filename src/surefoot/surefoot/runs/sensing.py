@@ -5,12 +5,15 @@ from typing import Any, TypeAlias
 from surefoot.core.arrays import Array
 from surefoot.core.records import Attitude, Feet, Gait
 from surefoot.odometry.odometers import Odometers
-from surefoot.pilot.pairing import ODOMETRY_PATIENCE, Laps, Pairer
+from surefoot.pilot.pairing import ODOMETRY_PATIENCE, Pairer
 from surefoot.recording import decoder, topics
 from surefoot.recording.bag import typestore
 from surefoot.recording.standard_messages import Message
 from surefoot.robot.robot import Robot
+from surefoot.runs.joint_parts import JointMerger
+from surefoot.runs.lead_stream import Arrival, LeadStream
 from surefoot.sensing.faults import FaultLog
+from surefoot.sensing.gait_news import GaitNews
 from surefoot.sensing.orientation import OrientationFilter
 from surefoot.sensing.pressure import FootSensors
 
@@ -24,7 +27,6 @@ INPUTS = (
     topics.GAIT,
     topics.JOINT_STATES,
 )
-_LEADS = (topics.IMU_RAW, topics.FEET_RAW, topics.JOINT_STATES)  # one for each node
 
 
 class Sensing:
@@ -39,7 +41,12 @@ class Sensing:
     def __init__(self, robot: Robot) -> None:
         self.robot, self.odometers = robot, Odometers(robot)
         self._filter, self._sensors = self._new_filter(), FootSensors(robot)
-        self._laps = {topic: Laps() for topic in _LEADS}
+        self._leads = {  # one for each node
+            topics.IMU_RAW: (LeadStream(), self._take_imu),
+            topics.FEET_RAW: (LeadStream(), self._take_feet),
+            topics.JOINT_STATES: (LeadStream(JointMerger(robot)), self._take_joints),
+        }
+        self._gait_news = GaitNews()
         followers = (topics.IMU.name, topics.FEET_STATE.name, topics.GAIT.name)
         self._pairer = Pairer(followers, ODOMETRY_PATIENCE, expected=True)
         self._resets: list[int] = []
@@ -78,41 +85,48 @@ class Sensing:
         self.odometers.reset()
         self.restarts += 1
 
-    def _begin_lap(self, lead: topics.Topic, stamp: int) -> None:
-        if lead == topics.IMU_RAW:
-            self._filter = self._new_filter()
-        elif lead == topics.FEET_RAW:
-            self._sensors = FootSensors(self.robot)
-        else:
-            self._pairer.rewind(stamp)
-            self._restart()
-
     def _take(self, topic: topics.Topic, time: int, message: Message) -> None:
         if topic == topics.RESETS:
             self._filter.restart()
             self._resets.append(decoder.nanoseconds(message))
-            return
-        robot, stamp = self.robot, decoder.stamp_of(message)
-        if topic in self._laps and self._laps[topic].begins_anew(stamp):
-            self._begin_lap(topic, stamp)
-        if topic == topics.FEET_ZEROS:
-            self._sensors.set_zeros(decoder.read_forces(message, robot))
-        elif topic == topics.IMU_RAW:
-            attitude = self._filter.update(stamp * 1e-9, *decoder.read_sample(message))
-            self.fault_log.add([self._filter.trouble])
-            self.on_attitude(time, stamp, attitude)
-            self._pairer.follow(topics.IMU.name, stamp, attitude)
-        elif topic == topics.FEET_RAW:
-            feet = self._sensors.update(stamp * 1e-9, decoder.read_forces(message, robot))
-            self.fault_log.add(self._sensors.faults)
-            self.on_feet(time, stamp, feet)
-            self._pairer.follow(topics.FEET_STATE.name, stamp, feet)
+        elif topic == topics.FEET_ZEROS:
+            self._sensors.set_zeros(decoder.read_forces(message, self.robot))
         elif topic == topics.GAIT:
-            self._pairer.follow(topics.GAIT.name, stamp, decoder.read_gait(message))
+            stamp, gait = decoder.stamp_of(message), decoder.read_gait(message)
+            self._gait_news.add(stamp, bool(message.walking))
+            self._pairer.follow(topics.GAIT.name, stamp, gait)
         else:
-            positions = decoder.read_joints(message, robot.joint_names)
-            self._sensors.follow_joints(positions)
-            self._pairer.lead(stamp, (time, positions))
+            stream, take = self._leads[topic]
+            for arrival in stream.add(message, time):
+                if not arrival.is_repeat:
+                    take(arrival)
+            self.fault_log.add([stream.trouble])
+
+    def _take_imu(self, arrival: Arrival) -> None:
+        if arrival.begins_lap:
+            self._filter = self._new_filter()
+        stamp, (gyro, accel) = arrival.stamp, decoder.read_sample(arrival.message)
+        attitude = self._filter.update(stamp * 1e-9, gyro, accel, self._gait_news.walking(stamp))
+        self.fault_log.add([self._filter.trouble])
+        self.on_attitude(arrival.received, stamp, attitude)
+        self._pairer.follow(topics.IMU.name, stamp, attitude)
+
+    def _take_feet(self, arrival: Arrival) -> None:
+        if arrival.begins_lap:
+            self._sensors = FootSensors(self.robot)
+        forces = decoder.read_forces(arrival.message, self.robot)
+        feet = self._sensors.update(arrival.stamp * 1e-9, forces)
+        self.fault_log.add(self._sensors.faults)
+        self.on_feet(arrival.received, arrival.stamp, feet)
+        self._pairer.follow(topics.FEET_STATE.name, arrival.stamp, feet)
+
+    def _take_joints(self, arrival: Arrival) -> None:
+        if arrival.begins_lap:
+            self._pairer.rewind(arrival.stamp)
+            self._restart()
+        positions = decoder.read_joints(arrival.message, self.robot.joint_names)
+        self._sensors.follow_joints(positions)
+        self._pairer.lead(arrival.stamp, (arrival.received, positions))
 
     def _tick(self, stamp: int, lead: Any, attitude: Any, feet: Any, gait: Any) -> None:
         time, positions = lead

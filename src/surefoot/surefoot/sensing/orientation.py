@@ -6,82 +6,152 @@ import numpy as np
 
 from surefoot.core.arrays import Array, within
 from surefoot.core.records import GRAVITY, Attitude
-from surefoot.core.timing import BRIDGED_GAP, Stopwatch
+from surefoot.core.timing import BRIDGED_GAP, LONGEST_DROPOUT, Stopwatch, explain_leap
 from surefoot.geometry.rotations import matrix_from_rotvec, matrix_from_rpy, yaw_of
 from surefoot.robot.config import ImuConfig
+from surefoot.sensing.gyro_offset import NO_OFFSET
+from surefoot.sensing.gyro_screen import GyroScreen
+from surefoot.sensing.imu_monitor import ImuMonitor
+from surefoot.sensing.imu_statistics import direction
 from surefoot.sensing.mahony_filter import MahonyFilter
 from surefoot.sensing.vqf_filter import VqfFilter
 
-_GYRO_RANGE = 70.0  # [rad/s] and
-_ACCEL_RANGE = 32 * GRAVITY  # [m/s^2]: no MEMS chip reads more, so more is corruption
+_ACCEL_RANGE = 32 * GRAVITY  # [m/s^2]; no MEMS chip reads more, so more is corruption
 _WEIGHTLESS = 0.05 * GRAVITY
 _CALM_FORCE, _CALM_TIPPING = 0.05 * GRAVITY, 0.1  # [m/s^2] off gravity, [rad/s]
 _SETTLING_TIME = 0.6  # [s]; one sample of a walk can be 45 degrees off, and their mean then 6
+_LOST_TILT = 0.2  # [rad] between that mean and the estimate, after a gap in the stamps
+_LEAP_SHOWN = 2.0  # [s] for which a leap of the stamps stays in `trouble`
 
 
 class OrientationFilter:
-    """Screens the samples, filters them, and corrects for the IMU's mounting and delay.
+    """Screens the samples, filters them, and corrects for the IMU's mounting and delay."""
 
-    Attributes:
-        rejected: How many samples had a NaN or an impossible value.
-        trouble: What is wrong with the IMU, with its likely cause and remedy; "" if nothing is.
-    """
-
-    def __init__(self, config: ImuConfig, R_trunk_imu: Array) -> None:
-        period, trust = 1.0 / config.rate, config.tilt_time_constant
-        self._filter = VqfFilter(period, trust) if config.filter == "vqf" else MahonyFilter(trust)
-        self._stopwatch = Stopwatch(period)
-        self._delay = config.delay
-        self._R_trunk_imu = R_trunk_imu
-        self._gyro = np.zeros(3)
-        self._blind_time = self._unsettled = 0.0
+    def __init__(self, config: ImuConfig, R_trunk_imu: Array, on_robot: bool = True) -> None:
+        """An IMU that is not `on_robot`, as in a log, may spin fast and for long."""
+        self._config, self._R_trunk_imu = config, R_trunk_imu
+        self._filter = self._new_filter()
+        self._stopwatch = Stopwatch(1.0 / config.rate)
+        self._screen, self._monitor = GyroScreen(1.0 / config.rate), ImuMonitor(on_robot)
+        self._offset = NO_OFFSET
+        self._bad_accels = 0
+        self._unsettled = 0.0
+        self._leap, self._since_leap = 0.0, math.inf
+        self._felt_since_leap: Array | None = None  # the specific force's integral, in the world
         self._R_world_trunk = np.eye(3)
         self._R_world_filter: Array | None = None  # None until the filter has levelled
-        self.rejected = 0
-        self.trouble = ""
 
     @property
     def gyro_bias(self) -> Array:
         """In [rad/s], in the IMU's frame."""
-        return self._filter.bias
+        return self._offset + self._filter.bias
+
+    @property
+    def rejected(self) -> int:
+        """How many samples had a NaN, an impossible value, or a spike."""
+        return self._screen.rejected + self._bad_accels
+
+    @property
+    def trouble(self) -> str:
+        """What is wrong with the IMU or its stamps, with the likely cause and remedy; or ""."""
+        if self._since_leap > _LEAP_SHOWN:
+            return self._monitor.trouble
+        return f"{self._monitor.trouble} {explain_leap(self._leap)}".strip()
 
     def restart(self) -> None:
         """Take the tilt from the next sample, as after a teleport. Heading and bias are kept."""
-        self._filter.restart()
-        self._R_world_filter = None
+        self._stopwatch = Stopwatch(1.0 / self._config.rate)
+        self._monitor.offset.interrupt()
+        self._level_again()
 
-    def update(self, time: float, gyro: Array, accel: Array) -> Attitude | None:
+    def update(
+        self, time: float, gyro: Array, accel: Array, walking: bool | None = None
+    ) -> Attitude | None:
         """Take one sample. Return None while there is no usable signal.
 
         The last angular velocity bridges a short gap; after a longer one the filter restarts.
+
+        Args:
+            time: In [s].
+            gyro: In [rad/s], in the IMU's frame.
+            accel: In [m/s^2], in the IMU's frame.
+            walking: Whether the robot's gait is stepping, if that is known. It tells an offset
+                from a turn, and a frozen IMU from a still one.
         """
         dt = self._stopwatch.lap(time)
-        gyro_ok, accel_ok = within(gyro, _GYRO_RANGE), within(accel, _ACCEL_RANGE)
-        self.rejected += not (gyro_ok and accel_ok)
-        if gyro_ok:
-            self._gyro, self._blind_time = gyro, 0.0
-        else:
-            self._blind_time += dt
-        if self._blind_time > BRIDGED_GAP:
-            self.restart()
+        self._since_leap += dt
+        if self._stopwatch.leap:
+            self._cross_leap(self._stopwatch.leap)
+        rate = self._screened(dt, gyro, accel, walking)
+        accel_ok, gyro_ok = within(accel, _ACCEL_RANGE), self._screen.blind_time == 0.0
+        self._bad_accels += gyro_ok and not accel_ok
+        if self._screen.blind_time > BRIDGED_GAP or not self._monitor.is_usable:
+            self._level_again()
+            return None
         feels_gravity = accel_ok and math.hypot(*accel.tolist()) > _WEIGHTLESS
         if self._R_world_filter is None and not (gyro_ok and feels_gravity):
             return None
 
-        R_filter_imu = self._filter.update(dt, self._gyro, accel if feels_gravity else np.zeros(3))
+        R_filter_imu = self._filter.update(dt, rate, accel if feels_gravity else np.zeros(3))
         R_filter_trunk = R_filter_imu.dot(self._R_trunk_imu.T)
         if self._R_world_filter is None:
             turn = yaw_of(self._R_world_trunk) - yaw_of(R_filter_trunk)
             self._R_world_filter = matrix_from_rpy(0.0, 0.0, turn)
-            self._unsettled = 0.0 if _is_calm(gyro, accel) else _SETTLING_TIME
-        angular_velocity = self._R_trunk_imu.dot(self._gyro - self._filter.bias)
+            self._unsettled = 0.0 if _is_calm(rate, accel) else _SETTLING_TIME
+        angular_velocity = self._R_trunk_imu.dot(self._screen.rate - self.gyro_bias)
         R = self._R_world_filter.dot(R_filter_trunk)
-        if self._delay:
-            R = R.dot(matrix_from_rotvec(self._delay * angular_velocity))
+        if self._config.delay:
+            R = R.dot(matrix_from_rotvec(self._config.delay * angular_velocity))
         self._R_world_trunk = R
-        self._unsettled -= dt
+        if self._unsettled > 0.0 and not self._monitor.doubts_gravity:
+            self._unsettled -= dt
         specific_force = self._R_trunk_imu.dot(accel) if accel_ok else GRAVITY * R[2]
+        if self._felt_since_leap is not None:
+            self._check_tilt(self._felt_since_leap + dt * R.dot(specific_force))
         return Attitude(R, angular_velocity, specific_force, self._unsettled <= 0.0)
+
+    def _new_filter(self) -> VqfFilter | MahonyFilter:
+        period, trust = 1.0 / self._config.rate, self._config.tilt_time_constant
+        return VqfFilter(period, trust) if self._config.filter == "vqf" else MahonyFilter(trust)
+
+    def _level_again(self) -> None:
+        if self._R_world_filter is not None:
+            self._filter.restart()
+        self._R_world_filter = self._felt_since_leap = None
+
+    def _screened(self, dt: float, gyro: Array, accel: Array, walking: bool | None) -> Array:
+        """Judge a sample. Return the angular velocity to integrate, less any large offset."""
+        monitor, was_drifting = self._monitor, self._monitor.offset.is_drifting
+        monitor.update(dt, gyro, accel, walking)
+        rate = self._screen.update(dt, gyro, accel)
+        if walking is not None and self._screen.blind_time == 0.0:
+            monitor.check_rate(gyro, walking)
+        if monitor.offset.value is not self._offset or monitor.offset.is_drifting != was_drifting:
+            self._offset = monitor.offset.value
+            self._level_again()
+            self._filter = self._new_filter()  # its bias has been chasing the offset
+        return rate if self._offset is NO_OFFSET else rate - self._offset
+
+    def _cross_leap(self, leap: float) -> None:
+        """Report a leap [s] of the stamps. Across a dropout, keep up whatever turn was steady."""
+        self._leap, self._since_leap = leap, 0.0
+        if self._R_world_filter is None or leap < 0.0:
+            return
+        self._felt_since_leap = np.zeros(3)
+        if leap <= LONGEST_DROPOUT:
+            # A walk's sway would be wrong to extrapolate, so take the minmod of three estimates.
+            rates = self._screen.rate_before, self._screen.rate, self._monitor.mean_rate
+            turns = np.array(rates) - self.gyro_bias
+            steady = np.clip(0.0, turns.min(axis=0), turns.max(axis=0))
+            self._filter.update(leap, steady + self._filter.bias, np.zeros(3))
+
+    def _check_tilt(self, felt: Array) -> None:
+        """Level again if the robot has tipped unseen. A mere leap of the clock changes nothing."""
+        self._felt_since_leap = felt
+        if self._since_leap >= _SETTLING_TIME:
+            self._felt_since_leap = None
+            if direction(felt)[2] < math.cos(_LOST_TILT):
+                self._level_again()
 
 
 def _is_calm(gyro: Array, accel: Array) -> bool:

@@ -6,7 +6,7 @@ from surefoot.core.arrays import Array, within
 
 REST_TIME = 0.4  # [s] of stillness before a reading counts as bias
 LARGEST_BIAS = 0.07  # [rad/s]; a steady reading above this is a turn
-_WOBBLE = 0.035  # [rad/s] about the mean
+WOBBLE = 0.035  # [rad/s] about the mean
 _LONGEST_MEAN = 10.0  # [s]; lets the estimate follow temperature
 
 
@@ -19,7 +19,7 @@ class RestAverage:
 
     def update(self, dt: float, gyro: Array) -> Array | None:
         """Return the bias [rad/s] if the spell is long enough to trust."""
-        if not within(gyro - self._mean, _WOBBLE):
+        if not within(gyro - self._mean, WOBBLE):
             self._time = 0.0
         self._time = min(self._time + dt, _LONGEST_MEAN)
         self._mean = self._mean + dt / self._time * (gyro - self._mean)

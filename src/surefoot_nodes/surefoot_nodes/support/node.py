@@ -47,7 +47,7 @@ class SurefootNode(Node):  # type: ignore[misc]
         self.spinner = Spinner(self)
         self.ticks = self.stamp = 0
         self._source = source
-        self._refusal = ""
+        self._refusal = self._event = ""
         self._reported = time.monotonic()
 
     def setting(
@@ -96,6 +96,12 @@ class SurefootNode(Node):  # type: ignore[misc]
         """Log why an input was refused, and put that in the next report."""
         self._refusal = reason
         self.get_logger().error(reason, throttle_duration_sec=5.0)
+
+    def warn(self, event: str) -> None:
+        """Log a warning, and put it in the next report, even if its cause is over by then."""
+        if event != self._event:
+            self.get_logger().warning(event, throttle_duration_sec=1.0)
+        self._event = event
 
     def serve(self, kind: Any, name: str, action: Callable[[Any], dict[str, Any] | None]) -> None:
         """Offer a service whose response has `success`, `message`, and the fields returned."""
@@ -160,6 +166,8 @@ class SurefootNode(Node):  # type: ignore[misc]
     def _report(self) -> None:
         now = time.monotonic()
         warning, figures = self.health()
+        if self._event not in warning:
+            warning = f"{warning} {self._event}".strip()
         warning = warning or ("" if self.ticks else f"Waiting for {self._source}.")
         name = self.get_fully_qualified_name().lstrip("/")
         figures = {"rate [Hz]": f"{self.ticks / (now - self._reported):.1f}", **figures}
@@ -168,7 +176,7 @@ class SurefootNode(Node):  # type: ignore[misc]
         report = DiagnosticArray(status=[own, *parts])
         report.header.stamp.sec, report.header.stamp.nanosec = divmod(self.stamp, 10**9)
         self._diagnose(report)
-        self.ticks, self._reported, self._refusal = 0, now, ""
+        self.ticks, self._reported, self._refusal, self._event = 0, now, "", ""
 
     def _status(self, name: str, trouble: str, figures: dict[str, object], grave: bool) -> Message:
         level = DiagnosticStatus.ERROR if grave else DiagnosticStatus.WARN

@@ -4,13 +4,15 @@ import array
 from collections.abc import Callable
 
 from surefoot.core.arrays import Array
-from surefoot.pilot.pairing import Laps, Pairer
+from surefoot.pilot.pairing import Pairer
 from surefoot.recording import topics
 from surefoot.recording.decoder import nanoseconds, stamp_of
 from surefoot.recording.encoder import Encoder
 from surefoot.recording.standard_messages import Message
 from surefoot.recording.topics import Topic
 from surefoot.robot.robot import Robot, load_robot
+from surefoot.runs.joint_parts import JointMerger
+from surefoot.runs.lead_stream import Arrival, LeadStream
 from surefoot_nodes.support.node import SurefootNode, message_class
 
 
@@ -33,7 +35,6 @@ class RobotNode(SurefootNode):
         )
         self.encode = Encoder(self.robot, message_class, sequence)
         self._answers: dict[Callable[[Message], None], Message] = {}
-        self._lead_stamp = 0
         self._reset: Callable[[], None] = lambda: None
         self._reset_stamp: int | None = None
         self._lap: Callable[[], None] = lambda: None
@@ -66,9 +67,12 @@ class RobotNode(SurefootNode):
         patience: int = 0,
         expected: bool = False,
     ) -> None:
-        """Call `tick(stamp, lead message, *follower messages)`, paired by `Pairer`'s rule."""
+        """Call `tick(stamp, lead message, *follower messages)`, paired by `Pairer`'s rule.
+
+        Joint states are joined into one lead message a tick, which has only `name` and `position`.
+        """
         pairer = Pairer([follower.name for follower in followers], patience, expected)
-        laps = Laps()
+        stream = LeadStream(JointMerger(self.robot) if lead == topics.JOINT_STATES else None)
 
         def drain() -> None:
             for stamp, *messages in pairer.ticks():
@@ -77,12 +81,11 @@ class RobotNode(SurefootNode):
                 tick(stamp, *messages)
 
         def on_lead(message: Message) -> None:
-            if laps.begins_anew(stamp_of(message)):
-                pairer.rewind(stamp_of(message))
-                self._lap()
-            if not self._is_repeat(stamp_of(message)):
-                pairer.lead(stamp_of(message), message)
+            for arrival in stream.add(message):
+                self._begin_tick(pairer, arrival)
                 drain()
+            if stream.trouble:
+                self.warn(stream.trouble)
 
         def on_follower(name: str) -> Callable[[Message], None]:
             def take(message: Message) -> None:
@@ -109,12 +112,15 @@ class RobotNode(SurefootNode):
         """Call `begin` when a looping bag, or a new simulator, starts again."""
         self._lap = begin
 
-    def _is_repeat(self, stamp: int) -> bool:
-        repeat, self._lead_stamp = stamp == self._lead_stamp != 0, stamp
-        if repeat:
+    def _begin_tick(self, pairer: Pairer, arrival: Arrival) -> None:
+        if arrival.begins_lap:
+            pairer.rewind(arrival.stamp)
+            self._lap()
+        if arrival.is_repeat:
             for publish, message in self._answers.items():
                 publish(message)
-        return repeat
+        else:
+            pairer.lead(arrival.stamp, arrival.message)
 
     def _reset_if_due(self, stamp: int) -> None:
         if self._reset_stamp is not None and stamp >= self._reset_stamp:

@@ -1,0 +1,78 @@
+"""Rejecting a gyro's spikes, and interpolating across the samples that it has lost."""
+
+import math
+
+import numpy as np
+
+from surefoot.core.arrays import Array
+from surefoot.core.timing import BRIDGED_GAP, CONTROL_PERIOD
+
+GYRO_RANGE = 36.0  # [rad/s]; the usual chips end at 2,000 deg/s, so more is corruption
+_QUIET_JUMP = 2.5  # [rad/s] in a tick; walks stay under 1.5, unless the accelerometer jumps too
+_JUMP_PER_JOLT = 0.1  # [rad/s] more, for each m/s^2 by which it does
+_LONGEST_SPIKE = 3  # samples
+_AVERAGED = 2.5  # [periods]; a sample after a gap up to this may be the board's mean over it
+
+
+class GyroScreen:
+    """Turns raw samples into the angular velocity to integrate over each time step.
+
+    A body cannot change its spin abruptly without a blow, which the accelerometer feels. A sample
+    that does so is held back, and the last good one stands in. If the signal soon returns, that
+    was a spike. If it does not, the change was real, and the angle that was held back is made up.
+
+    Attributes:
+        rate: The last good sample, in [rad/s].
+        rate_before: The one before that.
+        blind_time: [s] since `rate`.
+        rejected: How many samples were NaN, out of range, or spikes.
+    """
+
+    def __init__(self, period: float) -> None:
+        self._period = period
+        self.rate = self.rate_before = np.zeros(3)
+        self.blind_time = math.inf
+        self.rejected = 0
+        self._accel = [0.0, 0.0, 0.0]
+        self._last_jump = 0.0
+        self._held: list[Array] = []  # the angle [rad] that each would have added
+
+    def update(self, dt: float, gyro: Array, accel: Array) -> Array:
+        """Take a sample [rad/s, m/s^2], and return the mean angular velocity over `dt` [s]."""
+        rates, forces = gyro.tolist(), accel.tolist()
+        if not max(map(abs, rates)) <= GYRO_RANGE or math.isnan(sum(rates)):
+            self.rejected += 1
+            self.blind_time += dt
+            return self.rate
+        span = self.blind_time + dt
+        jump, jolt = math.dist(rates, self.rate.tolist()), math.dist(forces, self._accel)
+        if self.blind_time > BRIDGED_GAP:  # there is nothing to compare with
+            mean, jump = gyro, 0.0
+        elif jump <= self._largest_jump(dt, jolt):
+            self.rejected += len(self._held)
+            mean = self._interpolated(dt, span, gyro)
+        elif len(self._held) < _LONGEST_SPIKE and span <= BRIDGED_GAP:
+            self._held.append(dt * (gyro - self.rate))
+            self.blind_time = span
+            return self.rate
+        else:
+            mean = gyro + sum(self._held) / dt
+        self._held.clear()
+        self.rate_before, self.rate, self.blind_time = self.rate, gyro, 0.0
+        self._accel, self._last_jump = forces, jump
+        return mean
+
+    def _largest_jump(self, dt: float, jolt: float) -> float:
+        """Return the change [rad/s] from the last good sample that is no surprise."""
+        ticks = max(dt / CONTROL_PERIOD, 1.0)
+        blow = _JUMP_PER_JOLT * jolt if jolt < math.inf else 0.0
+        return _QUIET_JUMP * ticks + blow + self._last_jump
+
+    def _interpolated(self, dt: float, span: float, gyro: Array) -> Array:
+        """Return the rate over `dt` that completes the angle since the last good sample.
+
+        Over a long gap that angle follows the trapezoidal rule. The last good sample has been
+        integrated over all of `span` but `dt` already.
+        """
+        weighted = span if span <= _AVERAGED * self._period else (span + self._period) / 2
+        return gyro if weighted == dt else self.rate + (gyro - self.rate) * (weighted / dt)
