@@ -1,5 +1,7 @@
 # Control tables and model numbers, from the ROBOTIS e-Manual.
 # A register is [address, bytes], then its sign convention if it has one.
+# `neutral` has the values that leave a plain position controller; the driver writes them.
+# `max_output` is the EEPROM's cap on the motor's power, and `output_limit` is its copy in RAM.
 format: 1
 tables:
   AX:
@@ -7,44 +9,77 @@ tables:
     centre: 512
     rpm_per_unit: 0.111
     group_read: false
-    registers: &ax
-      firmware: [2, 1]
-      return_delay: [5, 1]
-      min_position: [6, 2]
-      max_position: [8, 2]
-      temperature_limit: [11, 1]
-      max_torque: [14, 2]
-      torque: [24, 1]
-      goal: [30, 2]
-      profile_velocity: [32, 2]
-      torque_limit: [34, 2]
-      position: [36, 2]
-      velocity: [38, 2, magnitude]
-      voltage: [42, 1]
-      temperature: [43, 1]
-  MX:
-    rpm_per_unit: 0.114
+    full_output: 1023
+    max_output_name: Max Torque
+    neutral: {profile_velocity: 0, cw_margin: 1, ccw_margin: 1, punch: 32}
     registers:
-      <<: *ax
+      <<: &protocol1
+        firmware: [2, 1]
+        return_delay: [5, 1]
+        min_position: [6, 2]
+        max_position: [8, 2]
+        temperature_limit: [11, 1]
+        max_output: [14, 2]
+        torque: [24, 1]
+        goal: [30, 2]
+        profile_velocity: [32, 2]
+        output_limit: [34, 2]
+        position: [36, 2]
+        velocity: [38, 2, magnitude]
+        voltage: [42, 1]
+        temperature: [43, 1]
+        punch: [48, 2]
+      cw_margin: [26, 1]
+      ccw_margin: [27, 1]
+      cw_slope: [28, 1]
+      ccw_slope: [29, 1]
+  MX-28: &mx28
+    rpm_per_unit: 0.114
+    full_output: 1023
+    max_output_name: Max Torque
+    neutral: &mx28_neutral {profile_velocity: 0, profile_acceleration: 0, punch: 0}
+    registers: &mx28_registers
+      <<: *protocol1
       d_gain: [26, 1]
       i_gain: [27, 1]
       p_gain: [28, 1]
+      profile_acceleration: [73, 1]
+  MX:  # the larger ones can also control their current
+    <<: *mx28
+    neutral: {<<: *mx28_neutral, torque_control_mode: 0}
+    registers:
+      <<: *mx28_registers
+      torque_control_mode: [70, 1]
+      goal_torque: [71, 2]
   X:  # also the MX with the 2.0 firmware, whichever protocol it speaks
     rpm_per_unit: 0.229
+    full_output: 885
+    max_output_name: PWM Limit
+    neutral:
+      profile_velocity: 0
+      profile_acceleration: 0
+      velocity_feedforward: 0
+      acceleration_feedforward: 0
     registers:
       firmware: [6, 1]
       return_delay: [9, 1]
       operating_mode: [11, 1]
+      secondary_id: [12, 1]
       homing_offset: [20, 4, complement]
       temperature_limit: [31, 1]
+      max_output: [36, 2]
       max_position: [48, 4]
       min_position: [52, 4]
+      startup_configuration: [60, 1]
       torque: [64, 1]
       hardware_error: [70, 1]
       d_gain: [80, 2]
       i_gain: [82, 2]
       p_gain: [84, 2]
+      acceleration_feedforward: [88, 2]
+      velocity_feedforward: [90, 2]
       watchdog: [98, 1, complement]
+      output_limit: [100, 2, complement]
       profile_acceleration: [108, 4]
       profile_velocity: [112, 4]
       goal: [116, 4, complement]
@@ -53,17 +88,18 @@ tables:
       voltage: [144, 2]
       temperature: [146, 1]
 
-# `fast_since` is the first firmware with Fast Sync Read.
+# `fast_since` is the first firmware with Fast Sync Read. Unless `protocols` says otherwise, a model
+# with the X table can be set to either protocol, and the others speak 1.0.
 models:
   AX-12A: {number: 12, table: AX}
-  MX-28: {number: 29, table: MX}
+  MX-28: {number: 29, table: MX-28}
   MX-64: {number: 310, table: MX}
   MX-106: {number: 320, table: MX}
   MX-28(2.0): {number: 30, table: X}
   MX-64(2.0): {number: 311, table: X}
   MX-106(2.0): {number: 321, table: X}
-  XL330-M077: {number: 1190, table: X, fast_since: 46}
-  XL330-M288: {number: 1200, table: X, fast_since: 46}
+  XL330-M077: {number: 1190, table: X, fast_since: 46, protocols: [2]}
+  XL330-M288: {number: 1200, table: X, fast_since: 46, protocols: [2]}
   XC430-W150: {number: 1070, table: X, fast_since: 45}
   XC430-W240: {number: 1080, table: X, fast_since: 45}
   XL430-W250: {number: 1060, table: X, fast_since: 45}

@@ -40,7 +40,7 @@ servo_models:
   MX-106(2.0): {<<: *mx106, duty_per_radian: 0.005755, p_gain: 850}
 
   # Estimates from the ROBOTIS e-Manual. The AX's gain stands for its compliance slope of 32.
-  # The X430 and X540 all get the XM430's default gain; set p_gain in robot.yaml to be sure.
+  # The X430 and X540 all get the XM430's factory gain. Some ship with another, so the driver writes it.
   AX-12A:
     data_sheet: {voltage: 12, stall_torque: 1.5, no_load_rpm: 59}
     duty_per_radian: 0.19

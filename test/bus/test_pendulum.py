@@ -18,11 +18,11 @@ def registers(port, bench, id):
 
 
 def test_it_swings_and_leaves_the_servo_as_it_was(build, either):
-    port, id = port_of(rig := build(either))
+    port, id = port_of(rig := build(either, faults="leftovers"))
     rig.sim.lift(0.1)
     bench = PendulumBench(port, id, 0.6)
     before = registers(port, bench, id)
-    entries = bench.record("lift_and_drop", round(before["p_gain"] / 2), lambda share: True)
+    entries = bench.record("lift_and_drop", 2 * before["p_gain"], lambda share: True)
     times, goals, positions, powered = (
         np.array([entry[key] for entry in entries])
         for key in ("timestamp", "goal_position", "position", "torque_enable")
@@ -33,7 +33,8 @@ def test_it_swings_and_leaves_the_servo_as_it_was(build, either):
     assert np.abs(goals - positions)[powered].max() < 0.12
     assert times[powered].max() == pytest.approx(2.2, abs=0.05)
     after = registers(port, bench, id)
-    assert (after["torque"], after["p_gain"]) == (0, before["p_gain"])
+    kept = "torque", "p_gain", "d_gain", "output_limit", "profile_velocity"
+    assert [after[name] for name in kept] == [before[name] for name in kept]
 
 
 def test_being_stopped_releases_it(build):
@@ -51,3 +52,6 @@ def test_it_refuses_before_it_gives_torque(build):
         PendulumBench(port, 99, 0.5)
     with pytest.raises(SurefootError, match="can turn only"):
         PendulumBench(port, id, 3.3)
+    rig.fault("torque_cap=0.5")
+    with pytest.raises(SurefootError, match="capped at 49 % of its torque"):
+        PendulumBench(port, id, 0.5)

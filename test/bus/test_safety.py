@@ -15,7 +15,7 @@ def hanging(rig):
     """Lift the limp robot, so that its limbs drop away from the goals in their registers."""
     rig.virtual.steadied = False
     rig.sim.lift(0.1)
-    rig.sim.set_p_gains([servo.default_gain for servo in rig.virtual.servos])
+    rig.sim.set_p_gains([servo.p_gain for servo in rig.robot.servos])
     for _ in range(150):
         rig.sim.step(0.3 * rig.robot.stand_positions)
     rig.sim.set_p_gains(np.zeros(20))
@@ -98,6 +98,38 @@ def test_without_goals_it_holds_and_it_resumes_slowly(build):
         "No goals come, so the servos hold.",
     )
     assert not rig.sim.fallen
+    rig.run(0.5, goals=lambda _: held + np.eye(20)[0])
+    assert rig.sent[-1, 0] == pytest.approx(0.5, abs=0.03)
+
+
+@pytest.mark.parametrize("others", ["head", "none"])
+@pytest.mark.sampled(2)
+def test_each_joint_times_out_by_itself_whatever_the_others_get(build, either, others):
+    rig = build(either).connect().run(2)
+    rig.sim.lift(0.1)
+    stand, partial = rig.robot.stand_positions, np.full(20, np.nan)
+    partial[:2] = 0.2 if others == "head" else np.nan
+    assert rig.run(0.5, goals=lambda _: partial).bus.fitness == Fitness.UNFIT
+    assert ("No goals come for left_hip_yaw" if others == "head" else "No goals") in rig.bus.trouble
+    assert "head" not in rig.bus.trouble
+    rig.run(0.5, goals=lambda _: stand + np.eye(20)[KNEE])
+    assert rig.sent[-1, KNEE] - stand[KNEE] == pytest.approx(0.5, abs=0.03)  # at 1 rad/s
+
+
+def test_a_head_without_goals_is_named_and_the_legs_stay_ready(build, either):
+    rig = build(either).connect().run(2)
+    rig.run(0.5, goals=lambda _: np.r_[np.nan, rig.robot.stand_positions[1:]])
+    assert rig.bus.fitness == Fitness.READY
+    assert rig.bus.trouble.startswith("No goals come for head_yaw.")
+
+
+def test_an_emergency_stop_freezes_the_goals_and_they_resume_slowly(build, either):
+    rig = build(either).connect().run(2)
+    rig.bus.frozen, held = True, rig.goals()
+    rig.run(0.5, goals=lambda _: held + np.eye(20)[0])
+    assert (rig.sent == held).all()
+    assert "emergency stop" in rig.bus.trouble
+    rig.bus.frozen = False
     rig.run(0.5, goals=lambda _: held + np.eye(20)[0])
     assert rig.sent[-1, 0] == pytest.approx(0.5, abs=0.03)
 
@@ -231,9 +263,9 @@ def test_a_servo_that_has_shut_down_for_its_voltage_is_named_and_can_be_rebooted
     assert rig.run(1).powered().all()
 
 
-def test_a_reboot_restores_the_torque_limit_that_was_found(build):
+def test_a_reboot_restores_the_torque_limit_of_the_eeprom(build):
     rig = build("bulk")
-    rig.devices["head_yaw"].put(34, "H", 300)
+    rig.devices["head_yaw"].put(14, "H", 300)
     rig.connect().run(1).fault("overload:head_yaw").run(1).bus.reboot()
     assert rig.run(1).devices["head_yaw"].get(34, "H") == 300
 

@@ -1,5 +1,6 @@
 """The packets in the ROBOTIS e-Manual, byte for byte, on each side of the wire alone."""
 
+import itertools
 import statistics
 
 import pytest
@@ -10,10 +11,12 @@ from surefoot.bus.tables import Register, servo_types
 from surefoot.robot.bus_config import PortConfig
 from surefoot.robot.config import JointConfig
 from surefoot.runs.virtual_bus.device import Senses
-from surefoot.runs.virtual_bus.servos import MxServo, XServo
+from surefoot.runs.virtual_bus.mx_servo import MxServo
 from surefoot.runs.virtual_bus.wire import Wire
+from surefoot.runs.virtual_bus.x_servo import XServo
 
 H = "FF FF FD 00"
+SECONDS = itertools.count()  # each request finds the wire free
 VECTORS = {
     "1.0 read": ("FF FF 01 04 02 2B 01 CC", "FF FF 01 03 00 20 DB"),
     "1.0 bulk read": (
@@ -46,7 +49,7 @@ POSITION, GOAL = Register(132, 4, "complement"), Register(116, 4, "complement")
 
 def frozen_servo(firmware, id, number, memory):
     senses = Senses(positions=[0.0], speeds=[0.0], voltages=[12.0])
-    servo = firmware("", JointConfig(servo="", id=id), 0, number, 32, senses)
+    servo = firmware("", JointConfig(servo="", id=id), 0, number, senses)
     servo.sense = lambda: None
     for address, (form, value) in memory.items():
         servo.put(address, form, value)
@@ -69,7 +72,8 @@ def emulated(protocol, adapter="usb"):
 
 
 def ask(wire, request):
-    return b"".join(part for _, part in wire.exchange(0.0, bytes.fromhex(request), 1_000_000))
+    parts = wire.exchange(next(SECONDS), bytes.fromhex(request), 1_000_000)
+    return b"".join(part for _, part in parts)
 
 
 @pytest.mark.parametrize("name", VECTORS)

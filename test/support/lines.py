@@ -7,15 +7,19 @@ class Script:
 
     def __init__(self, reply=""):
         self.sent, self._reply = b"", list(bytes.fromhex(reply))
+        self._time = 0.0
 
     def now(self):
-        return 0.0
+        return self._time
 
     def write(self, data):
         self.sent += data
 
     def read(self, timeout):
-        return bytes([self._reply.pop(0)] if self._reply and self.sent else [])
+        if self._reply and self.sent:
+            return bytes([self._reply.pop(0)])
+        self._time += timeout + 1e-9
+        return b""
 
 
 def port_on(line, protocol=2):

@@ -4,11 +4,11 @@ import math
 import os
 import time
 
-import numpy as np
 from std_srvs.srv import SetBool, Trigger
 
 from surefoot.bus.device import Device
-from surefoot.bus.driver import STALE_GOALS, ServoBus
+from surefoot.bus.driver import ServoBus
+from surefoot.bus.joint import STALE_GOALS
 from surefoot.bus.servo import Servo
 from surefoot.bus.wiring import plan_wiring
 from surefoot.core.errors import InputError
@@ -19,6 +19,7 @@ from surefoot.recording.decoder import read_joints, stamp_of
 from surefoot.recording.standard_messages import Message
 from surefoot_nodes.support.emergency_stop import StopKeeper
 from surefoot_nodes.support.node import Health
+from surefoot_nodes.support.rivals import rival_publishers
 from surefoot_nodes.support.robot_node import RobotNode
 
 _WORTH_A_LOG = 50  # cycles that a trouble lasts
@@ -45,6 +46,7 @@ class ServoBusNode(RobotNode):
         self._stop = StopKeeper(self)
         self._announced: tuple[Fitness, str] | None = None
         self._unchanged = 0
+        self._logged: set[str] = set()
         self._publish_feet = self.offer(topics.FEET_RAW) if self._bus.has_gauges else None
         self._publish_imu = self.offer(topics.IMU_RAW) if self._bus.imu else None
         self._publish_joints = self.offer(topics.JOINT_STATES)
@@ -88,20 +90,22 @@ class ServoBusNode(RobotNode):
     def _on_goals(self, message: Message) -> None:
         if 0 < stamp_of(message) < self.stamp - to_stamp(STALE_GOALS):
             raise InputError(f"A goal older than {STALE_GOALS} s was ignored. Is the CPU too busy?")
-        goals = read_joints(message, self.robot.joint_names)
-        if self._stop.engaged:  # a slow ramp of our own must stop too
-            goals = np.full_like(goals, np.nan)
-        self._bus.write(time.monotonic(), goals)
+        self._bus.frozen = self._stop.engaged
+        self._bus.write(time.monotonic(), read_joints(message, self.robot.joint_names))
 
     def _reboot(self) -> str:
         names = self._bus.reboot()
         return f"Rebooting {', '.join(names)}." if names else "No servo has a fault."
 
     def health(self) -> Health:
-        """Report the worst trouble."""
+        """Report the worst trouble, and whatever is set up wrongly."""
         ports = [segment.port for segment in self._bus.segments if segment.port]
         waiting = self._awaited and f"Waiting for {self._awaited} to start."
-        return waiting or self._bus.trouble, {
+        warnings = [*filter(None, [rival_publishers(self)]), *self._bus.misconfigurations]
+        for warning in set(warnings) - self._logged:
+            self.get_logger().warning(warning)
+        self._logged = set(warnings)
+        return " ".join(filter(None, [waiting or self._bus.trouble, *warnings])), {
             "fitness": self._bus.fitness.name,
             "exchanges with a damaged packet": sum(port.damaged for port in ports),
         }

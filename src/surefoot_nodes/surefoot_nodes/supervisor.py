@@ -3,13 +3,14 @@
 from std_srvs.srv import Trigger
 
 from surefoot.core.records import Fitness, Mode
-from surefoot.pilot.supervisor import Supervisor
+from surefoot.pilot.supervisor import NEVER_UPRIGHT, Supervisor
 from surefoot.recording import topics
 from surefoot.recording.decoder import read_attitude, read_joints
 from surefoot.recording.standard_messages import Message
 from surefoot_nodes.support.emergency_stop import StopSwitch
 from surefoot_nodes.support.motion_action import MotionActions
 from surefoot_nodes.support.node import Health
+from surefoot_nodes.support.rivals import rival_publishers
 from surefoot_nodes.support.robot_node import RobotNode
 
 _WARNINGS = {
@@ -52,17 +53,22 @@ class SupervisorNode(RobotNode):
             self._announced = self._supervisor.mode
             self._publish_state(self.encode.mode(stamp, self._announced))
             if self._announced in (Mode.FALLEN, Mode.STOPPED):  # servo_bus explains the others
-                self.get_logger().warning(_WARNINGS[self._announced])
+                self.get_logger().warning(self._warning(self._announced))
         self._publish_goals(self.encode.joints(stamp, goals))
         self._missing = topics.WALK_GOALS.name if walk is None else ""
         self._missing = topics.IMU.name if attitude is None else self._missing
 
     def health(self) -> Health:
-        """Report the mode, and an input that is missing."""
+        """Report the mode, an input that is missing, and another writer of the goals."""
         mode = self._supervisor.mode
         topic = topics.STOP_ENGAGED.name if self._switch.is_waiting else self._missing
         missing = topic and f"Nothing usable comes on {topic}."
-        return _WARNINGS.get(mode, missing), {"mode": mode.name}
+        warnings = self._warning(mode) or missing, rival_publishers(self)
+        return " ".join(filter(None, warnings)), {"mode": mode.name}
+
+    def _warning(self, mode: Mode) -> str:
+        never_upright = mode == Mode.FALLEN and not self._supervisor.has_been_upright
+        return NEVER_UPRIGHT if never_upright else _WARNINGS.get(mode, "")
 
 
 NODE = SupervisorNode

@@ -95,11 +95,17 @@ class Foot(Board):
 
 
 class Imu(Board):
-    """`sample` is the gyro [rad/s], then the accelerometer [m/s^2], in the chip's frame."""
+    """An IMU on the bus.
+
+    Attributes:
+        sample: The gyro [rad/s], then the accelerometer [m/s^2], raw and in the chip's frame.
+        offsets: What must be subtracted from that.
+    """
 
     def __init__(self, config: ImuBoardConfig) -> None:
         super().__init__("IMU", config.id, IMU_BOARDS[config.board])
         self.sample: Array = np.zeros(6)
+        self.offsets: Array = np.r_[config.gyro_offset or np.zeros(3), np.zeros(3)]
 
 
 class BitBotsImu(Imu):

@@ -10,9 +10,9 @@ from surefoot.bus.driver import ServoBus
 from surefoot.bus.guard import Guard
 from surefoot.bus.port import Port
 from surefoot.bus.sampling import open_ports, sample
-from surefoot.bus.segment import Segment
+from surefoot.bus.segment import Segment, is_dxlboard
 from surefoot.core.errors import BusError
-from surefoot.core.records import GRAVITY, Readings
+from surefoot.core.records import FALLEN_TILT, GRAVITY, Readings
 from surefoot.core.timing import CONTROL_PERIOD
 
 _CYCLES = 100
@@ -20,6 +20,7 @@ _SLOW_ADAPTER = 0.005  # [s] for a ping, less its time on the wire
 _NEGLIGIBLE_DELAY = 10  # of the return delay's 2 us units
 _EEPROM_TIME = 0.1  # [s]
 _TOLERATED_MISSES = 0.05
+_LARGEST_GYRO_OFFSET = 0.05  # [rad/s]; the IMU filter learns a smaller one by itself
 
 
 class Checkup(NamedTuple):
@@ -45,8 +46,8 @@ def check(bus: ServoBus) -> Checkup:
             f"The bus reaches only {rate:.0f} Hz, and the walk needs 100. "
             "Raise the baud rate, or spread the devices over more ports."
         )
-    tilt, imu_problem = _examine_imu(bus, readings)
-    problems += filter(None, [*_device_problems(bus), imu_problem])
+    tilt, imu_problems = _examine_imu(bus, readings)
+    problems += filter(None, [*_device_problems(bus), *bus.misconfigurations, *imu_problems])
     return Checkup(rate, tilt, problems)
 
 
@@ -68,6 +69,11 @@ def clear_return_delays(bus: ServoBus) -> list[str]:
 
 
 def _slowness(segment: Segment, port: Port) -> Iterator[str]:
+    if port.config.adapter == "usb" and segment.servos and is_dxlboard(port, segment.servos[0]):
+        yield (
+            f"The adapter at {port.config.path} is a DXLBoard, whose three buses cannot share a "
+            f"Bulk Read. Set bus.ports.{segment.name}.adapter to dxlboard."
+        )
     latency = port.round_trip - port.wire_time(2 * port.overhead) - port.return_delay
     if latency > _SLOW_ADAPTER:
         yield (
@@ -104,12 +110,25 @@ def _device_problems(bus: ServoBus) -> Iterator[str]:
         yield "The feet are not calibrated, so they go unused. Run `surefoot bus gauges`."
 
 
-def _examine_imu(bus: ServoBus, readings: tuple[Readings, ...]) -> tuple[float, str]:
-    samples = [one.accel for one in readings if np.isfinite(one.accel).all()]
-    if not samples:
-        return math.nan, "The IMU gives no samples. Cycle its power." if bus.imu else ""
-    x, y, z = bus.robot.T_trunk_imu[:3, :3] @ np.mean(samples, axis=0)
+def _examine_imu(bus: ServoBus, readings: tuple[Readings, ...]) -> tuple[float, list[str]]:
+    """Return the trunk's tilt [rad], and the problems of a robot that should be upright at rest."""
+    sampled = [one for one in readings if np.isfinite(one.accel).all()]
+    if not sampled:
+        return math.nan, ["The IMU gives no samples. Cycle its power."] if bus.imu else []
+    x, y, z = bus.robot.T_trunk_imu[:3, :3] @ np.mean([one.accel for one in sampled], axis=0)
     felt, tilt = math.hypot(x, y, z), math.atan2(math.hypot(x, y), z)
+    spin = float(np.linalg.norm(np.mean([one.gyro for one in sampled], axis=0)))
+    problems = []
     if abs(felt / GRAVITY - 1.0) > 0.2:
-        return tilt, f"The IMU feels {felt:.1f} m/s^2, not {GRAVITY}. Keep the robot still."
-    return tilt, ""
+        problems.append(f"The IMU feels {felt:.1f} m/s^2, not {GRAVITY}. Keep the robot still.")
+    elif tilt > FALLEN_TILT:
+        problems.append(
+            f"By the IMU the robot is not upright, but leans {math.degrees(tilt):.0f} deg. "
+            "If it is upright, `imu.mounting_rpy` is wrong: run `surefoot bus body`."
+        )
+    if spin > _LARGEST_GYRO_OFFSET:
+        problems.append(
+            f"The gyro reads {math.degrees(spin):.0f} deg/s. "
+            "If the robot was still, that is its offset: run `surefoot bus body`."
+        )
+    return tilt, problems

@@ -10,6 +10,7 @@ import numpy as np
 from surefoot.bus.boards import Foot, Imu
 from surefoot.bus.guard import Guard, Verdict
 from surefoot.bus.line import Opener, SerialLine
+from surefoot.bus.registers import startup_torque, torque_cap
 from surefoot.bus.segment import Segment
 from surefoot.bus.wiring import plan_wiring
 from surefoot.core.arrays import Array
@@ -19,8 +20,6 @@ from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.robot.robot import Robot, require_robot
 
 T = TypeVar("T")
-
-STALE_GOALS = 0.25  # [s]
 
 _NO_SAMPLE = np.full(6, np.nan)
 _REPEATS = 2  # of the last release, since a broadcast is not answered
@@ -36,6 +35,9 @@ class ServoBus:
         robot: From `load_robot`.
         paths: Of the ports, in place of robot.yaml's.
         opener: Returns the line for a path and a baud rate.
+
+    Attributes:
+        frozen: An emergency stop is engaged. Goals are ignored, and a slow ramp stops too.
     """
 
     def __init__(self, robot: Robot, paths: str = "", opener: Opener = SerialLine) -> None:
@@ -52,12 +54,13 @@ class ServoBus:
         self._pool = ThreadPoolExecutor(len(self.segments))
         self._torque: bool | None = None
         self._released_for = ""
-        self._written = -math.inf
-        self._stale = True
+        self.frozen = False
+        self._without_goals = list(self.servos)
         self._last_read, self._period, self._slow = math.inf, CONTROL_PERIOD, False
         try:
             for segment in self.segments:
                 segment.connect()
+            self._guard.judge(self.servos)  # which counts the battery's cells
         except BusError:
             self.close(release=False)
             raise
@@ -68,7 +71,7 @@ class ServoBus:
         self._last_read = now
         self._slow = self._period > (_FAST_AGAIN if self._slow else _TOO_SLOW)
         self._on_every_port(lambda segment: segment.read(now))
-        imu = self.imu.sample if self.imu and self.imu.fresh else _NO_SAMPLE
+        imu = self.imu.sample - self.imu.offsets if self.imu and self.imu.fresh else _NO_SAMPLE
         unknown = [math.nan] * self.robot.gauge_shape[1]
         forces = [foot.forces if foot.fresh else unknown for foot in self.feet]
         return Readings(
@@ -83,18 +86,15 @@ class ServoBus:
 
     def write(self, now: float, goals: Array) -> None:
         """Send goals [rad], limited in range and speed. NaN leaves a joint's goal as it is."""
-        elapsed, self._written = max(now - self._written, 0.0), now
         for servo, goal in zip(self.servos, goals.tolist(), strict=True):
             servo.check_seen(now)
-            if servo.limiter.active:
-                servo.limiter.gentle |= elapsed > STALE_GOALS
-                servo.limiter.follow(goal, elapsed)
+            servo.limiter.follow(now, math.nan if self.frozen else goal)
         for segment in self.segments:
             segment.write("goal", lambda s: s.goal_ticks if s.limiter.active else None)
 
     def tend(self, now: float) -> None:
         """Check one servo on each port, look for what is lost, and apply the safety rules."""
-        self._stale = now - self._written > STALE_GOALS
+        self._without_goals = [servo for servo in self.servos if servo.limiter.is_stale(now)]
         if any(self._on_every_port(lambda segment: segment.tend(now))):
             self._verdict = self._guard.judge(self.servos)
         if self._verdict.release and self._torque:
@@ -153,8 +153,7 @@ class ServoBus:
     @property
     def fitness(self) -> Fitness:
         """Whether the robot may walk."""
-        limiters = [servo.limiter for servo in self.servos if servo.in_leg]
-        if self._stale or any(limiter.gentle for limiter in limiters):
+        if any(s.in_leg and (s.limiter.gentle or s in self._without_goals) for s in self.servos):
             return Fitness.UNFIT
         return Fitness.TIRED if self._verdict.rest or self._slow else Fitness.READY
 
@@ -172,9 +171,31 @@ class ServoBus:
             self._verdict.rest,
             self._torque_trouble(),
             "The bus is too slow to walk on. `surefoot bus check` says why." * self._slow,
-            "No goals come, so the servos hold." if self._stale else "",
+            self._goal_trouble(),
         )
         return next(filter(None, reasons), "")
+
+    @property
+    def misconfigurations(self) -> list[str]:
+        """What does not keep the robot from walking, but makes it differ from its model."""
+        sentences = [
+            f"{servo} {problem}"
+            for servo in self.servos
+            for problem in (
+                torque_cap(servo.kind.table, servo.settings),
+                startup_torque(servo.settings),
+            )
+            if problem
+        ]
+        return [*sentences, *filter(None, [self._guard.battery.mismatch])]
+
+    def _goal_trouble(self) -> str:
+        if self.frozen:
+            return "The emergency stop is engaged, so the servos hold."
+        if len(self._without_goals) == len(self.servos):
+            return "No goals come, so the servos hold."
+        names = ", ".join(servo.name for servo in self._without_goals)
+        return names and f"No goals come for {names}. A joint without goals holds."
 
     def _torque_trouble(self) -> str:
         if self._torque is None and self.holding:

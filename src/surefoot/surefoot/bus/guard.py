@@ -3,11 +3,10 @@
 from statistics import median
 from typing import NamedTuple
 
+from surefoot.bus.battery import Battery
 from surefoot.bus.servo import Servo
 from surefoot.robot.robot import Robot
 
-# Shares of the supply. For a three-cell lithium battery that is 3.5 V and 3.2 V a cell.
-_REST_VOLTAGE, _RELEASE_VOLTAGE = 0.875, 0.8
 _RECOVERED_VOLTAGE = 1.04  # of the threshold; a battery rebounds as soon as the walk stops
 _COOLED = 5.0  # [deg C]
 _REST_BELOW_OWN, _RELEASE_BELOW_OWN = 10, 2  # [deg C] under a servo's own limit
@@ -24,10 +23,7 @@ class Guard:
     """Watches heat and voltage. A hot servo outside the legs is given up alone."""
 
     def __init__(self, robot: Robot) -> None:
-        self._config = config = robot.config.bus
-        supply = robot.config.supply_voltage
-        self.rest_voltage = config.rest_voltage or _REST_VOLTAGE * supply
-        self.release_voltage = config.release_voltage or _RELEASE_VOLTAGE * supply
+        self._config, self.battery = robot.config.bus, Battery(robot.config)
         self._warm: set[str] = set()
         self._low = False
 
@@ -61,10 +57,13 @@ class Guard:
         if not servos:
             return Verdict("", "")
         voltage = median(servo.status.voltage for servo in servos)  # not a sag in one limb
-        self._low = voltage < self.rest_voltage * (_RECOVERED_VOLTAGE if self._low else 1.0)
+        battery = self.battery
+        battery.observe(voltage)
+        self._low = voltage < battery.rest_voltage * (_RECOVERED_VOLTAGE if self._low else 1.0)
         reason = (
-            f"The supply is at {voltage:.1f} V. Change the battery, or correct `supply_voltage`."
+            f"The supply is at {battery.describe(voltage)}. "
+            "Change the battery, or correct `supply_voltage`."
         )
         return Verdict(
-            reason if self._low else "", reason if voltage < self.release_voltage else ""
+            reason if self._low else "", reason if voltage < battery.release_voltage else ""
         )

@@ -6,6 +6,7 @@ from surefoot.bus.tables import ControlTable
 from surefoot.robot.robot import Robot
 
 GENTLE_SPEED = 1.0  # [rad/s]
+STALE_GOALS = 0.25  # [s] without a goal, after which a joint starts again at that speed
 
 _SAVED_TIME = 0.02  # [s] of travel that one goal may use; the goals come unevenly
 _STRAY = 0.5  # [rad] beyond the limits; a wrong zero or direction, not a soft end stop
@@ -38,6 +39,7 @@ class GoalLimiter:
     def __init__(self, robot: Robot, index: int) -> None:
         self.lower, self.upper = float(robot.lower_limits[index]), float(robot.upper_limits[index])
         self.speed = float(robot.max_speeds[index])
+        self._asked_at = -math.inf
         self.begin(math.nan)
 
     @property
@@ -53,9 +55,17 @@ class GoalLimiter:
         """Tell whether the joint can really be here."""
         return self.lower - _STRAY <= angle <= self.upper + _STRAY
 
-    def follow(self, wanted: float, elapsed: float) -> None:
-        """Advance by `elapsed` [s]. A wish that is no number changes nothing."""
+    def is_stale(self, now: float) -> bool:
+        """Tell whether this joint's goals have stopped coming."""
+        return now - self._asked_at > STALE_GOALS
+
+    def follow(self, now: float, wanted: float) -> None:
+        """Move toward `wanted` [rad], as far as the time [s] allows. NaN counts as no goal."""
         if not math.isfinite(wanted):
+            return
+        self.gentle |= self.is_stale(now)
+        elapsed, self._asked_at = max(now - self._asked_at, 0.0), now
+        if not self.active:
             return
         speed = min(GENTLE_SPEED, self.speed) if self.gentle else self.speed
         self._reach = min(self._reach + speed * elapsed, speed * _SAVED_TIME)

@@ -52,7 +52,7 @@ def measure_gauges(bus: ServoBus, mass: float, ask: Callable[[str], None]) -> di
     `ask` shows a request, and returns once the person has done it.
     """
     ask("Lay the robot with its soles level and facing up, and nothing on them.")
-    unloaded = [_counts(bus, foot) for foot in bus.feet]
+    unloaded = [gauge_counts(bus, foot) for foot in bus.feet]
     feet = {}
     for leg, foot, zeros in zip(bus.robot.legs, bus.feet, unloaded, strict=True):
         gauges: list[dict[str, float]] = []
@@ -61,7 +61,7 @@ def measure_gauges(bus: ServoBus, mass: float, ask: Callable[[str], None]) -> di
             request = f"Put the weight on cleat {number} of the {foot.name} ({place})."
             for _ in range(_TRIES):
                 ask(request)
-                loaded = _counts(bus, foot)
+                loaded = gauge_counts(bus, foot)
                 channel, problem = _responding(zeros, loaded, [g["channel"] for g in gauges])
                 if not problem:
                     break
@@ -75,7 +75,8 @@ def measure_gauges(bus: ServoBus, mass: float, ask: Callable[[str], None]) -> di
     return {"bus": {"feet": feet}}
 
 
-def _counts(bus: ServoBus, foot: Foot) -> Array:
+def gauge_counts(bus: ServoBus, foot: Foot) -> Array:
+    """Return half a second of a foot's raw counts, with a column for each channel."""
     counts = [foot.counts for _ in sample(bus, _CYCLES) if foot.fresh]
     if len(counts) < _CYCLES / 2:
         raise BusError(f"{foot} hardly answers. Check its cable.")

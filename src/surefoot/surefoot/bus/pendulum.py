@@ -7,6 +7,7 @@ from typing import Any
 
 from surefoot.bus.device import ATTEMPTS
 from surefoot.bus.port import MODEL_NUMBER, Port
+from surefoot.bus.registers import is_position_controlled, torque_cap, wanted_settings
 from surefoot.bus.status import Status, read_status
 from surefoot.bus.tables import servo_type_numbered
 from surefoot.core.errors import BusError
@@ -17,8 +18,6 @@ _PERIOD = 0.005  # [s]
 _LONGEST_SILENCE = 0.1  # [s]
 _HOTTEST = 60  # [deg C]
 _AT_REST, _RESTING_TIME, _LONGEST_WAIT = 2, 0.5, 30.0  # ticks of the encoder, [s] and [s]
-_POSITION_MODE = 3
-_OWN_SETTINGS = ("p_gain", "i_gain", "d_gain", "profile_acceleration", "profile_velocity")
 
 
 def _two_sines(t: float) -> float | None:
@@ -56,6 +55,7 @@ class PendulumBench:
     def __init__(self, port: Port, id: int, amplitude: float) -> None:
         """Check the servo, without writing to it. `amplitude` is in [rad]."""
         self._port, self._id, self._amplitude = port, id, amplitude
+        self._shut_down = False  # a new output limit would then end an MX's alarm
         reply = port.read(id, MODEL_NUMBER, ATTEMPTS)
         if reply is None or not (kind := servo_type_numbered(MODEL_NUMBER.decode(reply.data))):
             raise BusError(
@@ -68,9 +68,10 @@ class PendulumBench:
         self._settings = settings = kind.table.decode(reply.data, 0)
         if "p_gain" not in settings:
             raise BusError(f"An {kind.name} has no P gain to set. Record an MX or X servo.")
-        turns_freely = settings["min_position"] >= settings["max_position"]
-        if turns_freely or settings.get("operating_mode", _POSITION_MODE) != _POSITION_MODE:
+        if not is_position_controlled(settings):
             raise BusError(f"Servo {id} is not in position mode. Set that in DYNAMIXEL Wizard.")
+        if cap := torque_cap(kind.table, settings):
+            raise BusError(f"Servo {id} {cap}")
         if settings["torque"]:
             raise BusError(
                 f"Servo {id} has torque. Switch it off and on, so that the weight hangs."
@@ -114,10 +115,11 @@ class PendulumBench:
     @contextmanager
     def _powered(self, p_gain: int, start: int) -> Iterator[None]:
         """Torque comes on only once the goal is where the arm is. Its settings are put back."""
-        own = {name: self._settings[name] for name in _OWN_SETTINGS if name in self._settings}
+        wanted = wanted_settings(self._table, self._settings, p_gain)
+        own = {name: self._settings[name] for name in wanted}
         try:
-            for name in own:
-                self._write(name, p_gain if name == "p_gain" else 0)
+            for name, value in wanted.items():
+                self._write(name, value)
             if "watchdog" in self._settings:
                 self._write("watchdog", 0)  # one that has tripped refuses goals
             self._write("goal", start)
@@ -126,8 +128,11 @@ class PendulumBench:
             self._write("torque", 1)
             yield
         finally:
-            for name, value in [("torque", 0)] * ATTEMPTS + list(own.items()):
-                self._write(name, value)
+            for _ in range(ATTEMPTS):
+                self._write("torque", 0)
+            for name, value in own.items():
+                if value != wanted[name] and not (name == "output_limit" and self._shut_down):
+                    self._write(name, value)
 
     def _entry(self, status: Status, time: float, goal: float, powered: bool) -> dict[str, Any]:
         return {
@@ -168,7 +173,7 @@ class PendulumBench:
                 return status
             if found == trouble:
                 raise BusError(f"Servo {self._id} reports {found}. Let it cool; use less weight.")
-            trouble = found
+            trouble, self._shut_down = found, bool(status.alarm)
         raise BusError(f"Servo {self._id} has stopped answering. Cut its power; check its cable.")
 
     def _write(self, name: str, value: int) -> None:

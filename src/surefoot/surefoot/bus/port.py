@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import dynamixel_sdk as sdk
 
+from surefoot.bus.echo import EchoCancellingLine
 from surefoot.bus.line import Line
 from surefoot.bus.sdk import SdkPort, StuffingHandler
 from surefoot.bus.tables import Register
@@ -20,6 +21,12 @@ _MARGIN = 0.003  # [s] that a reply may be later than expected
 _SLOWEST_ADAPTER = 0.05  # [s]; a 16 ms latency timer, on a busy computer
 _FORGETTING = 0.98  # of the slack, with each exchange
 _USB_FRAME = 0.001  # [s]
+# A DXLBoard drops a request that comes while it still sends the last one. Rhoban's own driver
+# leaves this gap [s]. Every protocol 1.0 port gets it, as not every command is told the adapter.
+_REQUEST_GAP = 0.0005
+# A DXLBoard takes a 2.0 header for the start of a long packet, and waits for its end without a
+# time-out. This many zeros end it, and every other device ignores them.
+_FILLER = bytes(250)
 
 
 class Reply(NamedTuple):
@@ -48,7 +55,35 @@ class Port:
         self._handler = sdk.Protocol1PacketHandler() if config.protocol == 1 else StuffingHandler()
         self._round_trips: deque[float] = deque(maxlen=15)
         self._free_at = self._due = 0.0
+        self._answered = True  # the last request, so the wire is known to be free
         self._slack = 0.0  # [s] by which recent replies were late
+
+    @classmethod
+    def prepared(cls, line: Line, config: PortConfig, echoes: bool | None = None) -> "Port":
+        """Return a port on a line that has just been opened, whatever was sent on it before.
+
+        Args:
+            line: The port reads through it, and leaves closing it to the caller.
+            config: Its protocol, baud rate and adapter.
+            echoes: Whether the adapter hears its own requests. Finding that out takes 0.1 s.
+        """
+        port = cls(EchoCancellingLine(line) if echoes else line, config)
+        port.clear_parsers()
+        if echoes is not None:
+            return port
+        port.pause(port.wire_time(len(_FILLER)) + 2 * _SLOWEST_ADAPTER)
+        is_echo = _FILLER[: len(_FILLER) // 2] in port._port.pending
+        return cls(EchoCancellingLine(line) if is_echo else line, config)
+
+    @property
+    def echoes(self) -> bool:
+        """Whether the adapter hears its own requests."""
+        return isinstance(self.line, EchoCancellingLine)
+
+    def clear_parsers(self) -> None:
+        """End any packet that a device believes to be under way."""
+        self.line.write(_FILLER)
+        self._free_at = max(self._free_at, self.line.now()) + self.wire_time(len(_FILLER))
 
     @property
     def round_trip(self) -> float:
@@ -70,6 +105,8 @@ class Port:
 
     def send(self, id: int, instruction: int, parameters: bytes = b"") -> None:
         """Send a request, once what is left of earlier replies has been dropped."""
+        if self.config.protocol == 1 and not self._answered:
+            self.pause(self._free_at + _REQUEST_GAP - self.line.now())
         self._port.pending.clear()
         if self.line.read(0.0):
             self._allow_more()
@@ -84,6 +121,7 @@ class Port:
             packet = [0, 0, 0, 0, id, *length, instruction, *parameters, 0, 0]
         self._port.is_using = False  # the SDK leaves it set after a request without a reply
         self._handler.txPacket(self._port, packet)
+        self._answered = False
         self._free_at = max(self._free_at, self.line.now()) + self.wire_time(len(packet))
 
     def receive(self, ids: list[int], size: int, delay: float = 0.0) -> dict[int, Reply]:
@@ -155,6 +193,7 @@ class Port:
         self._port.await_bytes(count, self._due + slack + _MARGIN, grace=slack + _USB_FRAME)
 
     def _note_arrival(self) -> None:
+        self._answered = True
         lateness = min(self.line.now() - self._due, _SLOWEST_ADAPTER)
         self._slack = max(lateness, _FORGETTING * self._slack)
 

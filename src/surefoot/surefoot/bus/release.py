@@ -18,7 +18,7 @@ def release(robot: Robot, paths: str = "", opener: Opener = SerialLine) -> list[
         servos = [device for device in devices if isinstance(device, Servo)]
         try:
             with closing(opener(config.path, config.baud)) as line:
-                port = Port(line, config)
+                port = Port.prepared(line, config)
                 for servo in servos:
                     with suppress(MismatchError):
                         servo.find(port, line.now())

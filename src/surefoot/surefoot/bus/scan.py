@@ -1,12 +1,12 @@
 """Finding out what is on a port. Nothing here writes to a device."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import NamedTuple
 
 from surefoot.bus.boards import model_name
 from surefoot.bus.device import ATTEMPTS, Device
-from surefoot.bus.line import Opener, SerialLine
+from surefoot.bus.line import LineLostError, Opener, SerialLine
 from surefoot.bus.port import MODEL_NUMBER, Port
 from surefoot.bus.status import read_status
 from surefoot.bus.tables import servo_type_numbered
@@ -79,8 +79,13 @@ def _ports(path: str, bauds: Sequence[int], opener: Opener) -> Iterator[Port]:
                 raise
             continue  # a rate that this adapter lacks
         with closing(line):
-            yield Port(line, PortConfig(path=path, baud=baud, protocol=1))
-            yield Port(line, PortConfig(path=path, baud=baud, protocol=2))
+            port = Port.prepared(line, PortConfig(path=path, baud=baud, protocol=1))
+            yield port
+            try:
+                yield Port(port.line, PortConfig(path=path, baud=baud, protocol=2))
+            finally:
+                with suppress(LineLostError):
+                    port.clear_parsers()  # or a DXLBoard would be deaf to the next program
 
 
 def _describe(port: Port, id: int) -> Found:

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from surefoot.bus.device import Device
+from surefoot.bus.boards import Foot
+from surefoot.bus.device import ATTEMPTS, Device
 from surefoot.bus.line import LineLostError, Opener
-from surefoot.bus.port import LARGEST_GROUP, Port, Reply
-from surefoot.bus.reads import GroupRead, single_read
+from surefoot.bus.port import LARGEST_GROUP, MODEL_NUMBER, Port, Reply
+from surefoot.bus.reads import GroupRead, dxlboard_read, single_read
 from surefoot.bus.scan import explain_silence
 from surefoot.bus.servo import Servo
 from surefoot.bus.tables import Register
@@ -24,9 +25,13 @@ class Segment:
     def __init__(self, wiring: Wiring, opener: Opener) -> None:
         self.name, self.config, self.devices = wiring
         self.servos = [device for device in self.devices if isinstance(device, Servo)]
+        for servo in self.servos:
+            servo.neighbours = {device.id for device in self.devices}
+        self._in_reading_order = sorted(self.devices, key=lambda d: not isinstance(d, Foot))
         self.port: Port | None = None
         self._opener = opener
         self._reopen_at = 0.0
+        self._echoes: bool | None = None  # known once the port has been open
 
     def connect(self) -> None:
         """Open the port and check every device, or raise a BusError."""
@@ -43,6 +48,7 @@ class Segment:
                 f"No answer on {self.config.path} from {', '.join(map(str, missing))}. Check power "
                 "and cables; `surefoot bus scan` shows the ids and baud rates that are there."
             )
+        self._check_adapter(port)
         self._adapt(port)
 
     def close(self) -> None:
@@ -54,9 +60,14 @@ class Segment:
             device.lose()
 
     def read(self, now: float) -> None:
-        """Read every device that is not lost."""
+        """Read every device that is not lost: the feet, the joints, and then the IMU.
+
+        The odometry weighs the joints' motion since the last cycle by the feet's loads, so the
+        loads should be from the middle of that time. Each millisecond by which they are later
+        shows a landing foot as planted too early, and costs 0.5 % of the distance.
+        """
         groups: defaultdict[tuple[GroupRead, Register], list[Device]] = defaultdict(list)
-        for device in self.devices:
+        for device in self._in_reading_order:
             if not device.lost:
                 groups[device.read_by, device.register].append(device)
         for (read, register), devices in groups.items():
@@ -104,13 +115,37 @@ class Segment:
             self.close()
 
     def _open(self) -> Port:
-        self.port = Port(self._opener(self.config.path, self.config.baud), self.config)
+        line = self._opener(self.config.path, self.config.baud)
+        try:
+            self.port = Port.prepared(line, self.config, self._echoes)
+        except LineLostError:
+            line.close()
+            raise
+        self._echoes = self.port.echoes
         return self.port
+
+    def _check_adapter(self, port: Port) -> None:
+        if (
+            self.config.adapter == "dxlboard"
+            and self.servos
+            and not is_dxlboard(port, self.servos[0])
+        ):
+            raise BusError(
+                f"The devices on {self.config.path} answer, but no DXLBoard does. "
+                f"Set bus.ports.{self.name}.adapter to usb."
+            )
 
     def _adapt(self, port: Port) -> None:
         port.patient = False
         if delays := [servo.settings["return_delay"] for servo in self.servos if not servo.lost]:
             port.return_delay = 2e-6 * max(delays)
+
+
+def is_dxlboard(port: Port, device: Device) -> bool:
+    """Tell whether a DXLBoard stands between the port and a device that has been found."""
+    return port.config.protocol == 1 and any(
+        dxlboard_read(port, [device.id], MODEL_NUMBER) for _ in range(ATTEMPTS)
+    )
 
 
 def _read_group(

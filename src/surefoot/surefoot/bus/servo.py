@@ -9,18 +9,17 @@ from surefoot.bus.boards import model_name
 from surefoot.bus.device import ATTEMPTS, Device, MismatchError
 from surefoot.bus.joint import GoalLimiter, Scale
 from surefoot.bus.port import Port, Reply
+from surefoot.bus.registers import is_position_controlled, wanted_settings
 from surefoot.bus.status import Status, read_status
 from surefoot.bus.tables import ServoType
 from surefoot.robot.robot import Robot
 
-GAINS = ("p_gain", "i_gain", "d_gain")
-
 _STATUS_PERIOD = 0.6  # [s]
 _RETRY_PERIOD = 0.1  # [s]
 _UNSEEN = 0.2  # [s] in which it may have lost power and booted again
-_POSITION_MODE = 3
 _JITTER = 0.03  # [rad] between two readings of a joint at rest, with their stamps' errors
 _BLOCKED, _BLOCKED_TIME = 0.35, 1.0  # [rad] from its goal, where it draws stall current, and [s]
+_UNREADABLE = "its status cannot be read. Check its cable, and that no other device has its id."
 _REMEDY = "Remove the cause, then call the `reboot` service."
 
 
@@ -32,7 +31,9 @@ class Servo(Device):
         wants_torque: True or False; None leaves the servo as it is.
         had_torque: We have switched it on, and not off since.
         blackout: Most of its port has dropped out along with it.
+        neighbours: The ids of all devices on its port.
         settings: Its registers when it was found.
+        gains: The P, I and D that it is given, as its firmware counts them.
     """
 
     status: Status
@@ -45,13 +46,26 @@ class Servo(Device):
         self.register = self.registers["position"]
         self.scale = Scale(kind.table, self.config.direction, self.config.zero)
         self.limiter = GoalLimiter(robot, index)
+        self.neighbours: set[int] = set()
         self.settings: dict[str, int] = {}
+        self.gains = (
+            max(round(robot.servos[index].p_gain), 1),
+            self.config.i_gain or 0,
+            self.config.d_gain or 0,
+        )
         self.wants_torque: bool | None = None
         self.position = math.nan
         self._seen = self._followed = 0.0
         self._error = 0
         self._pardoned = self.had_torque = self.blackout = False
-        self._refusals = self._torque_limit = 0
+        self._refusals = self._failures = 0
+        self._obstacle = ""  # what kept it from engaging at the last try
+
+    @property
+    def trouble(self) -> str:
+        """See `Device.trouble`. It is also named while it keeps failing to engage."""
+        is_stuck = self._failures >= ATTEMPTS and self.wants_torque and not self.limiter.active
+        return super().trouble or (f"{self} gets no goals: {self._obstacle}" if is_stuck else "")
 
     @property
     def goal_ticks(self) -> int:
@@ -116,10 +130,14 @@ class Servo(Device):
         if reply is None:
             return False
         self.settings, self.status = table.decode(reply.data, 0), read_status(table, reply, 0)
-        turns_freely = self.settings["min_position"] >= self.settings["max_position"]
-        if turns_freely or self.settings.get("operating_mode", _POSITION_MODE) != _POSITION_MODE:
+        if not is_position_controlled(self.settings):
             raise MismatchError(f"{self} is not in position mode. Set that in DYNAMIXEL Wizard.")
-        self._torque_limit = self.settings.get("torque_limit") or self._torque_limit
+        secondary = self.settings.get("secondary_id")
+        if secondary != self.id and secondary in self.neighbours:
+            raise MismatchError(
+                f"{self} has the secondary id {secondary}, so it would also obey what is sent to "
+                "that device. Set its Secondary ID to 255 in DYNAMIXEL Wizard."
+            )
         self.read_by = self._fastest_read(port)
         self.position, self._seen = self._angle(self.status.position), now
         return True
@@ -162,6 +180,7 @@ class Servo(Device):
 
     def _look_after(self, port: Port, now: float) -> float:
         if not self._refresh(port):
+            self._note_attempt(_UNREADABLE)
             return _RETRY_PERIOD
         if not self.status.torque:
             self.limiter.begin(math.nan)  # it has lost power for a moment, if it had torque
@@ -175,9 +194,15 @@ class Servo(Device):
             if self.status.torque:
                 self._write(port, "torque", 0)
                 return _RETRY_PERIOD
-        elif not self.limiter.active and not self._engage(port, now):
-            return _RETRY_PERIOD
+        elif not self.limiter.active:
+            self._note_attempt(self._engage(port, now))
+            if not self.limiter.active:
+                return _RETRY_PERIOD
         return _STATUS_PERIOD
+
+    def _note_attempt(self, obstacle: str) -> None:
+        self._obstacle = obstacle
+        self._failures = self._failures + 1 if obstacle and not self.limiter.active else 0
 
     def _refresh(self, port: Port) -> bool:
         """Read the status. Anything surprising is read again before it is believed."""
@@ -194,41 +219,71 @@ class Servo(Device):
             before = status
         return False
 
-    def _engage(self, port: Port, now: float) -> bool:
-        """Make the present position the goal, see that it arrived, and only then give torque."""
-        status, position = self.status, self._angle(self.status.position)
+    def _engage(self, port: Port, now: float) -> str:
+        """Make the present position the goal, then write the settings, and only then give torque.
+
+        Each is read back before the next, since a broadcast write is not answered.
+
+        Returns:
+            What stood in the way, and its remedy; or "" once the servo follows goals.
+        """
+        position = self._angle(self.status.position)
         if not (self.fresh and self._is_possible(now, position)):
-            return False
+            return "its position does not read the same twice. Check its cable and its encoder."
         if misplacement := self.misplacement:
             self.fault = f"{misplacement} {_REMEDY}"
-            return False
-        # A loaded servo stands a little off its goal. Moving the goal would let it sag.
-        holding = status.torque and abs(self.scale.angle(status.goal) - position) < _BLOCKED
-        goal = self._in_range(
-            status.goal if holding and not status.alarm else self.scale.ticks(position)
-        )
-        self._write(port, "watchdog", 0)  # one that has tripped refuses goals
-        self._write(port, "goal", goal)
-        if not self._refresh(port) or self.status.goal != goal:
-            return False
-        for name in GAINS:
-            self._write(port, name, getattr(self.config, name))
-        self._write(port, "profile_acceleration", 0)  # no limit: the goals are smooth already
-        self._write(port, "profile_velocity", 0)
-        if status.alarm:
-            self._write(port, "torque_limit", self._torque_limit or self.settings.get("max_torque"))
+            return misplacement
+        goal = self._first_goal(position)
+        if obstacle := self._apply_goal(port, goal) or self._apply_settings(port):
+            return obstacle
         self._write(port, "torque", 1)
         self._pardoned = False
         if not self._refresh(port):
-            return False
-        self._refusals = 0 if self.status.torque else self._refusals + 1
-        if self.status.torque:
-            self.had_torque, self.blackout = True, False
-            self.limiter.begin(self.scale.angle(goal))
-        elif self._refusals >= ATTEMPTS:
-            self.give_up(f"refuses torque, and complains of {self.status.errors or 'nothing'}.")
-        return self.limiter.active
+            return _UNREADABLE
+        if not self.status.torque:
+            self._refusals += 1
+            if self._refusals >= ATTEMPTS:
+                self.give_up(f"refuses torque, and complains of {self.status.errors or 'nothing'}.")
+            return "it refuses torque. Cycle its power."
+        self._refusals, self.had_torque, self.blackout = 0, True, False
+        self.limiter.begin(self.scale.angle(goal))
+        return ""
 
-    def _write(self, port: Port, name: str, value: int | None) -> None:
-        if name in self.registers and value is not None:
-            port.write(self.registers[name], {self.id: value})
+    def _first_goal(self, position: float) -> int:
+        """Return it in ticks, for a joint at `position` [rad].
+
+        A loaded servo stands a little off its goal, and moving the goal would let it sag. With
+        other settings it may stand further off, and ours would then make it jump there.
+        """
+        status = self.status
+        holding = status.torque and not (status.alarm or self._unmet_settings())
+        keeps_goal = holding and abs(self.scale.angle(status.goal) - position) < _BLOCKED
+        return self._in_range(status.goal if keeps_goal else self.scale.ticks(position))
+
+    def _apply_goal(self, port: Port, goal: int) -> str:
+        for name in ("watchdog", "goal_torque"):  # one refuses goals, and one would override them
+            if self.status.registers.get(name):
+                self._write(port, name, 0)
+        self._write(port, "goal", goal)
+        if not self._refresh(port):
+            return _UNREADABLE
+        if self.status.goal != goal:
+            return "it does not take the goal that is written. Check its cable, and its adapter."
+        return ""
+
+    def _unmet_settings(self) -> dict[str, int]:
+        wanted = wanted_settings(self.kind.table, self.settings, *self.gains)
+        return {name: v for name, v in wanted.items() if self.status.registers[name] != v}
+
+    def _apply_settings(self, port: Port) -> str:
+        if not (unmet := self._unmet_settings()):
+            return ""
+        for name, value in unmet.items():
+            self._write(port, name, value)
+        if not self._refresh(port):
+            return _UNREADABLE
+        kept = ", ".join(self._unmet_settings())
+        return kept and f"it does not take the {kept} that is written. Cycle its power."
+
+    def _write(self, port: Port, name: str, value: int) -> None:
+        port.write(self.registers[name], {self.id: value})

@@ -22,6 +22,7 @@ class Status(NamedTuple):
     temperature: int  # [deg C]
     alarm: str  # what has shut it down, or ""
     bad_voltage: bool  # by its own limits
+    registers: dict[str, int]  # all that was read
 
     @property
     def errors(self) -> str:
@@ -43,7 +44,7 @@ def read_status(table: ControlTable, reply: Reply, start: int) -> Status:
     bits = values.get("hardware_error", reply.error)
     names = _HARDWARE_ERROR if "hardware_error" in values else _ERROR_BYTE
     alarm = " and ".join(name for bit, name in names.items() if bits & bit)
-    if values.get("torque_limit") == 0:
+    if "hardware_error" not in values and values["output_limit"] == 0:
         alarm = alarm or "a shutdown"
     return Status(
         torque=values["torque"] != 0,
@@ -54,4 +55,5 @@ def read_status(table: ControlTable, reply: Reply, start: int) -> Status:
         temperature=values["temperature"],
         alarm=alarm,
         bad_voltage=bool(bits & _VOLTAGE_BIT),
+        registers=values,
     )

@@ -34,6 +34,9 @@ class ControlTable(Settings):
     centre: int = 2048
     rpm_per_unit: float
     group_read: bool = True
+    full_output: int  # the value of `max_output` that caps nothing
+    max_output_name: str  # as the e-Manual has it
+    neutral: dict[str, int]
     registers: dict[str, Register]
 
     def angle(self, ticks: int) -> float:
@@ -61,12 +64,14 @@ class ServoType(NamedTuple):
     number: int
     table: ControlTable
     fast_since: float  # the first firmware with Fast Sync Read
+    protocols: tuple[int, ...]
 
 
 class _Model(Settings):
     number: int
     table: str
     fast_since: int | None = None
+    protocols: tuple[int, ...] = ()
 
 
 class _Catalogue(Settings):
@@ -79,10 +84,12 @@ class _Catalogue(Settings):
 def servo_types() -> dict[str, ServoType]:
     """Return the servos that can be driven, by name."""
     catalogue = read_settings(bundled("config/dynamixel.yaml"), _Catalogue, version=1)
-    return {
-        name: ServoType(name, m.number, catalogue.tables[m.table], m.fast_since or math.inf)
-        for name, m in catalogue.models.items()
-    }
+    types = {}
+    for name, model in catalogue.models.items():
+        table = catalogue.tables[model.table]
+        protocols = model.protocols or ((1, 2) if "operating_mode" in table.registers else (1,))
+        types[name] = ServoType(name, model.number, table, model.fast_since or math.inf, protocols)
+    return types
 
 
 def servo_type_numbered(number: int) -> ServoType | None:

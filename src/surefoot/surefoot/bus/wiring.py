@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from surefoot.bus.battery import RELEASE_SHARE
 from surefoot.bus.boards import Board, Foot, imu_for
 from surefoot.bus.device import Device
-from surefoot.bus.guard import Guard
-from surefoot.bus.servo import GAINS, Servo
+from surefoot.bus.registers import AX_GAINS
+from surefoot.bus.servo import Servo
 from surefoot.bus.tables import servo_types
 from surefoot.core.errors import FileError, InputError, suggest
 from surefoot.robot.bus_config import PortConfig
@@ -30,7 +31,8 @@ def plan_wiring(robot: Robot, ports_text: str = "") -> list[Wiring]:
         raise _error(robot, "bus.ports", "there is none. Add one.")
     if bus.rest_temperature > bus.release_temperature:
         raise _error(robot, "bus.rest_temperature", "make it lower than release_temperature.")
-    if Guard(robot).rest_voltage < Guard(robot).release_voltage:
+    release_voltage = bus.release_voltage or RELEASE_SHARE * robot.config.supply_voltage
+    if bus.rest_voltage and bus.rest_voltage < release_voltage:
         raise _error(robot, "bus.rest_voltage", "make it higher than release_voltage.")
     if paths and len(paths) != len(bus.ports):
         raise InputError(
@@ -78,16 +80,21 @@ def _servo(robot: Robot, index: int) -> Servo:
     if config.servo not in servo_types():
         hint = suggest(config.servo, servo_types())
         raise _error(robot, key, f"the bus cannot drive '{config.servo}'. {hint}")
-    kind = servo_types()[config.servo]
-    for gain in GAINS:
-        value, register = getattr(config, gain), kind.table.registers.get(gain)
-        if value is None:
-            continue
-        if register is None:
-            raise _error(robot, f"{key}.{gain}", f"{kind.name} has no such gain. Remove it.")
-        if value > (largest := 254 if register.size == 1 else 16383):
-            raise _error(robot, f"{key}.{gain}", f"{kind.name} takes at most {largest}.")
-    return Servo(robot, index, config.id, kind)
+    servo = Servo(robot, index, config.id, servo_types()[config.servo])
+    for gain, value in zip(("p_gain", "i_gain", "d_gain"), servo.gains, strict=True):
+        if problem := _gain_problem(servo, gain, value):
+            raise _error(robot, f"{key}.{gain}", f"{servo.kind.name} {problem}")
+    return servo
+
+
+def _gain_problem(servo: Servo, gain: str, value: int) -> str:
+    if register := servo.registers.get(gain):
+        largest = 254 if register.size == 1 else 16383
+        return f"takes at most {largest}." if value > largest else ""
+    if gain != "p_gain":
+        return "has no such gain. Remove it." if value else ""
+    choices = ", ".join(map(str, AX_GAINS))
+    return "" if value in AX_GAINS else f"has a compliance slope, which gives only {choices}."
 
 
 def _problem(device: Device, wiring: Wiring) -> str:
@@ -102,8 +109,11 @@ def _problem(device: Device, wiring: Wiring) -> str:
             f"a {device.kind.name} speaks protocol {device.kind.protocol}, and its port does not."
         )
     if isinstance(device, Servo):
-        if config.protocol == 2 and "operating_mode" not in device.registers:
-            return f"{device.kind.name} speaks protocol 1. Correct the servo, or its port."
+        if config.protocol not in (protocols := device.kind.protocols):
+            return (
+                f"{device.kind.name} speaks protocol {protocols[0]}. "
+                "Correct the servo, or its port."
+            )
         if config.adapter == "dxlboard" and device.id >= _FIRST_BOARD_ID:
             return f"a DXLBoard reaches only ids below {_FIRST_BOARD_ID}. Change it."
     return ""

@@ -7,6 +7,7 @@ import typer
 
 from surefoot import __version__
 from surefoot.cli import approach, bags, bus, calibrate, identify
+from surefoot.cli.bus_body import body
 from surefoot.cli.bus_measuring import gauges, zero
 from surefoot.cli.bus_pendulum import pendulum
 from surefoot.cli.bus_virtual import virtual
@@ -68,6 +69,7 @@ _add_group(
     "Set up and check a Dynamixel bus.",
     bus.scan,
     bus.check,
+    body,
     zero,
     gauges,
     pendulum,

@@ -86,6 +86,8 @@ def check(
     print(f"The bus can run at {checkup.rate:.0f} Hz.")
     for problem in checkup.problems:
         print(f"- {problem}")
+    if bus.robot.config.bus.imu and bus.robot.config.bus.imu.gyro_offset is None:
+        print("A robot at rest cannot show which way its IMU faces. Run `surefoot bus body`.")
     if checkup.problems:
         raise BusError(f"{len(checkup.problems)} problem(s) found.")
     print("No problem found.")

@@ -13,7 +13,7 @@ from surefoot.cli.tables import print_table
 from surefoot.core.errors import FileError, InputError
 
 _SUSPECT_CHANGE = 0.5  # [rad]
-_Output = Annotated[
+OutputOption = Annotated[
     Path | None,
     Option(
         "--output",
@@ -21,6 +21,9 @@ _Output = Annotated[
         metavar="DIR",
         help="Write DIR/robot.yaml, which extends the robot. Default: change its own file.",
     ),
+]
+JointsOption = Annotated[
+    list[str] | None, Option(metavar="NAME,...", help="Only these, such as 'left_*'.")
 ]
 
 
@@ -32,10 +35,8 @@ class _Posture(str, Enum):
 def zero(
     robot: RobotOption = "sigmaban",
     port: PortsOption = "",
-    output: _Output = None,
-    joints: Annotated[
-        list[str] | None, Option(metavar="NAME,...", help="Only these, such as 'left_*'.")
-    ] = None,
+    output: OutputOption = None,
+    joints: JointsOption = None,
     posture: Annotated[
         _Posture, Option(help="What you hold: the URDF's zero pose, or the stance.")
     ] = _Posture.STRAIGHT,
@@ -73,7 +74,7 @@ def gauges(
     weight: Annotated[float, Option(metavar="KG", help="The mass of your test weight.")],
     robot: RobotOption = "sigmaban",
     port: PortsOption = "",
-    output: _Output = None,
+    output: OutputOption = None,
 ) -> None:
     """Calibrate the feet's gauges, by putting a known weight on each cleat in turn."""
     from surefoot.bus.driver import ServoBus
@@ -97,4 +98,4 @@ def ask(request: str) -> None:
     try:
         input(f"{request} Then press Enter. ")
     except EOFError:
-        raise InputError("The input has ended, and nothing was saved. Use a terminal.") from None
+        raise InputError("The input has ended before this step was done. Use a terminal.") from None

@@ -46,7 +46,7 @@ def pendulum(
     check_output_folder(output)
     config = PortConfig(path=port, baud=baud, protocol=1 if protocol == 1 else 2)
     with closing(SerialLine(port, baud)) as line:
-        bench = PendulumBench(Port(line, config), id, amplitude)
+        bench = PendulumBench(Port.prepared(line, config), id, amplitude)
         gains = _gains(p_gain, bench.kind.name, bench.kind.table.registers["p_gain"].size)
         jobs = [(gain, swing) for gain in gains for swing in SWINGS]
         print(f"{len(jobs)} swings of {SECONDS:g} s on an {bench.kind.name}. Ctrl-C releases it.")

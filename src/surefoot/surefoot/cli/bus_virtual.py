@@ -1,16 +1,22 @@
 """`surefoot bus virtual`."""
 
+import os
 import signal
+import sys
 import tempfile
 import threading
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from surefoot.cli.options import RobotOption, SeedOption, WearOption
+from surefoot.core.errors import InputError
+
+if TYPE_CHECKING:
+    from surefoot.runs.virtual_bus.terminals import Terminals
 
 
 def virtual(
@@ -22,7 +28,10 @@ def virtual(
         Option(metavar="FAULT,...", help="Such as latency=0.016 or silent:left_knee."),
     ] = None,
 ) -> None:
-    """Serve a simulated robot on a serial port until Ctrl-C, to try the other tools on."""
+    """Serve a simulated robot on a serial port until Ctrl-C, to try the other tools on.
+
+    It reads from the terminal what your hands would do to a real one.
+    """
     from surefoot.robot.robot import load_robot
     from surefoot.runs.virtual_bus.description import describe_virtual
     from surefoot.runs.virtual_bus.faults import apply_faults
@@ -39,8 +48,26 @@ def virtual(
         with closing(Terminals(body)) as terminals:
             paths = ",".join(port.path for port in described.config.bus.ports.values())
             print(f"--robot {described.yaml_path}\n--port {paths}", flush=True)
+            threading.Thread(target=_obey_input, args=(terminals,), daemon=True).start()
             while not stop.wait(0.2):
                 terminals.check()
     x, y, yaw = body.sim.pose
     ending = "lying down" if body.sim.fallen else "upright"
     print(f"The robot ends {ending}, at x {x:+.3f} m, y {y:+.3f} m, yaw {yaw:+.3f} rad.")
+
+
+def _obey_input(terminals: "Terminals") -> None:
+    from surefoot.runs.virtual_bus.actions import USAGE, act
+
+    # A job in the background that reads its terminal is stopped. This makes the read fail instead.
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTTIN])
+    if os.isatty(0):
+        print(USAGE, file=sys.stderr)
+    # Unbuffered, since Python cannot exit while a thread waits in a buffered file.
+    with suppress(OSError), open(0, "rb", buffering=0, closefd=False) as typed:
+        for line in typed:
+            try:
+                with terminals.robot() as body:
+                    act(line.decode(errors="replace"), body)
+            except InputError as error:
+                print(error, file=sys.stderr)

@@ -16,9 +16,15 @@ from surefoot.motion.playing import Playing, Progress
 from surefoot.pilot.falls import Falls
 from surefoot.robot.robot import Robot
 
+NEVER_UPRIGHT = (
+    "By its IMU the robot has never been upright, so it does not try to get up. Stand it up. "
+    "If it is upright, `imu.mounting_rpy` is wrong: run `surefoot bus body`."
+)
+
 _GENTLE_SPEED = 0.8  # [rad/s]
 _SAG = 0.08  # [rad]; a joint this near the stance is already holding it
 _UPRIGHT_TIME = 1.0  # [s]
+_PROVEN_UPRIGHT_TIME = 0.1  # [s]; longer than one jolt misleads a filter that has just started
 _STILL_SPEED = 0.05  # [rad/s]
 _STILL_TIME, _LONGEST_WAIT = 0.6, 1.5  # [s]; the IMU filter measures the gyro's bias meanwhile
 _LYING_SPEED, _LYING_TIME = 0.5, 0.2  # [rad/s], [s]
@@ -37,6 +43,8 @@ class Supervisor:
 
     Attributes:
         mode: What the robot is allowed to do.
+        has_been_upright: Until it has, a lean may only mean that the IMU is mounted otherwise
+            than robot.yaml says. So it neither yields to a fall nor gets up.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -46,7 +54,8 @@ class Supervisor:
         self._playing: Playing | None = None
         self._following: Following | None = None
         self._blind_time, self._tries, self._hands_on = 0.0, 0, 0.0
-        self._waited = 0.0
+        self._waited = self._upright_time = 0.0
+        self.has_been_upright = False
         self.mode = Mode.STARTING
         self._enter(Mode.STARTING)
 
@@ -99,7 +108,9 @@ class Supervisor:
         fitness: Fitness = Fitness.READY,
     ) -> Array:
         """Return this tick's goals [rad]. Without `walk_goals`, go slowly to the stance."""
-        dt, robot, attitude = self._stopwatch.lap(time), self._robot, if_settled(attitude)
+        dt, robot = self._stopwatch.lap(time), self._robot
+        self._watch_uprightness(dt, attitude)
+        attitude = if_settled(attitude)
         goals = self._first_goals(positions) if self._goals is None else self._goals
         legs_known = within(positions[robot.leg_joints], math.tau)
         self._blind_time = 0.0 if legs_known else self._blind_time + dt
@@ -165,7 +176,8 @@ class Supervisor:
         # With a knee stuck in mid-step, both stepping on and going to the stance topple it.
         stepping = self.mode.follows_walk or self._following is not None
         self._frozen = mode == Mode.STOPPED or (mode == Mode.WAITING and stepping)
-        self.mode, self._playing, self._landing = mode, None, mode == Mode.FALLEN
+        self.mode, self._playing = mode, None
+        self._landing = mode == Mode.FALLEN and self.has_been_upright
         self._waited = self._steady = self._lying = 0.0
 
     @property
@@ -191,6 +203,13 @@ class Supervisor:
             )
         elif self.mode == (Mode.ACTIVE if fitness == Fitness.TIRED else Mode.RESTING):
             self._enter(Mode.RESTING if fitness == Fitness.TIRED else Mode.ACTIVE)
+
+    def _watch_uprightness(self, dt: float, attitude: Attitude | None) -> None:
+        if self.has_been_upright or attitude is None:
+            return
+        upright = tilt_of(attitude.R_world_trunk) < UPRIGHT_TILT
+        self._upright_time = self._upright_time + dt if upright else 0.0
+        self.has_been_upright = self._upright_time >= _PROVEN_UPRIGHT_TIME
 
     def _revise_mode(
         self, dt: float, goals: Array, attitude: Attitude | None, fitness: Fitness
@@ -245,6 +264,7 @@ class Supervisor:
         self._lying = self._lying + dt if still else 0.0
         self._landing &= self._lying < _LYING_TIME and self._waited < _LONGEST_LANDING
         may_rise = self._lying >= _LYING_TIME and fitness == Fitness.READY and self._tries < _TRIES
+        may_rise &= self.has_been_upright
         if self._steady >= _UPRIGHT_TIME:
             self._enter(Mode.STARTING)
         elif may_rise and self._hands_on <= 0.0 and tilt > UPRIGHT_TILT and attitude is not None:

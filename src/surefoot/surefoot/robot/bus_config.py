@@ -7,6 +7,7 @@ from pydantic import Field, PositiveFloat
 from surefoot.files.settings import Settings
 
 DeviceId: TypeAlias = Annotated[int, Field(ge=0, le=252)]
+_Rate: TypeAlias = Annotated[float, Field(ge=-2.0, le=2.0)]  # [rad/s]
 
 
 class PortConfig(Settings):
@@ -24,6 +25,7 @@ class ImuBoardConfig(Settings):
     board: Literal["rhoban", "bitbots", "opencr"]
     id: DeviceId
     port: str | None = None
+    gyro_offset: tuple[_Rate, _Rate, _Rate] | None = None  # at rest, in the chip's frame
 
 
 class GaugeConfig(Settings):
@@ -52,5 +54,5 @@ class BusConfig(Settings):
     on_exit: Literal["hold", "release"] = "hold"
     rest_temperature: float = Field(default=65.0, ge=30.0, le=100.0)
     release_temperature: float = Field(default=75.0, ge=30.0, le=100.0)
-    rest_voltage: PositiveFloat | None = None  # [V]; None is a share of the supply
+    rest_voltage: PositiveFloat | None = None  # [V]; None goes by the battery's cells
     release_voltage: PositiveFloat | None = None

@@ -22,8 +22,8 @@ class JointConfig(Settings):
 
     servo: str
     limits: tuple[float, float] | None = None  # narrower than the URDF's
-    p_gain: PositiveInt | None = None  # gains are the firmware's numbers; None leaves them alone
-    i_gain: NonNegativeInt | None = None
+    p_gain: PositiveInt | None = None  # in the firmware's units; None is the servo model's
+    i_gain: NonNegativeInt | None = None  # None is 0, for both
     d_gain: NonNegativeInt | None = None
     id: DeviceId | None = None
     port: str | None = None  # None is the first

@@ -4,12 +4,12 @@ from pathlib import Path
 
 from surefoot.robot.editing import save_changes
 from surefoot.robot.robot import Robot
-from surefoot.runs.virtual_bus.boards import Foot
+from surefoot.runs.virtual_bus.boards import Foot, imu_board
 from surefoot.runs.virtual_bus.device import Senses
 
 
 def describe_virtual(robot: Robot, folder: Path) -> Path:
-    """Write it in `folder`, where the ports will be too. Its gauges come calibrated."""
+    """Write it in `folder`, where the ports will be too. Its sensors come calibrated."""
     bus = robot.config.bus
     ports = {name: {"path": str(folder.absolute() / f"tty{i}")} for i, name in enumerate(bus.ports)}
     feet = {
@@ -17,4 +17,7 @@ def describe_virtual(robot: Robot, folder: Path) -> Path:
         for i, leg in enumerate(robot.legs)
         if (foot := bus.feet.get(leg.name))
     }
-    return save_changes(robot.yaml_path, {"bus": {"ports": ports, "feet": feet}}, folder)
+    changes: dict[str, object] = {"ports": ports, "feet": feet}
+    if bus.imu is not None:
+        changes["imu"] = {"gyro_offset": imu_board(bus.imu, Senses()).gyro_offset.tolist()}
+    return save_changes(robot.yaml_path, {"bus": changes}, folder)

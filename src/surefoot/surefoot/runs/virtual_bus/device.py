@@ -30,6 +30,8 @@ class Device:
     """
 
     group_reads: tuple[int, ...] = ()  # the instructions that it knows
+    protocols: tuple[int, ...] = (1, 2)
+    secondary_id = 255  # it also obeys writes to this id
     answers_writes = False
     answers_reads = True
     return_delay = 0.0  # [s]

@@ -1,10 +1,14 @@
 """Faults of the virtual bus, as users write them: "silent:left_knee=1,corrupt=0.01"."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
+
+import numpy as np
 
 from surefoot.core.errors import InputError, suggest
+from surefoot.geometry.rotations import matrix_from_rotvec
 from surefoot.robot.robot import Robot
+from surefoot.runs.virtual_bus.boards import Foot, Imu
 from surefoot.runs.virtual_bus.servos import Servo
 from surefoot.runs.virtual_bus.wire import Wire
 
@@ -19,12 +23,24 @@ _OF_A_DEVICE = {
     "overload": (1, 1),
     "power_cycle": (1, 1),
     "return_delay": (0, 0.000508),
+    "leftovers": (1, 1),
+    "torque_cap": (0.01, 1),
+    "reversed": (0, 1),
 }
-_OF_A_PORT = {"unplugged": (0, 1), "corrupt": (0, 1), "chained": (0, 1), "latency": (0.0001, 0.255)}
+_OF_A_PORT = {
+    "unplugged": (0, 1),
+    "corrupt": (0, 1),
+    "chained": (0, 1),
+    "latency": (0.0001, 0.255),
+    "echo": (0, 1),
+}
+_OF_AN_IMU_AXIS = {"imu_turned": (-math.tau, math.tau), "gyro_offset": (-2, 2)}
+_OF_THE_FEET = {"swapped_feet": (1, 1)}
+_AXES = ["x", "y", "z"]
 
 
 class Fault(NamedTuple):
-    """One change. `target` is a device's or a port's name, or "" for all."""
+    """One change. `target` names a device, a port or an IMU's axis, or is "" for all."""
 
     name: str
     target: str
@@ -33,15 +49,14 @@ class Fault(NamedTuple):
 
 def parse_faults(text: str, robot: Robot) -> list[Fault]:
     """Read `name[:target][=value]`, with commas between. The value is 1 unless it is given."""
-    faults, ranges, bus = [], _OF_A_DEVICE | _OF_A_PORT, robot.config.bus
-    boards = [*(["imu"] if bus.imu else []), *(f"{leg}_foot" for leg in bus.feet)]
+    faults, ranges = [], _OF_A_DEVICE | _OF_A_PORT | _OF_AN_IMU_AXIS | _OF_THE_FEET
     for word in text.replace(",", " ").split():
         key, _, number = word.partition("=")
         name, _, target = key.partition(":")
         if name not in ranges:
             raise InputError(f"There is no fault '{name}'. {suggest(name, ranges)}")
-        devices = robot.joint_names + (boards if name == "silent" else [])
-        targets = list(bus.ports) if name in _OF_A_PORT else devices
+        if not (targets := _targets(name, robot)):
+            raise InputError(f"'{name}' cannot happen on this robot's bus. Leave it out.")
         if target and target not in targets:
             raise InputError(f"'{name}' cannot happen to '{target}'. {suggest(target, targets)}")
         try:
@@ -55,6 +70,20 @@ def parse_faults(text: str, robot: Robot) -> list[Fault]:
     return faults
 
 
+def _targets(name: str, robot: Robot) -> list[str]:
+    bus = robot.config.bus
+    if name == "echo":
+        return [port for port, config in bus.ports.items() if config.adapter != "dxlboard"]
+    if name in _OF_A_PORT:
+        return list(bus.ports)
+    if name in _OF_AN_IMU_AXIS:
+        return _AXES if bus.imu else []
+    if name in _OF_THE_FEET:
+        return ["feet"] if bus.feet else []
+    boards = [*(["imu"] if bus.imu else []), *(f"{leg}_foot" for leg in bus.feet)]
+    return robot.joint_names + (boards if name == "silent" else [])
+
+
 def apply_faults(text: str, virtual: "VirtualRobot") -> None:
     """Make every change, or none if one of them cannot be read."""
     for name, target, value in parse_faults(text, virtual.robot):
@@ -64,10 +93,29 @@ def apply_faults(text: str, virtual: "VirtualRobot") -> None:
         elif name == "silent":
             for device in [virtual.devices[target]] if target else virtual.devices.values():
                 device.silent = bool(value)
+        elif name in _OF_THE_FEET:
+            _swap_feet(virtual)
+        elif name in _OF_AN_IMU_AXIS:
+            _spoil_imu(cast(Imu, virtual.devices["imu"]), name, target, value)
         else:
-            for servo in virtual.servos:
-                if target in ("", servo.name):
-                    _spoil_servo(servo, name, value)
+            for servo in (servo for servo in virtual.servos if target in ("", servo.name)):
+                _spoil_servo(servo, name, value)
+
+
+def _swap_feet(virtual: "VirtualRobot") -> None:
+    """Put the first two boards each in the other's foot."""
+    left, right = (
+        cast(Foot, virtual.devices[f"{leg.name}_foot"]) for leg in virtual.robot.legs[:2]
+    )
+    left.index, right.index = right.index, left.index
+
+
+def _spoil_imu(imu: Imu, name: str, axis: str, value: float) -> None:
+    vector = value * np.array([axis in ("", own) for own in _AXES])
+    if name == "gyro_offset":
+        imu.gyro_offset = imu.gyro_offset + vector
+    else:
+        imu.R_chip_stated = matrix_from_rotvec(vector).T @ imu.R_chip_stated
 
 
 def _spoil_wire(wire: Wire, name: str, value: float) -> None:
@@ -75,6 +123,8 @@ def _spoil_wire(wire: Wire, name: str, value: float) -> None:
         wire.plugged = not value
     elif name == "chained":
         wire.chained = bool(value)
+    elif name == "echo":
+        wire.echoes = bool(value)
     elif name == "corrupt":
         wire.corrupt = value
     else:
@@ -90,5 +140,11 @@ def _spoil_servo(servo: Servo, name: str, value: float) -> None:
         servo.overload()
     elif name == "power_cycle":
         servo.power_cycle()
+    elif name == "leftovers":
+        servo.take_leftovers()
+    elif name == "torque_cap":
+        servo.cap_torque(value)
+    elif name == "reversed":
+        servo.direction = servo.config.direction * (-1 if value else 1)
     else:
         servo.memory[servo.delay_at] = round(value / 2e-6)

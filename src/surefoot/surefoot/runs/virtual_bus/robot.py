@@ -10,13 +10,16 @@ from surefoot.core.arrays import Array
 from surefoot.core.records import Readings
 from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.robot.robot import Robot
-from surefoot.robot.servos import bundled_servo_models
 from surefoot.runs.virtual_bus.boards import Foot, OpenCr, imu_board
 from surefoot.runs.virtual_bus.device import Device, Senses
-from surefoot.runs.virtual_bus.servos import Servo, firmware_of
+from surefoot.runs.virtual_bus.hands import Hands
+from surefoot.runs.virtual_bus.mx_servo import AxServo, MxServo
+from surefoot.runs.virtual_bus.servos import Servo
 from surefoot.runs.virtual_bus.wire import Wire
+from surefoot.runs.virtual_bus.x_servo import XServo
 from surefoot.sim.simulator import Simulator
 
+_PROTOCOL_1_FIRMWARE = {12: AxServo, 29: MxServo, 310: MxServo, 320: MxServo}  # by model number
 _STEADIED = 0.002  # [m]
 _LONGEST_CATCH_UP = 0.5  # [s]; after a longer stall, the robot has been stalled too
 
@@ -28,6 +31,7 @@ class VirtualRobot:
         wires: By the port's name.
         devices: By the joint's name, or "imu", or as "left_foot".
         steadied: Whether that hand is still waiting to let go.
+        hands: Those of a person who sets the robot up.
     """
 
     def __init__(self, robot: Robot, now: float, seed: int = 0, wear: int = 0) -> None:
@@ -35,7 +39,10 @@ class VirtualRobot:
         self.robot, self.sim = robot, Simulator(robot, seed, wear=wear)
         self.sim.lift(_STEADIED)
         self.steadied = True
+        self.hands = Hands(self.sim)
         self._senses = Senses()
+        self._drives = self.sim.simulation.native.servos[0]
+        self._full_duties = self._drives["max_duty"].copy()
         self._ahead = self._behind = _flatten(self.sim.step(robot.stand_positions))
         self._ahead_at, self._sequence, self._gains = now, 0, [-1]
         self._sense(now)
@@ -65,11 +72,9 @@ class VirtualRobot:
     def _servo(self, index: int) -> Servo:
         name = self.robot.joint_names[index]
         config = self.robot.config.joints[name]
-        number, gain = (
-            servo_types()[config.servo].number,
-            bundled_servo_models()[config.servo].p_gain,
-        )
-        return firmware_of(number)(name, config, index, number, gain, self._senses)
+        number = servo_types()[config.servo].number
+        firmware = _PROTOCOL_1_FIRMWARE.get(number, XServo)
+        return firmware(name, config, index, number, self._senses)
 
     def _placed(self) -> Iterable[tuple[str | None, Device]]:
         bus = self.robot.config.bus
@@ -88,13 +93,15 @@ class VirtualRobot:
         if gains != self._gains:
             self._gains = gains
             self.sim.set_p_gains(gains)
+        self._drives["max_duty"] = self._full_duties * [s.output_share for s in self.servos]
         if self.steadied and all(gains[index] for index in self.robot.leg_joints):
             self.steadied = False
             self.sim.lift(0.0)
         self._sequence += 1
         joints = len(gains)
         self._senses.recent_imu.append((self._sequence, self._ahead[2 * joints : 2 * joints + 6]))
-        readings = self.sim.step([servo.goal for servo in self.servos])
+        readings = self.sim.step([servo.advance_profile(CONTROL_PERIOD) for servo in self.servos])
+        self.hands.handle(readings, gains)
         self._behind, self._ahead = self._ahead, _flatten(readings)
         self._ahead_at += CONTROL_PERIOD
 

@@ -1,4 +1,4 @@
-"""The firmware of AX, MX and X servos, as far as position control goes."""
+"""What the firmware of every servo does, as far as position control goes."""
 
 import math
 from abc import ABC, abstractmethod
@@ -9,8 +9,8 @@ from surefoot.runs.virtual_bus.device import Device, Senses
 BOOT_TIME = 0.3  # [s]
 
 _OVERHEATED, _OVERLOADED = 0x04, 0x20
-_RANGE_ERROR, _LIMIT_ERROR, _ACCESS_ERROR = 4, 6, 7
-_RPM = math.tau / 60
+RANGE_ERROR, LIMIT_ERROR, ACCESS_ERROR = 4, 6, 7
+RPM = math.tau / 60
 
 
 class Servo(Device, ABC):
@@ -20,6 +20,7 @@ class Servo(Device, ABC):
         temperature: In [deg C].
         voltage: In [V], or 0 for the simulator's.
         alarms: Hardware error bits.
+        direction: How it is really mounted: joint = direction * (servo - zero).
     """
 
     centre, tick = 2048, math.tau / 4096
@@ -27,10 +28,11 @@ class Servo(Device, ABC):
     level_at: int
 
     def __init__(
-        self, name: str, config: JointConfig, index: int, number: int, gain: float, senses: Senses
+        self, name: str, config: JointConfig, index: int, number: int, senses: Senses
     ) -> None:
         super().__init__(name, config.id or 0, number, senses)
-        self.config, self.index, self.default_gain = config, index, round(gain)
+        self.config, self.index, self.direction = config, index, int(config.direction)
+        self._profile, self._profile_speed = math.nan, 0.0
         self.temperature, self.voltage, self.alarms = 40, 0.0, 0
         self.leave_factory()
         self.power_up()
@@ -53,8 +55,23 @@ class Servo(Device, ABC):
     @property
     def goal(self) -> float:
         """The joint's angle that it aims for, in [rad]."""
-        config = self.config
-        return config.direction * ((self.goal_ticks - self.centre) * self.tick - config.zero)
+        return self.direction * ((self.goal_ticks - self.centre) * self.tick - self.config.zero)
+
+    def advance_profile(self, dt: float) -> float:
+        """Return the angle [rad] that its controller gets for the next `dt` [s].
+
+        That is the goal, unless the registers limit its speed or its acceleration.
+        """
+        fastest, acceleration = (limit or math.inf for limit in self.profile_limits)
+        if not self.gain or math.isnan(self._profile):
+            self._profile, self._profile_speed = self.senses.positions[self.index], 0.0
+        remaining = self.goal - self._profile
+        braking = math.sqrt(2 * acceleration * abs(remaining)) if remaining else 0.0
+        wanted = math.copysign(min(abs(remaining) / dt, fastest, braking), remaining)
+        change = wanted - self._profile_speed
+        self._profile_speed += math.copysign(min(abs(change), acceleration * dt), change)
+        self._profile += self._profile_speed * dt
+        return self._profile
 
     def power_cycle(self) -> None:
         """Forget everything but the EEPROM, and take a while to come back."""
@@ -73,11 +90,11 @@ class Servo(Device, ABC):
 
     def _sensed(self) -> tuple[int, float, int]:
         """Return the position in ticks, the speed in [rpm], and the voltage in [0.1 V]."""
-        senses, index, direction = self.senses, self.index, self.config.direction
+        senses, index, direction = self.senses, self.index, self.direction
         angle = direction * senses.positions[index] + self.config.zero
         return (
             round(self.centre + angle / self.tick),
-            direction * senses.speeds[index] / _RPM,
+            direction * senses.speeds[index] / RPM,
             min(max(round(10 * (self.voltage or senses.voltages[index])), 0), 255),
         )
 
@@ -93,6 +110,16 @@ class Servo(Device, ABC):
 
     @property
     @abstractmethod
+    def output_share(self) -> float:
+        """The share of its full power that the registers allow."""
+
+    @property
+    @abstractmethod
+    def profile_limits(self) -> tuple[float, float]:
+        """Of the speed [rad/s] and the acceleration [rad/s^2]; 0 is no limit."""
+
+    @property
+    @abstractmethod
     def temperature_limit(self) -> int:
         """In [deg C]."""
 
@@ -105,168 +132,13 @@ class Servo(Device, ABC):
         """Fill the RAM."""
 
     @abstractmethod
+    def cap_torque(self, share: float) -> None:
+        """Set the EEPROM's cap, and with it the RAM's, to a share of its full power."""
+
+    @abstractmethod
+    def take_leftovers(self) -> None:
+        """Fill the RAM as another program might have left it."""
+
+    @abstractmethod
     def shut_down(self, alarm: int) -> None:
         """Drop the torque."""
-
-
-class MxServo(Servo):
-    """An MX with the 1.0 firmware. Writing a goal switches its torque on."""
-
-    group_reads: tuple[int, ...] = (0x92,)
-    delay_at, level_at = 5, 16
-    last_tick, rpm_per_unit, hottest = 4095, 0.114, 80
-
-    @property
-    def goal_ticks(self) -> int:
-        """See `Servo`."""
-        return self.get(30, "H")
-
-    @property
-    def gain(self) -> int:
-        """See `Servo`."""
-        return self.memory[28] if self.memory[24] and self.get(34, "H") else 0
-
-    @property
-    def temperature_limit(self) -> int:
-        """See `Servo`."""
-        return self.memory[11]
-
-    def leave_factory(self) -> None:
-        """See `Servo`."""
-        self.put(2, "BBBBHH", 40, self.id, 1, 0, 0, self.last_tick)
-        self.put(11, "BBBHBBB", self.hottest, 60, 160, 1023, 2, 36, 36)
-
-    def power_up(self) -> None:
-        """See `Servo`."""
-        self.alarms = 0
-        self.sense()
-        self.put(24, "4xBxHHH", self.default_gain, self.get(36, "H"), 0, self.get(14, "H"))
-
-    def shut_down(self, alarm: int) -> None:
-        """See `Servo`."""
-        self.alarms |= alarm
-        self.put(34, "H", 0)
-
-    def error(self, protocol: int) -> int:
-        """See `Device`."""
-        return self.alarms
-
-    def sense(self) -> None:
-        """See `Device`."""
-        ticks, rpm, voltage = self._sensed()
-        speed = min(round(abs(rpm) / self.rpm_per_unit), 1023) + (1024 if rpm < 0 else 0)
-        self.put(36, "HH", min(max(ticks, 0), self.last_tick), speed)
-        self.put(42, "BB", voltage, self.temperature)
-
-    def write(self, address: int, data: bytes) -> int:
-        """See `Device`."""
-        super().write(address, data)
-        touched, before = range(address, address + len(data)), self.goal_ticks
-        if touched.stop > 36:
-            return _RANGE_ERROR
-        self.memory[address : touched.stop] = data
-        if not self.get(6, "H") <= self.goal_ticks <= self.get(8, "H"):
-            self.put(30, "H", before)
-            return _LIMIT_ERROR
-        if 30 in touched:
-            self.memory[24] = 1
-        if 34 in touched:
-            self.alarms = 0
-            self.heat(self.temperature, self.temperature_limit)
-        return 0
-
-
-class AxServo(MxServo):
-    """It has coarser steps and no Bulk Read. Its compliance slope stands where the gain does."""
-
-    group_reads = ()
-    centre, tick = 512, math.radians(300) / 1023
-    last_tick, rpm_per_unit, hottest = 1023, 0.111, 70
-
-
-class XServo(Servo):
-    """An X, or an MX with the 2.0 firmware."""
-
-    delay_at, level_at = 9, 68
-
-    @property
-    def group_reads(self) -> tuple[int, ...]:  # type: ignore[override]
-        """Fast Sync Read came with firmware 45, or 46 on the X330, and never to the MX."""
-        number, firmware = self.get(0, "H"), self.memory[6]
-        fast = number >= 1000 and firmware >= (46 if 1190 <= number <= 1240 else 45)
-        return (0x82, 0x92, 0x8A) if fast else (0x82, 0x92)
-
-    @property
-    def goal_ticks(self) -> int:
-        """See `Servo`."""
-        return self.get(116, "i")
-
-    @property
-    def gain(self) -> int:
-        """See `Servo`."""
-        return self.get(84, "H") if self.memory[64] else 0
-
-    @property
-    def temperature_limit(self) -> int:
-        """See `Servo`."""
-        return self.memory[31]
-
-    def leave_factory(self) -> None:
-        """See `Servo`."""
-        self.put(6, "BBBBBB", 46, self.id, 3, 0, 0, 3)
-        self.put(31, "BHHH", 80, 160, 95, 885)
-        self.put(48, "II", 4095, 0)
-
-    def power_up(self) -> None:
-        """See `Servo`."""
-        self.alarms = 0
-        self.memory[64:] = bytes(len(self.memory) - 64)
-        self.sense()
-        self.put(68, "B", 2)
-        self.put(84, "H", self.default_gain)
-        self.put(116, "i", self.get(132, "i"))
-        self.heat(self.temperature, self.temperature_limit)
-
-    def shut_down(self, alarm: int) -> None:
-        """See `Servo`."""
-        self.alarms |= alarm
-        self.memory[64] = 0
-
-    def reboot(self) -> None:
-        """See `Device`."""
-        self.power_cycle()
-
-    def error(self, protocol: int) -> int:
-        """See `Device`."""
-        return self.alarms if protocol == 1 else 0x80 * bool(self.alarms)
-
-    def sense(self) -> None:
-        """See `Device`."""
-        ticks, rpm, voltage = self._sensed()
-        self.memory[70] = self.alarms
-        self.put(128, "ii", round(rpm / 0.229), ticks)
-        self.put(144, "HB", voltage, self.temperature)
-
-    def write(self, address: int, data: bytes) -> int:
-        """See `Device`."""
-        super().write(address, data)
-        touched, before = range(address, address + len(data)), self.goal_ticks
-        if touched.stop > 120 or (address < 64 and self.memory[64]):
-            return _ACCESS_ERROR
-        if 116 in touched and self.get(98, "b") == -1:
-            return _RANGE_ERROR  # the watchdog has tripped
-        self.memory[address : touched.stop] = data
-        if self.alarms:
-            self.memory[64] = 0
-        limited = self.memory[11] == 3 and 116 in touched
-        if limited and not self.get(52, "I") <= self.goal_ticks <= self.get(48, "I"):
-            self.put(116, "i", before)
-            return _LIMIT_ERROR
-        return 0
-
-
-def firmware_of(model_number: int) -> type[AxServo | MxServo | XServo]:
-    """Return the class for a model."""
-    if model_number == 12:
-        return AxServo
-    return MxServo if model_number in (29, 310, 320) else XServo

@@ -2,13 +2,14 @@
 
 import math
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from surefoot.robot.bus_config import PortConfig
 from surefoot.runs.virtual_bus.device import Device
+from surefoot.runs.virtual_bus.dxlboard import DxlBoardParser
 from surefoot.runs.virtual_bus.packets import (
     BROADCAST,
     Request,
@@ -39,34 +40,65 @@ class Wire:
         corrupt: The share of replies in which one byte is damaged.
         chained: In a group read, a silent device silences those after it.
         plugged: Whether the adapter is there.
+        echoes: The adapter hears its own requests, as a UART does that is wired to one line.
+        dropped: How many requests a DXLBoard has dropped because it was busy.
     """
 
     def __init__(self, config: PortConfig, devices: list[Device], seed: int = 0) -> None:
         self.config, self.devices = config, {device.id: device for device in devices}
         self.latency, self.corrupt, self.chained, self.plugged = 0.001, 0.0, True, True
+        self.echoes, self.dropped = False, 0
+        self._board = DxlBoardParser() if config.adapter == "dxlboard" else None
         self._rng = np.random.default_rng([seed, 3])
         self._byte = 10 / config.baud
         self._buffer = bytearray()
-        self._free_at = self._heard_at = 0.0
+        self._free_at = self._heard_at = self._board_busy_until = 0.0
         self._polled: dict[tuple[int, int], bytes] = {}
         self._known: set[int] = set()  # the ids that a DXLBoard has heard
 
     def exchange(self, now: float, data: bytes, baud: int) -> list[tuple[float, bytes]]:
         """Take bytes from the computer. Return what it gets back, each part with its time."""
-        if baud != self.config.baud and self.config.adapter != "dxlboard":  # that one ignores it
-            return []
+        start = now + _USB_FRAME
+        if self._board is not None:  # which ignores the baud rate
+            return self._through_board(start, self._board.take(data))
+        echo = data if self.echoes else b""
         if now > self._heard_at + _BROKEN_OFF:
             self._buffer.clear()
-        self._buffer += data
-        clock = self._heard_at = max(now + _USB_FRAME, self._free_at) + len(data) * self._byte
-        deliveries, waiting = [], b""
-        for request in take_requests(self.config.protocol, self._buffer):
-            for delay, packet in self._answer(request):
-                clock += delay + len(packet) * self._byte * (not self._is_local(request))
-                waiting += self._damaged(packet)
-                if (whole := len(waiting) - len(waiting) % _USB_PACKET) > 0:
-                    deliveries.append((clock, waiting[:whole]))
-                    waiting = waiting[whole:]
+        if baud == self.config.baud:
+            self._buffer += data
+        self._heard_at = max(start, self._free_at) + len(data) * 10 / baud
+        requests = take_requests(self.config.protocol, self._buffer)
+        answers = [answer for request in requests for answer in self._answer(request)]
+        return self._deliver(self._heard_at, answers, echo)
+
+    def _through_board(
+        self, start: float, requests: Iterable[Request]
+    ) -> list[tuple[float, bytes]]:
+        """The board has no queue. It drops a packet while it still sends or polls."""
+        deliveries = []
+        for request in requests:
+            uses_buses = request.instruction == _BOARD_READ or not self._is_local(request)
+            if uses_buses and start < self._board_busy_until:
+                self.dropped += 1
+                continue
+            sent = start + (6 + len(request.parameters)) * self._byte
+            answers = self._answer(request)
+            deliveries += self._deliver(sent, answers, crosses_wire=not self._is_local(request))
+            if uses_buses:
+                self._board_busy_until = self._free_at if self._is_local(request) else sent
+        return deliveries
+
+    def _deliver(
+        self, clock: float, answers: list[_Answer], echo: bytes = b"", crosses_wire: bool = True
+    ) -> list[tuple[float, bytes]]:
+        """Return the parts in which the adapter passes on what it hears from `clock` on."""
+        deliveries, waiting = [], echo
+        for delay, packet in answers:
+            clock += delay + len(packet) * self._byte * crosses_wire
+            waiting += self._damaged(packet)
+            if (whole := len(waiting) - len(waiting) % _USB_PACKET) > 0:
+                deliveries.append((clock, waiting[:whole]))
+                waiting = waiting[whole:]
         self._free_at = clock
         if waiting:
             deliveries.append((math.ceil(clock / self.latency) * self.latency, waiting))
@@ -85,7 +117,13 @@ class Wire:
 
     def _present(self, id: int) -> Device | None:
         device = self.devices.get(id)
-        return device if device is not None and device.present else None
+        hears = device is not None and device.present and self.config.protocol in device.protocols
+        return device if hears else None
+
+    def _obeying(self, id: int) -> list[Device]:
+        """Return the devices that take a write to this id: its owner, and by a secondary id."""
+        ids = [own for own, device in self.devices.items() if id in (own, device.secondary_id)]
+        return list(filter(None, map(self._present, ids)))
 
     def _reply(self, device: Device, data: bytes = b"", refusal: int = 0) -> _Answer:
         protocol = self.config.protocol
@@ -100,6 +138,10 @@ class Wire:
                 return [self._poll(id, parameters)]
             if id == BROADCAST:
                 return list(self._broadcast(instruction, parameters))
+            if instruction == _WRITE:
+                for device in self._obeying(id):
+                    if device.id != id:
+                        list(self._unicast(device, instruction, parameters))  # it does not reply
             device = self._present(id)
             return [] if device is None else list(self._unicast(device, instruction, parameters))
         except (struct.error, ValueError):
@@ -133,7 +175,7 @@ class Wire:
         if instruction == _SYNC_WRITE:
             address, size = self._span(parameters)
             for start in range(0, len(rest) - size, size + 1):
-                if device := self._present(rest[start]):
+                for device in self._obeying(rest[start]):
                     device.write(address, rest[start + 1 : start + 1 + size])
         elif instruction == _WRITE or (instruction == _PING and protocol == 2):
             for device in filter(None, map(self._present, sorted(self.devices))):

@@ -1,0 +1,65 @@
+"""Which board is in which foot, from pressing each sole."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from surefoot.bus.boards import Foot
+from surefoot.bus.body_check.findings import Ask, Finding, InconclusiveError, with_retries
+from surefoot.bus.driver import ServoBus
+from surefoot.bus.measuring import gauge_counts
+from surefoot.core.arrays import Array
+
+_CLEAR_OF_NOISE = 10.0
+_CLEAR_OF_OTHERS = 3.0
+
+
+def check_feet(bus: ServoBus, ask: Ask) -> Iterator[Finding]:
+    """Yield one finding for all feet. The gauges need not be calibrated."""
+    ask("Let the feet hang free, with nothing on their soles.")
+    unloaded = [gauge_counts(bus, foot) for foot in bus.feet]
+    boards: dict[str, Foot] = {}  # by the leg that each is really in
+    try:
+        for foot in bus.feet:
+            boards[foot.leg] = with_retries(ask, partial(_pressed, bus, unloaded, boards, foot.leg))
+    except InconclusiveError as error:
+        yield Finding("feet", str(error), None)
+        return
+    config = bus.robot.config.bus
+    moved = {leg: board for leg, board in boards.items() if board.leg != leg}
+    if not moved:
+        yield Finding("feet", "Each board is in the foot that robot.yaml says.", {})
+        return
+    changes: dict[str, dict[str, object]] = {}
+    for leg, board in moved.items():
+        stated, found = config.feet[leg], config.feet[board.leg]
+        changes[leg] = {"id": found.id}
+        if found.board != stated.board:
+            changes[leg]["board"] = found.board
+        if found.port != stated.port:
+            changes[leg]["port"] = found.port or next(iter(config.ports))
+    places = ", ".join(f"id {board.id} is in the {leg} foot" for leg, board in moved.items())
+    text = f"They were swapped: {places}. Run `surefoot bus gauges` next."
+    yield Finding("feet", text, {"bus": {"feet": changes}})
+
+
+def _pressed(
+    bus: ServoBus, unloaded: list[Array], done: dict[str, Foot], leg: str, ask: Ask
+) -> Foot:
+    """Return the board that feels a press on this leg's sole."""
+    ask(f"Press on the sole of the robot's {leg} foot, and keep pressing.")
+    changes, noises = [], []
+    for foot, before in zip(bus.feet, unloaded, strict=True):
+        changes.append(np.abs(gauge_counts(bus, foot).mean(axis=0) - before.mean(axis=0)).max())
+        noises.append(max(before.std(axis=0).max(), 1.0))
+    signals = np.divide(changes, noises)
+    *_, second, strongest = np.argsort(signals).tolist()
+    if signals[strongest] < _CLEAR_OF_NOISE:
+        raise InconclusiveError("No foot feels a press. Press harder, or check its wiring.")
+    if signals[strongest] < _CLEAR_OF_OTHERS * signals[second]:
+        raise InconclusiveError("Two feet feel a press. Leave the others free.")
+    board: Foot = bus.feet[strongest]
+    if earlier := [name for name, known in done.items() if known is board]:
+        raise InconclusiveError(f"That was the {earlier[0]} foot again.")
+    return board

@@ -1,0 +1,86 @@
+"""`surefoot bus body`."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from enum import Enum
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from surefoot.cli.bus_measuring import JointsOption, OutputOption, ask
+from surefoot.cli.options import PortsOption, RobotOption, split
+from surefoot.core.errors import BusError, FileError
+
+if TYPE_CHECKING:
+    from surefoot.bus.body_check.findings import Finding
+    from surefoot.bus.driver import ServoBus
+
+
+class _Part(str, Enum):
+    IMU = "imu"
+    FEET = "feet"
+    JOINTS = "joints"
+
+
+def body(
+    robot: RobotOption = "sigmaban",
+    port: PortsOption = "",
+    output: OutputOption = None,
+    only: Annotated[
+        list[_Part] | None, Option(case_sensitive=False, help="Check this part; may be repeated.")
+    ] = None,
+    joints: JointsOption = None,
+) -> None:
+    """Find the IMU's mounting and offset, each foot's board and each joint's direction, by hand."""
+    from surefoot.bus.driver import ServoBus
+    from surefoot.bus.measuring import choose_joints
+    from surefoot.robot.editing import check_destination, save_changes
+    from surefoot.robot.robot import load_robot
+
+    loaded = load_robot(robot)
+    chosen = choose_joints(loaded.joint_names, split(",".join(joints or ())))
+    parts = {*(only or ()), *([_Part.JOINTS] if joints else ())}
+    for part, boards in ((_Part.IMU, loaded.config.bus.imu), (_Part.FEET, loaded.config.bus.feet)):
+        if part in parts and not boards:
+            raise FileError(f"{loaded.yaml_path} has no `bus.{part.value}`. Add its board and id.")
+    check_destination(loaded.yaml_path, output)
+    changes: dict[str, Any] = {}
+    unchecked = []
+    try:
+        with closing(ServoBus(loaded, port)) as bus:
+            for finding in _findings(bus, parts or set(_Part), chosen):
+                print(f"  {finding.part}: {finding.text}\n", flush=True)
+                unchecked += [finding.part] * (finding.changes is None)
+                _merge(changes, finding.changes or {})
+    finally:  # also after Ctrl-C, so that nothing has to be done twice
+        if changes:
+            print(f"Saved {save_changes(loaded.yaml_path, changes, output)}")
+    if unchecked:
+        raise BusError(f"Not checked: {', '.join(unchecked)}. Mend the cause, and run this again.")
+    if not changes:
+        print("Nothing needs to change, so nothing was saved.")
+
+
+def _findings(bus: "ServoBus", parts: set[_Part], joints: list[str]) -> Iterator["Finding"]:
+    from surefoot.bus.body_check.feet import check_feet
+    from surefoot.bus.body_check.imu import check_imu
+    from surefoot.bus.body_check.joints import check_directions
+
+    if _Part.JOINTS in parts and any(s.status.torque for s in bus.servos if s.name in joints):
+        raise BusError("Torque is on. Support the robot, and run `surefoot bus release` first.")
+    if _Part.IMU in parts and bus.imu:
+        yield from check_imu(bus, bus.imu, ask)
+    if _Part.FEET in parts and bus.feet:
+        yield from check_feet(bus, ask)
+    if _Part.JOINTS in parts:
+        print("Let the robot hang upright. Turn the part of each joint that is further from the")
+        print("trunk. Left, right and front are the robot's own.")
+        yield from check_directions(bus, joints, ask)
+
+
+def _merge(changes: dict[str, Any], more: dict[str, Any]) -> None:
+    for key, value in more.items():
+        if isinstance(value, dict):
+            _merge(changes.setdefault(key, {}), value)
+        else:
+            changes[key] = value
