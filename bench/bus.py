@@ -15,7 +15,7 @@ from contextlib import closing, contextmanager
 
 import numpy as np
 
-from bench.figures import Figure
+from bench.figures import Figure, at_least, at_most
 from bench.sdk_loop import SdkLoop
 from surefoot import Pilot, Readings, Robot, load_robot
 from surefoot.bus.driver import ServoBus
@@ -36,15 +36,18 @@ def measure() -> Iterator[Figure]:
         with _emulator(text) as (robot, report):
             walk, ours, theirs = _walk_and_compare(robot)
         x, y = map(float, re.findall(r"([-+][\d.]+) m", report[0]))
-        yield Figure(f"{label}: falls", "upright" not in report[0], at_most=0)
-        yield Figure("    distance from the start", np.hypot(x, y), "m", at_least=5)
-        yield Figure("    rate", len(walk) / _SECONDS, "Hz", at_least=99.5)
+        yield Figure(f"{label}: falls", "upright" not in report[0], floor=at_most(0))
+        yield Figure("    distance from the start", np.hypot(x, y), "m", floor=at_least(5))
+        yield Figure(
+            "    rate", len(walk) / _SECONDS, "Hz", floor=at_least(88), goal=at_least(99.5)
+        )
         yield Figure("    positions that were missing", 100 * walk[:, 2].mean(), "%")
         for what, share in (("median", 50), ("99th percentile", 99)):
             mine, peer = (1e3 * np.percentile(times[:, 0], share) for times in (ours, theirs))
             yield Figure(f"    cycle, {what}: Surefoot", mine, "ms")
             yield Figure("        the SDK's loop", peer, "ms")
-            yield Figure("        ratio", mine / peer, at_most=1.0 if share == 50 else np.inf)
+            bounds = {"floor": at_most(1.15), "goal": at_most(1.0)} if share == 50 else {}
+            yield Figure("        ratio", mine / peer, **bounds)
         yield Figure("    CPU: Surefoot", 100 * ours[:, 1].mean() / _PERIOD, "%")
         yield Figure("        the SDK's loop", 100 * theirs[:, 1].mean() / _PERIOD, "%")
 

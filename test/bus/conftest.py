@@ -6,8 +6,8 @@ from support.rig import Rig, wired
 @pytest.fixture
 def build(tmp_path):
     """Return a function from a kind of wiring, and further changes, to a Rig."""
-    return lambda kind, changes=None, **choices: Rig(
-        wired(kind, tmp_path, changes), tmp_path, **choices
+    return lambda kind, changes=None, name="", **choices: Rig(
+        wired(kind, tmp_path, changes), tmp_path / name, **choices
     )
 
 

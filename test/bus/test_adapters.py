@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.loop import FORWARD
-from support.rig import Rig, wired
+from support.rig import wired
 from surefoot import Mode, SurefootError
 from surefoot.bus.check import check
 from surefoot.bus.echo import EchoCancellingLine
@@ -68,10 +68,9 @@ def test_a_scan_finds_a_dxlboards_devices_at_any_rate_and_leaves_it_listening(bu
 def test_a_wrong_adapter_is_named(build, tmp_path):
     rig = build("dxlboard").connect(wired("bulk", tmp_path), torque=False)
     assert "Set bus.ports.main.adapter to dxlboard" in check(rig.bus).problems[0]
-    (tmp_path / "other").mkdir()
     stated = wired("dxlboard", tmp_path, {"bus.imu": None})
     with pytest.raises(SurefootError, match="no DXLBoard does"):
-        Rig(wired("bulk", tmp_path), tmp_path / "other").connect(stated)
+        build("bulk", name="other").connect(stated)
 
 
 def test_an_echo_looks_like_a_position_to_a_port_that_does_not_expect_it(build):

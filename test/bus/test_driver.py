@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from support.loop import FORWARD
-from surefoot import Fitness, Mode
+from surefoot import Fitness, Mode, Pilot, Simulator
 
 TICK = math.tau / 4096
 KNEE, ELBOW = 5, 10
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_sigmaban_walks_a_minute_at_100_hz(build, kind):
     rig = build(kind, wear=4).connect().run(2).run(60, FORWARD)
     assert len(rig.readings) == 6000
@@ -22,6 +22,24 @@ def test_sigmaban_walks_a_minute_at_100_hz(build, kind):
     assert math.hypot(*rig.sim.pose[:2]) > 5
     if rig.bus.imu:
         assert math.dist(rig.pilot.pose[:2], rig.sim.pose[:2]) < 1.0
+
+
+@pytest.mark.parametrize("kind", ["dxlboard", "sync"])
+@pytest.mark.slow
+def test_the_odometry_reads_as_long_through_the_bus_as_without_it(build, kind):
+    def shortfall(pilot, sim):
+        return 1 - math.hypot(*pilot.pose[:2]) / math.hypot(*sim.pose[:2])
+
+    through, direct = [], []
+    for wear in (11, 12, 13):
+        rig = build(kind, wear=wear, name=str(wear)).connect().run(2).run(8, (0.4, 0, 0))
+        through.append(shortfall(rig.pilot, rig.sim))
+        sim, pilot = Simulator(rig.robot, wear, wear=wear), Pilot(rig.robot)
+        goals = rig.robot.stand_positions
+        while sim.time < 10:
+            goals = pilot.tick(sim.step(goals), (0.4 * (sim.time > 2), 0, 0))
+        direct.append(shortfall(pilot, sim))
+    assert np.mean(through) == pytest.approx(np.mean(direct), abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +122,7 @@ def test_the_imu_ring_gives_each_sample_once_and_ignores_a_torn_slot(build):
     assert [gyro_after(n) for n in (20, 20, 21, 24, 40, 9)] == pytest.approx(expected)
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_without_foot_sensors_it_walks_and_has_odometry(build):
     rig = build("sync", {"bus.feet": None}, wear=2).connect().run(2).run(15, FORWARD)
     assert rig.pilot.feet is None
@@ -112,7 +130,7 @@ def test_without_foot_sensors_it_walks_and_has_odometry(build):
     assert math.dist(rig.pilot.pose[:2], rig.sim.pose[:2]) < 0.25 * rig.sim.pose.x
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_two_ports_share_the_work(build, robot):
     names = robot.joint_names
     slow = {"bus.ports.main.baud": 1_000_000, "bus.ports.right": {"baud": 1_000_000}}

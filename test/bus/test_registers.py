@@ -68,6 +68,22 @@ def test_the_emulator_obeys_a_profile_and_a_cap(build, kind, address, form, valu
     assert rig.virtual_positions()[0] == pytest.approx(reached, abs=0.07)
 
 
+def test_a_goal_takes_the_servos_lag_wherever_in_a_tick_it_is_written(build):
+    rig = build("sync").connect().run(2)
+    rig.sim.lift(0.1)
+    head, reached = rig.devices["head_yaw"], []
+    for phase in (0.001, 0.004, 0.007):
+        head.write(116, (2048).to_bytes(4, "little"))
+        rig.idle(1)
+        rig.virtual.advance(rig.time + phase)
+        head.write(116, (3000).to_bytes(4, "little"))
+        rig.virtual.advance(rig.time + phase + 0.1)
+        reached.append(rig.virtual_positions()[0])
+        rig.time += 0.2
+    assert min(reached) > 0.2
+    assert np.ptp(reached) < 0.008  # it turns by 0.03 rad in those 6 ms
+
+
 def test_a_weak_servo_that_sags_is_not_made_to_jump_to_its_old_goal(build, either):
     rig = build(either).connect().run(2)
     rig.bus.close()
@@ -102,12 +118,13 @@ def test_torque_at_power_up_is_named(build):
 def test_a_secondary_id_is_refused_only_if_it_is_another_devices(build):
     rig = build("sync")
     rig.devices["head_yaw"].memory[12] = 6
-    assert [device.id for device in rig.virtual.wires["main"]._obeying(6)] == [1, 6]
     with pytest.raises(SurefootError, match=r"'head_yaw' \(id 1\) has the secondary id 6"):
         rig.connect()
     assert not rig.written()
     rig.devices["head_yaw"].memory[12] = 77
     assert rig.connect().run(2).modes[-1] == Mode.ACTIVE
+    rig.bus.segments[0].port.write(rig.bus.servos[0].registers["goal"], {77: 2100})
+    assert rig.devices["head_yaw"].goal_ticks == 2100
 
 
 @pytest.mark.parametrize(

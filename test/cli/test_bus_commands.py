@@ -9,6 +9,7 @@ import dynamixel_sdk as sdk
 import pytest
 
 from support.command import surefoot
+from support.person import action_for
 from support.served import served
 from surefoot import load_robot
 from surefoot.bus.line import SerialLine
@@ -31,7 +32,7 @@ def settle(terminals):
         time.sleep(0.1)
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_scan_prints_json_or_a_table(bus):
     terminals, options = bus
     settle(terminals)
@@ -55,7 +56,7 @@ def test_the_plain_sdk_can_use_the_virtual_bus(bus):
     port.closePort()
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_bus_virtual_serves_check_which_names_a_fault_and_fixes_it():
     command = [
         sys.executable,
@@ -82,7 +83,7 @@ def test_bus_virtual_serves_check_which_names_a_fault_and_fixes_it():
     assert "left_knee             6    MX-64" in after.stdout
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_zero_writes_a_robot_that_loads(bus, tmp_path):
     terminals, options = bus
     settle(terminals)
@@ -101,7 +102,7 @@ def test_zero_writes_a_robot_that_loads(bus, tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_gauges_asks_for_each_cleat(bus, tmp_path):
     terminals, options = bus
     settle(terminals)
@@ -120,6 +121,50 @@ def test_gauges_asks_for_each_cleat(bus, tmp_path):
     assert (gauge.channel, gauge.gain) == pytest.approx((3, 0.9e-4), rel=0.01)
 
 
+def converse(server, robot, *words):
+    """Run a `surefoot bus` tool, doing what it asks to the emulator. Return all that it printed."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    command = [sys.executable, "-m", "surefoot", "bus", *map(str, words)]
+    printed, unanswered, requests = "", "", []
+    with subprocess.Popen(command, bufsize=0, **pipes) as tool:
+        while chunk := tool.stdout.read(9999).decode():
+            printed, unanswered = printed + chunk, unanswered + chunk
+            if unanswered.endswith("press Enter. "):
+                requests.append(unanswered.splitlines()[-1])
+                print(action_for(requests, robot), file=server.stdin, flush=True)
+                time.sleep(1.5)
+                tool.stdin.write(b"\n")
+                unanswered = ""
+    assert tool.returncode == 0, printed
+    return printed
+
+
+@pytest.mark.slow
+def test_body_finds_what_is_planted_and_saves_it(tmp_path):
+    faults = "imu_turned:z=1.5708,swapped_feet,reversed:left_knee"
+    command = [sys.executable, "-m", "surefoot", "bus", "virtual", "--faults", faults]
+    mine = tmp_path / "mine.yaml"
+    mine.write_text("format: 1\nextends: sigmaban  # as delivered\n")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as server:
+        try:
+            server.stdout.readline()
+            options = ["--robot", mine, *server.stdout.readline().split()]
+            parts = "--only", "imu", "--only", "feet", "--joints", "*_knee"
+            printed = converse(server, load_robot(mine), "body", *options, *parts)
+        finally:
+            server.terminate()
+            server.communicate()
+    assert server.returncode == 0
+    assert "right_knee: It turns as robot.yaml says" in printed
+    config = load_robot(mine).config
+    assert config.imu.mounting_rpy == (0, 0, 1.5708)
+    assert config.bus.imu.gyro_offset == pytest.approx((0.21, -0.14, 0.35), abs=0.01)
+    assert [foot.id for foot in config.bus.feet.values()] == [124, 123]
+    assert [name for name, joint in config.joints.items() if joint.direction < 0] == ["left_knee"]
+    assert "# as delivered" in mine.read_text()
+
+
 def test_a_port_in_use_is_left_alone(bus):
     line = SerialLine(bus[1][3], 2_000_000)
     assert "is in use" in surefoot("bus", "check", *bus[1]).stderr
@@ -135,6 +180,9 @@ def test_a_port_in_use_is_left_alone(bus):
         ("zero --port gone", "Add `-o FOLDER`"),
         ("zero --port gone --joints left_kne", "Did you mean 'left_knee'"),
         ("gauges --port gone --weight 500", "in kilograms"),
+        ("body --port gone", "Add `-o FOLDER`"),
+        ("body --robot quadruped --only imu", "has no `bus.imu`"),
+        ("virtual --faults echo", "cannot happen on this robot's bus"),
         ("virtual --faults silnt", "Did you mean 'silent'"),
         ("virtual --faults corrupt=2", "from 0 to 1"),
     ],

@@ -32,6 +32,17 @@ def test_a_standing_robot_is_not_let_down_to_where_its_joints_have_sagged(robot)
     assert goals[0] == pytest.approx(robot.stand_positions)
 
 
+def test_it_gets_up_only_once_it_has_been_upright(robot):
+    supervisor, stand = Supervisor(robot), robot.stand_positions
+    goals = run(supervisor, 1000, stand, None, pitch=1.5)
+    assert (supervisor.mode, supervisor.has_been_upright) == (Mode.FALLEN, False)
+    assert (goals == stand).all()
+    run(supervisor, 200, stand, None)
+    assert supervisor.mode == Mode.ACTIVE
+    run(supervisor, 50, stand, None, pitch=1.5)
+    assert supervisor.mode == Mode.RISING
+
+
 def test_goals_are_limited_in_range_and_rate(robot, active):
     goals = run(active, 100, robot.stand_positions, np.full(20, 1e30))
     assert (np.diff(goals, axis=0) <= 0.01 * robot.max_speeds + 1e-12).all()

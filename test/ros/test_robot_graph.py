@@ -20,10 +20,11 @@ from surefoot_msgs.msg import RobotState, ServoFitness
 from surefoot_msgs.srv import Lift, SetFaults
 
 GRAPH = "robot"
+BOTH_PROTOCOLS = ["sigmaban", "sigmaban_protocol2"]
 
 
-@pytest.mark.parametrize("name", ["sigmaban", "sigmaban_protocol2"])
-@pytest.mark.study
+@pytest.mark.parametrize("name", BOTH_PROTOCOLS)
+@pytest.mark.slow
 def test_cmd_vel_walks_the_virtual_robot(start, network, tmp_path, name):
     process = start("port:=virtual", f"robot:={name}", f"bag:={tmp_path}")
     truth, odom = network.listen(Odometry, "ground_truth"), network.listen(Odometry, "odom")
@@ -41,9 +42,10 @@ def test_cmd_vel_walks_the_virtual_robot(start, network, tmp_path, name):
     )
 
 
-@pytest.mark.study
-def test_faults_show_and_the_services_mend_them(network):
-    network.start(["make", "robot", "PORT=virtual", "ARGS=demo:=false"], cwd=ROOT)
+@pytest.mark.parametrize("name", BOTH_PROTOCOLS)
+@pytest.mark.slow
+def test_faults_show_and_the_services_mend_them(network, name):
+    network.start(["make", "robot", "PORT=virtual", f"ROBOT={name}", "ARGS=demo:=false"], cwd=ROOT)
     state = network.listen(RobotState, "robot_state", latched=True)
     fitness = network.listen(ServoFitness, "servo_fitness", latched=True)
     reports = network.listen(DiagnosticArray, "/diagnostics")
@@ -127,9 +129,10 @@ def test_a_signal_applies_the_policy(network, tmp_path, policy, signals):
         assert powered(terminals) == {policy == "hold"}
 
 
-@pytest.mark.study
-def test_old_goals_and_goals_during_an_emergency_stop_move_nothing(network, tmp_path):
-    with served("sigmaban", tmp_path) as (terminals, described):
+@pytest.mark.parametrize("name", BOTH_PROTOCOLS)
+@pytest.mark.slow
+def test_old_goals_and_goals_during_an_emergency_stop_move_nothing(network, tmp_path, name):
+    with served(name, tmp_path) as (terminals, described):
         network.start(node_command("servo_bus", robot=described.yaml_path))
         network.until(lambda: powered(terminals) == {True})
         publish = network.publisher(JointState, "joint_goals")
@@ -152,3 +155,23 @@ def test_old_goals_and_goals_during_an_emergency_stop_move_nothing(network, tmp_
         frozen = head()
         network.elapse(joints, 1, lambda: publish(goal))
         assert head() == frozen
+
+
+@pytest.mark.slow
+def test_a_second_publisher_of_goals_and_a_torque_cap_are_named(start, network):
+    process = start("port:=virtual", "faults:=torque_cap:head_yaw=0.5")
+    reports = network.listen(DiagnosticArray, "/diagnostics")
+
+    def said(node):
+        return [s.message for report in reports for s in report.status if s.name == node]
+
+    network.until(lambda: said("supervisor") and said("servo_bus"))
+    assert not any("publish on" in message for message in said("servo_bus") + said("supervisor"))
+    network.publisher(JointState, "joint_goals")
+    for node in ("servo_bus", "supervisor"):
+        network.until(lambda node=node: "2 nodes publish on /joint_goals" in said(node)[-1])
+    assert network.node.get_name() in said("servo_bus")[-1]
+    assert "'head_yaw' (id 1) is capped at 50 %" in said("servo_bus")[-1]
+    process.ctrl_c()
+    process.wait()
+    assert process.output.count("is capped at") == 1

@@ -94,7 +94,7 @@ class MxServo(Servo):
             self.put(30, "H", before)
             return LIMIT_ERROR
         if 30 in touched:
-            self.memory[24] = 1
+            self.memory[24], self.has_new_goal = 1, True
         if 34 in touched:
             self.alarms = 0
             self.heat(self.temperature, self.temperature_limit)

@@ -17,9 +17,12 @@ from surefoot.runs.virtual_bus.mx_servo import AxServo, MxServo
 from surefoot.runs.virtual_bus.servos import Servo
 from surefoot.runs.virtual_bus.wire import Wire
 from surefoot.runs.virtual_bus.x_servo import XServo
+from surefoot.sim.simulated_robot import STEPS_PER_TICK
 from surefoot.sim.simulator import Simulator
+from surefoot.sim.world import PHYSICS_STEP
 
 _PROTOCOL_1_FIRMWARE = {12: AxServo, 29: MxServo, 310: MxServo, 320: MxServo}  # by model number
+_GOAL_ON_WIRE = 0.001  # [s] from the computer's write until a servo has the whole packet
 _STEADIED = 0.002  # [m]
 _LONGEST_CATCH_UP = 0.5  # [s]; after a longer stall, the robot has been stalled too
 
@@ -64,10 +67,25 @@ class VirtualRobot:
 
     def advance(self, now: float) -> None:
         """Bring the devices to this time [s]. The simulator runs up to one tick ahead of it."""
+        self._note_new_goals()
         self._ahead_at = max(self._ahead_at, now - _LONGEST_CATCH_UP)
         while self._ahead_at < now:
             self._tick()
         self._sense(now)
+
+    def _note_new_goals(self) -> None:
+        """Start the lag of goals that have been written since the last call from that moment.
+
+        A real servo does not wait for the simulator's next tick. Without this, a goal would take
+        up to a tick longer, or be skipped, as the driver's cycle drifts against the ticks.
+        """
+        if not any(servo.has_new_goal for servo in self.servos):
+            return
+        in_flight = self.sim.simulation.robots[0].memory.goals[STEPS_PER_TICK:]
+        steps = round((self._ahead_at - self._senses.time - _GOAL_ON_WIRE) / PHYSICS_STEP)
+        goals = self.sim.simulation.robots[0].checked([s.take_new_goal() for s in self.servos])
+        if steps > 0:
+            in_flight[-steps:] = goals
 
     def _servo(self, index: int) -> Servo:
         name = self.robot.joint_names[index]

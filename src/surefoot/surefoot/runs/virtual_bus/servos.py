@@ -33,6 +33,7 @@ class Servo(Device, ABC):
         super().__init__(name, config.id or 0, number, senses)
         self.config, self.index, self.direction = config, index, int(config.direction)
         self._profile, self._profile_speed = math.nan, 0.0
+        self.has_new_goal = False
         self.temperature, self.voltage, self.alarms = 40, 0.0, 0
         self.leave_factory()
         self.power_up()
@@ -57,12 +58,21 @@ class Servo(Device, ABC):
         """The joint's angle that it aims for, in [rad]."""
         return self.direction * ((self.goal_ticks - self.centre) * self.tick - self.config.zero)
 
+    def take_new_goal(self) -> float:
+        """Return a goal [rad] that has been written and that no profile holds back, or NaN."""
+        is_new, self.has_new_goal = self.has_new_goal, False
+        return self.goal if is_new and not any(self.profile_limits) else math.nan
+
     def advance_profile(self, dt: float) -> float:
         """Return the angle [rad] that its controller gets for the next `dt` [s].
 
         That is the goal, unless the registers limit its speed or its acceleration.
         """
-        fastest, acceleration = (limit or math.inf for limit in self.profile_limits)
+        limits = self.profile_limits
+        if not any(limits):
+            self._profile = math.nan
+            return self.goal
+        fastest, acceleration = (limit or math.inf for limit in limits)
         if not self.gain or math.isnan(self._profile):
             self._profile, self._profile_speed = self.senses.positions[self.index], 0.0
         remaining = self.goal - self._profile

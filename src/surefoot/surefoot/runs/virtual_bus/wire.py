@@ -120,11 +120,6 @@ class Wire:
         hears = device is not None and device.present and self.config.protocol in device.protocols
         return device if hears else None
 
-    def _obeying(self, id: int) -> list[Device]:
-        """Return the devices that take a write to this id: its owner, and by a secondary id."""
-        ids = [own for own, device in self.devices.items() if id in (own, device.secondary_id)]
-        return list(filter(None, map(self._present, ids)))
-
     def _reply(self, device: Device, data: bytes = b"", refusal: int = 0) -> _Answer:
         protocol = self.config.protocol
         error = device.error(protocol) | (_OLD_ERRORS[refusal] if protocol == 1 else refusal)
@@ -139,9 +134,9 @@ class Wire:
             if id == BROADCAST:
                 return list(self._broadcast(instruction, parameters))
             if instruction == _WRITE:
-                for device in self._obeying(id):
-                    if device.id != id:
-                        list(self._unicast(device, instruction, parameters))  # it does not reply
+                for other in filter(None, map(self._present, self.devices)):
+                    if other.id != id == other.secondary_id:
+                        list(self._unicast(other, instruction, parameters))  # it does not reply
             device = self._present(id)
             return [] if device is None else list(self._unicast(device, instruction, parameters))
         except (struct.error, ValueError):
@@ -174,9 +169,11 @@ class Wire:
         protocol, rest = self.config.protocol, parameters[2 * self.config.protocol :]
         if instruction == _SYNC_WRITE:
             address, size = self._span(parameters)
-            for start in range(0, len(rest) - size, size + 1):
-                for device in self._obeying(rest[start]):
-                    device.write(address, rest[start + 1 : start + 1 + size])
+            starts = range(0, len(rest) - size, size + 1)
+            values = {rest[start]: rest[start + 1 : start + 1 + size] for start in starts}
+            for device in filter(None, map(self._present, self.devices)):
+                if value := values.get(device.id) or values.get(device.secondary_id):
+                    device.write(address, value)
         elif instruction == _WRITE or (instruction == _PING and protocol == 2):
             for device in filter(None, map(self._present, sorted(self.devices))):
                 answers = list(self._unicast(device, instruction, parameters))

@@ -124,6 +124,7 @@ class XServo(Servo):
         ):
             return LIMIT_ERROR  # Goal PWM is over PWM Limit
         self.memory[address : touched.stop] = data
+        self.has_new_goal |= 116 in touched
         if 116 in touched and self.memory[10] & 0x08:
             self.memory[64] = 1  # Drive Mode: torque on by goal update
         if self.alarms:
