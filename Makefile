@@ -4,7 +4,7 @@
 PYTHON ?= $(if $(and $(ROS_DISTRO),$(wildcard /opt/ros/$(ROS_DISTRO))),/usr/bin/python3,python3)
 WORKERS ?= 2
 ACTIVATE = . ./install/activate.sh &&
-PYTEST = $(ACTIVATE) python3 -m pytest --dist loadfile
+PYTEST = $(ACTIVATE) python3 -m pytest --dist loadgroup --no-loadscope-reorder
 
 # DURATION=20 becomes duration:=20. The shell reads the value, so it may hold spaces and quotes.
 export PORT DURATION BAG ROBOT WEAR SEED ENGINE

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from surefoot import load_robot
 
-pytest_plugins = ["plugins.sampling", "plugins.skips"]
+pytest_plugins = ["plugins.sampling", "plugins.scheduling", "plugins.skips"]
 
 # Seeded, and blind to the clock. `make bench ARGS=studies` draws many more examples.
 settings.register_profile(

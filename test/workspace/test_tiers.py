@@ -58,6 +58,21 @@ def test_each_way_of_starting_a_graph_gets_its_own_picks(run_pytest):
     assert sorted(start for _, start in picked) == ["launch", "standalone"]
 
 
+def test_the_planner_and_the_simulator_each_start_on_a_worker_of_their_own(run_pytest, tmp_path):
+    source = "import pytest\n@pytest.mark.parametrize('n', range(4))\ndef test_it(n): pass"
+    for folder, file in itertools.product(("bus", "planning", "sim"), ("one", "two")):
+        (tmp_path / folder).mkdir(exist_ok=True)
+        (tmp_path / folder / f"test_{folder}_{file}.py").write_text(source)
+    options = "-vv", "-p", "xdist", "-n", "2", "--dist", "loadgroup", "--no-loadscope-reorder"
+    _, output = run_pytest("scheduling", "", *options)
+    passed = re.findall(r"\[(gw\d)\].* PASSED (\w+)/", output)
+    first_eight = {
+        tuple([folder for worker, folder in passed if worker == name][:8])
+        for name in ("gw0", "gw1")
+    }
+    assert first_eight == {("planning",) * 8, ("sim",) * 8}
+
+
 @pytest.mark.parametrize(
     ("source", "options", "summary"),
     [
