@@ -51,11 +51,15 @@ class Machine:
             self.walk[section] = tuple(getattr(config, section).model_dump().values())
 
     def stand(self) -> None:
-        """Forget the past. The splines must be at rest in the stance. The lag is kept."""
-        lag = float(self.walk["estimate"]["lag"])
+        """Forget the past. The splines must be at rest in the stance.
+
+        The servos' lag and the trust in the gauges are kept.
+        """
+        lag, trust = (float(self.walk["estimate"][name]) for name in ("lag", "load_trust"))
         for part in ("pendulum", "posture", "estimate"):
             self._walks[part] = 0
         self.walk["estimate"]["lag"], self.walk["pendulum"]["frequency"] = lag, 1.0
+        self.walk["estimate"]["load_trust"] = trust
         self.walk["posture"]["mass_offset"] = self._mass_offset
         self._joints[layout.STAND : layout.SPEED] = self._robot.stand_positions
         self._joints[layout.SPEED :] = 0.0

@@ -36,6 +36,12 @@ _LAG_TIME = 0.5  # [s]
 _LONGEST_LAG = 0.12  # [s]
 _TILT_FILTER = 40.0  # [rad/s]
 _WILD = 0.8  # leg lengths, and the same in the pendulum's time; beyond that, a reading is wrong
+_CORRECTION_TIME = 1.5  # [s]; at 0.5 s, the correction and the balance excite each other
+_STRONGEST_LEAK = 0.5  # of gravity; a larger error of the acceleration is an impact or a slip
+_MOST_CORRECTION = 0.3  # [rad]
+_RAISED = 0.015  # [leg lengths] over the other sole, from which a swinging foot is in the air
+_FREE_SHARE, _LOADED_SHARE = 0.1, 0.4  # of the load on both feet
+_LEAST_TRUST, _MOST_TRUST = -0.2, 0.1  # [s]
 
 
 @kernel
@@ -50,6 +56,8 @@ def observe(
     if usable and _follow_lag(estimate, legs, joints, past, dt):
         recall(history, (1.0 - walk.balance.anticipation) * estimate.lag - dt, past)
         R = _with_yaw(mat(sensed.R_world_trunk), trunk_rotation(vec(past[layout.PAST_RPY :])))
+        R = product(rotation_by(turned_about_z(vec(estimate.tilt_correction), _yaw(R))), R)
+        _check_loads(walk, past, dt)
         left_load = _left_load(walk, past)
         place_trunk(links, ZERO, R)
         _compare_attitude(walk, R, past, dt)
@@ -68,6 +76,7 @@ def _forget(estimate: Record, past: Buffer) -> None:
     put(estimate.velocity, ZERO)
     put(estimate.tilt, ZERO)
     put(estimate.spin, ZERO)
+    put(estimate.tilt_correction, ZERO)
     put(estimate.imu_velocity, vec(past[layout.PAST_VELOCITY :]))
 
 
@@ -99,12 +108,30 @@ def _yaw(R: Mat) -> float:
 
 
 @inline
+def _check_loads(walk: Record, past: Buffer, dt: float) -> None:
+    """Distrust gauges that show weight on a foot which is in the air, by plan and by measurement.
+
+    Swapped or frozen feet would make the step's clock wait for a load that never comes. That
+    ruins the very first step, before `FootSensors` has the evidence to name them.
+    """
+    estimate, loads = walk.estimate, walk.sensed.loads
+    swinging = 0 if past[layout.PAST_LEFT_LOAD] < 0.5 else 1
+    height = estimate.imu_from_soles[1 - swinging, 2] - estimate.imu_from_soles[swinging, 2]
+    if walk.sensed.has_loads and estimate.valid and height > _RAISED * walk.build.leg_length:
+        total = loads[0] + loads[1]
+        if loads[swinging] > _LOADED_SHARE * total > _FREE_SHARE * GRAVITY * walk.build.mass:
+            estimate.load_trust = max(estimate.load_trust - dt, _LEAST_TRUST)
+        elif loads[swinging] < _FREE_SHARE * total:
+            estimate.load_trust = min(estimate.load_trust + 0.5 * dt, _MOST_TRUST)
+
+
+@inline
 def _left_load(walk: Record, past: Buffer) -> float:
     """Return the left foot's share of the weight. With little on the gauges, the planned one."""
     loads, planned = walk.sensed.loads, past[layout.PAST_LEFT_LOAD]
     doubt = 0.05 * GRAVITY * walk.build.mass
     share: float = (loads[0] + doubt * planned) / (loads[0] + loads[1] + doubt)
-    return share if walk.sensed.has_loads else planned
+    return share if walk.sensed.has_loads and walk.estimate.load_trust >= 0.0 else planned
 
 
 @inline
@@ -162,9 +189,27 @@ def _fuse_velocity(walk: Record, R: Mat, by_legs: Vec, dt: float) -> Vec:
     if estimate.valid:
         trust = 1.0 - math.exp(-dt * walk.balance.trust_legs * walk.pendulum.frequency)
         fastest = _WILD * walk.build.leg_length * walk.pendulum.frequency
-        velocity = add(velocity, scale(trust, _capped(flat(sub(by_legs, velocity)), fastest)))
+        change = scale(trust, _capped(flat(sub(by_legs, velocity)), fastest))
+        velocity = add(velocity, change)
+        _correct_tilt(estimate, turned_about_z(change, -_yaw(R)), dt)
     put(estimate.imu_velocity, flat(velocity))
     return flat(velocity)
+
+
+@inline
+def _correct_tilt(estimate: Record, change: Vec, dt: float) -> None:
+    """Learn the IMU's tilt error from the `change` [m/s] by which the legs correct its velocity.
+
+    A gyro bias that the orientation filter has not learned yet tilts the attitude by that bias
+    times the filter's time constant, and the balance would fight a lean that is not there. A tilt
+    error e leaks gravity into the acceleration, as g e x z, and the legs keep taking that out
+    again. So z x change / (g dt) measures -e. A slope or a true lean leaks nothing. This is the
+    velocity-aided levelling of inertial navigation, as a first-order loop.
+    """
+    leak = _capped(scale(1.0 / (GRAVITY * dt), change), _STRONGEST_LEAK)
+    step = scale(dt / _CORRECTION_TIME, cross((0.0, 0.0, 1.0), leak))
+    correction = add(vec(estimate.tilt_correction), step)
+    put(estimate.tilt_correction, _capped(correction, _MOST_CORRECTION))
 
 
 @inline

@@ -108,6 +108,8 @@ ESTIMATE = record_type(
     # Working memory.
     position_bias=(3,),
     tilt_bias=(3,),
+    tilt_correction=(3,),  # of the IMU's attitude: a rotation vector, in the heading's axes
+    load_trust=float,  # [s] for which the gauges have agreed with the legs; negative: disagreed
     smooth_tilt=(2, 3),  # and its rate
     imu_velocity=(3,),
     imu_from_soles=(2, 3),
