@@ -4,8 +4,9 @@ from std_srvs.srv import Trigger
 
 from surefoot.core.records import NO_FOOT, Feet
 from surefoot.recording import topics
-from surefoot.recording.decoder import read_forces
+from surefoot.recording.decoder import read_forces, read_joints
 from surefoot.recording.standard_messages import Message
+from surefoot.sensing.faults import FaultLog
 from surefoot.sensing.pressure import FootSensors
 from surefoot_nodes.support.node import Health
 from surefoot_nodes.support.robot_node import RobotNode
@@ -18,10 +19,13 @@ class PressureSensorsNode(RobotNode):
         super().__init__("pressure_sensors", topics.FEET_RAW.name)
         self._begin()
         self._feet: Feet | None = None
+        self._fault_log = FaultLog()
         self._publish = self.answer(topics.FEET_STATE)
         self.serve(Trigger, "feet/tare", lambda _: self._tare())
         self._publish_zeros = self.offer(topics.FEET_ZEROS)
         self.listen(topics.FEET_ZEROS, self._on_zeros)
+        # Only the checks need the joints, so no tick waits for them.
+        self.listen(topics.JOINT_STATES, self._on_joints)
         self.on_lap(self._begin)
         self.tick_on(topics.FEET_RAW, self._tick)
 
@@ -34,17 +38,24 @@ class PressureSensorsNode(RobotNode):
     def _on_zeros(self, zeros: Message) -> None:
         self._sensors.set_zeros(read_forces(zeros, self.robot))  # a replayed tare
 
+    def _on_joints(self, joints: Message) -> None:
+        self._sensors.follow_joints(read_joints(joints, self.robot.joint_names))
+
     def _tick(self, stamp: int, raw: Message) -> None:
         self._feet = self._sensors.update(stamp * 1e-9, read_forces(raw, self.robot))
         self._publish(self.encode.feet(stamp, self._feet))
+        for fault in self._fault_log.add(self._sensors.faults):
+            self.get_logger().warning(fault)
 
     def health(self) -> Health:
-        """Report the loads."""
+        """Report any fault, and the loads."""
+        trouble = self._sensors.trouble
         if self._feet is None:
-            return "There are no gauge readings.", {}
+            return trouble or "There are no gauge readings.", {}
         lifted = self._feet.support == NO_FOOT
         warning = "The feet carry no weight. The robot is lifted, or its gauges are dead."
-        return warning if lifted else "", {"loads [N]": self._feet.loads.round(1).tolist()}
+        figures: dict[str, object] = {"loads [N]": self._feet.loads.round(1).tolist()}
+        return trouble or (warning if lifted else ""), figures
 
 
 NODE = PressureSensorsNode

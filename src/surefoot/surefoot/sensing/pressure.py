@@ -1,5 +1,6 @@
 """From the cleats' gauges to load, centre of pressure and support foot."""
 
+import math
 from collections import deque
 from operator import mul
 
@@ -10,6 +11,8 @@ from surefoot.core.errors import InputError
 from surefoot.core.records import GRAVITY, NO_FOOT, Feet
 from surefoot.core.timing import BRIDGED_GAP, Stopwatch
 from surefoot.robot.robot import Robot
+from surefoot.sensing.gauge_check import GaugeCheck
+from surefoot.sensing.swings import SwapCheck, SwingDetector
 
 # As shares of the robot's weight.
 _GAUGE_RANGE = 20.0
@@ -23,12 +26,12 @@ _TARE_SAMPLES = 50
 class FootSensors:
     """Keeps the gauges' zeros, and decides which foot carries the robot.
 
-    Attributes:
-        faults: A sentence for each implausible sensor, with its likely cause and remedy.
+    An implausible gauge is named in `faults`, and counts as NaN until it works again. Swapped
+    feet count as no gauges at all.
     """
 
     def __init__(self, robot: Robot) -> None:
-        self._weight = robot.mass * GRAVITY
+        self._robot, self._weight = robot, robot.mass * GRAVITY
         self._cleats = np.array([leg.cleats[:, :2] for leg in robot.legs])
         self._cleat_lists = self._cleats.transpose(0, 2, 1).tolist()
         self._zeros = np.zeros(robot.gauge_shape)
@@ -37,7 +40,14 @@ class FootSensors:
         self._feet: Feet | None = None
         self._blind_time = self._airborne_time = 0.0
         self._positions = np.full(len(robot.joint_names), np.nan)
-        self.faults: list[str] = []
+        self._gauge_check, self._swap_check = GaugeCheck(robot), SwapCheck(robot)
+        self._swings = SwingDetector(robot)
+
+    @property
+    def faults(self) -> list[str]:
+        """A sentence for each implausible sensor, with its likely cause and remedy."""
+        swap = self._swap_check.fault
+        return [*([swap] if swap else []), *self._gauge_check.faults]
 
     @property
     def trouble(self) -> str:
@@ -45,8 +55,14 @@ class FootSensors:
         return " ".join(self.faults)
 
     def follow_joints(self, positions: Array) -> None:
-        """Take the joint positions [rad] to check the gauges against. NaN leaves the last one."""
-        self._positions = np.where(np.isfinite(positions), positions, self._positions)
+        """Take the joint positions [rad] to check the gauges against. NaN leaves the last one.
+
+        The array is kept, so the caller must not change it afterward.
+        """
+        is_whole = not math.isnan(sum(positions.tolist()))
+        self._positions = (
+            positions if is_whole else np.where(np.isnan(positions), self._positions, positions)
+        )
 
     def update(self, time: float, forces: Array) -> Feet | None:
         """Take (feet, gauges) forces in [N]. Return None once they have been missing a while."""
@@ -56,24 +72,30 @@ class FootSensors:
                 f"but has shape {forces.shape}."
             )
         dt = self._stopwatch.lap(time)
+        raw = forces
+        if forces.size:
+            forces = self._screened(dt, forces)
         usable = forces.size and within(forces, _GAUGE_RANGE * self._weight)
         if not usable and np.isnan(forces).any():
             forces = self._filled_in(forces)
             usable = within(forces, _GAUGE_RANGE * self._weight)
-        if usable:
-            self._blind_time = 0.0
-            self._recent.append(forces)
+        # A tare is the cure for a gauge that was left out for its zero, so it needs that reading.
+        can_tare = forces is not raw and within(raw, _GAUGE_RANGE * self._weight)
+        if usable or can_tare:
+            self._recent.append(raw if can_tare else forces)
+        self._blind_time = 0.0 if usable else self._blind_time + dt
+        if usable and not self._swap_check.is_doubtful:
             self._feet = self._weigh(dt, forces - self._zeros)
-        else:
-            self._blind_time += dt
-            if self._blind_time > BRIDGED_GAP:
-                self._feet = None
-                self._recent.clear()
+        elif usable or self.faults or self._blind_time > BRIDGED_GAP:
+            self._feet = None
+        if self._blind_time > BRIDGED_GAP and not can_tare:
+            self._recent.clear()
         return self._feet
 
     def set_zeros(self, zeros: Array) -> None:
         """Take the result of an earlier tare, in [N]."""
         self._zeros = np.where(np.isfinite(zeros), zeros, 0.0)
+        self._gauge_check = GaugeCheck(self._robot)  # its verdicts rest on the old zeros
 
     def tare(self) -> Array:
         """Take the mean of the last half second as zero, and return it. The feet must hang free."""
@@ -86,8 +108,20 @@ class FootSensors:
         # Zeros can be anything before a tare, so only the robot's own weight is suspect.
         if abs((loads.mean() - self._zeros.sum()) / self._weight - 1.0) < 0.3:
             raise InputError("The feet carry the robot's weight. Lift it, then tare.")
-        self._zeros = recent.mean(axis=0)
+        self.set_zeros(recent.mean(axis=0))
         return np.array(self._zeros)
+
+    def _screened(self, dt: float, forces: Array) -> Array:
+        """Run the checks. Return the forces, with NaN for each gauge that is left out."""
+        net, check = forces - self._zeros, self._gauge_check
+        trusted = np.where(check.left_out, 0.0, net) if check.faults else net
+        loads = list(map(sum, trusted.tolist()))
+        if math.isnan(sum(loads)):
+            loads = np.nan_to_num(trusted, posinf=0.0, neginf=0.0).sum(axis=1).tolist()
+        swings = self._swings.update(dt, loads, self._positions)
+        self._swap_check.update(dt, swings)
+        check.update(dt, net, self._positions, swings)
+        return np.where(check.left_out, np.nan, forces) if check.faults else forces
 
     def _filled_in(self, forces: Array) -> Array:
         """Estimate a missing gauge from three others. Under a rigid sole they lie in a plane."""
