@@ -49,7 +49,7 @@ def test_it_walks_on_mahonys_filter(tmp_path):
     assert loop.pilot.pose.yaw == pytest.approx(loop.sim.pose.yaw, abs=0.05)
 
 
-def test_an_imu_that_returns_with_a_jolt_in_mid_walk_is_no_fall(robot):
+def test_an_imu_that_returns_with_a_jolt_in_mid_walk_is_not_taken_for_a_fall(robot):
     def gap(readings):
         readings.gyro[:] = np.nan
 
@@ -185,7 +185,7 @@ def test_readings_may_be_plain_lists_but_not_of_the_wrong_size(robot):
 @pytest.mark.parametrize("joint", ["left_hip_pitch", "left_knee"])
 @pytest.mark.parametrize("moment", [3.0, 3.11, 3.22, 3.33])
 @pytest.mark.sampled(3)
-def test_it_stays_up_whenever_a_leg_servo_stops_following(robot, joint, moment):
+def test_a_slow_walk_halts_upright_if_a_hip_or_knee_stops_following(robot, joint, moment):
     sim, pilot, goals = Simulator(robot), Pilot(robot), robot.stand_positions
     while sim.time < moment:
         goals = pilot.tick(sim.step(goals), FORWARD)

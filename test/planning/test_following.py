@@ -60,7 +60,7 @@ def climb(robot, stairs, tmp_path):
 
 @pytest.mark.parametrize("name", ["stairs:31", "stones:31", "ramp:31", "gap:31"])
 @pytest.mark.sampled(1)
-def test_each_course_is_planned_and_done(robot, name, tmp_path):
+def test_the_nominal_robot_plans_and_crosses_a_course_of_each_kind(robot, name, tmp_path):
     triangles, start, goal, *_ = find_course(name, robot)
     plan = Planner(robot, name).plan(start, goal, time_limit=600)
     outcome = follow(simulate(robot, tmp_path, triangles), plan)

@@ -47,7 +47,7 @@ def skew_leg(rng):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_any_such_leg_reaches_what_pinocchio_says_it_can(seed):
+def test_near_its_zero_pose_a_skew_leg_reaches_what_pinocchio_says_it_can(seed):
     rng = np.random.default_rng(seed)
     text = skew_leg(rng)
     model, chain = pin.buildModelFromXML(text), Chain(parse_urdf(text).tree, "l4")

@@ -45,7 +45,7 @@ def test_the_motion_holds_its_speed_on_a_foot_that_stays(robot, kick):
 
 @pytest.mark.parametrize("engine", ["surefoot", "mujoco"])
 @pytest.mark.study
-def test_worn_robots_kick_open_loop_and_stand(robot, kick, engine):
+def test_worn_robots_kick_open_loop_and_19_of_20_stand(robot, kick, engine):
     goals, standing = read_motion(robot, kick / "goals.csv").goals, 0
     for wear in range(1, 21):
         sim, roots, positions = Simulator(robot, wear=wear, engine=engine), [], []
@@ -116,7 +116,7 @@ def test_a_motion_is_retraced_wherever_it_is_placed(robot, template, tmp_path):
     assert np.abs(goals[0] - goals[1]).mean() < 1e-3
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_a_motion_that_topples_is_not_written(robot, template, tmp_path):
     samples = template.sketch.sample(np.zeros(template.sketch.size), template.times)
     samples[:, 1] *= 0.1  # the trunk stays between the feet
