@@ -16,7 +16,7 @@ from surefoot.core.errors import RobotWarning
 from surefoot.core.records import Command, Gait, Pose2
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_the_walks_keep_to_the_floor_and_go_everywhere(collected):
     bags, ends = read_ends(collected / "ends.csv", ())
     assert len(bags) == 12

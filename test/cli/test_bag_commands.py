@@ -70,7 +70,7 @@ def test_an_attitude_keeps_on_the_wire_whether_it_has_settled(robot, settled):
     assert read_attitude(message).settled == settled
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_replay_tries_other_settings(bag, tmp_path):
     (tmp_path / "mine.yaml").write_text("extends: sigmaban\nimu: {mounting_rpy: [0.2, 0, 0]}")
     surefoot("replay", bag, "-o", tmp_path / "out", "--robot", tmp_path / "mine.yaml")
@@ -88,7 +88,7 @@ def opens_everywhere(path):
     return count
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_after_kill_9_the_bag_opens_and_the_user_is_told(tmp_path):
     path = tmp_path / "bag"
     command = [sys.executable, "-m", "surefoot", "walk", "--seconds", "9999", "-o", path]
@@ -101,7 +101,7 @@ def test_after_kill_9_the_bag_opens_and_the_user_is_told(tmp_path):
     assert "cut short" in surefoot("report", path, cwd=tmp_path).stderr
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_a_full_disk_keeps_all_but_the_last_second(bag, tmp_path):
     size = sum(file.stat().st_size for file in bag.glob("*.mcap")) // 2
 
@@ -146,7 +146,7 @@ def cells(page, topic):
     return re.findall(r">([^<]+)</td>", row)
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_each_lap_of_a_recorded_loop_is_replayed_and_reported_afresh(bag, tmp_path):
     loop = looped(bag, tmp_path / "loop", 2)
     twice = surefoot("replay", loop, "-o", tmp_path / "twice").stdout
@@ -180,7 +180,7 @@ def test_a_reset_is_no_distance_walked(robot, tmp_path):
     assert "<td>Reset</td>" in page
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_damage_inside_a_bag_is_noticed_and_costs_half_a_second(bag, tmp_path):
     copy = shutil.copytree(bag, tmp_path / "bag")
     [file] = copy.glob("*.mcap")
@@ -191,7 +191,7 @@ def test_damage_inside_a_bag_is_noticed_and_costs_half_a_second(bag, tmp_path):
     assert 1148 <= len(np.loadtxt(tmp_path / "csv/odom.tum")) <= 1152
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_imu_reads_what_export_writes(bag, tmp_path):
     surefoot("export", bag, "-o", tmp_path)
     assert surefoot("imu", "imu_data_raw.csv", "-o", "q.csv", cwd=tmp_path).returncode == 0

@@ -78,7 +78,7 @@ def test_a_mistake_gets_one_line_and_leaves_nothing(tmp_path, words, complaint):
     assert list(tmp_path.iterdir()) == [urdf]
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_tune_never_takes_away_the_limits_of_a_robot_that_it_cannot_rate(tmp_path):
     base = tmp_path / "robot.yaml"
     base.write_text("format: 1\nextends: sigmaban\nsupply_voltage: 1")

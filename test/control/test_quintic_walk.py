@@ -47,7 +47,7 @@ def worst_jump(robot, dt):
     return np.abs(np.diff(rows, 3, axis=0)).max() / dt**2
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_accelerations_are_continuous_across_commands_and_settings(robot, monkeypatch):
     """A jump would stay as large however short the tick."""
     monkeypatch.setattr("surefoot.core.timing.Stopwatch.lap", lambda *_: dt)

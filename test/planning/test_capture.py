@@ -34,7 +34,7 @@ def test_with_no_step_the_capture_point_must_be_over_the_soles(robot, planner):
     assert planner.capture(HERE, (ahead, 0, 0)).rest == pytest.approx((toe, 0, height), abs=1e-3)
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_a_step_catches_more_and_lands_where_the_pendulum_will_be(robot, planner):
     standing, stepping = (fastest(planner, (1, 0, 0), steps=steps) for steps in (0, 1))
     assert 1.15 * standing < stepping < 3 * standing

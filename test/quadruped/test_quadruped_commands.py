@@ -85,7 +85,7 @@ def test_a_knee_across_its_hip_is_named(tmp_path):
         adopt(path, HINTS, {})
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_a_gait_that_falls_neither_wins_nor_replaces_a_sound_one(tmp_path, monkeypatch):
     robot, engines = adopt(puppy_urdf(tmp_path), HINTS, {}).robot, ["surefoot"]
     lap = [{"x": -0.04, "z": 0.06}, {"x": 0.05, "z": 0.06}]

@@ -42,7 +42,7 @@ def test_the_same_robot_is_found_however_it_is_written(robot, tmp_path, names):
     ids=lambda names: names[0],
 )
 @pytest.mark.filterwarnings("ignore::surefoot.core.errors.RobotWarning")
-@pytest.mark.study
+@pytest.mark.slow
 def test_it_walks_from_the_saved_files_in_the_other_engine(tmp_path, names):
     adoption = adopted(tmp_path, names)
     saved = adoption._replace(robot=choose_gait(adoption.robot)[0]).save(tmp_path / "ours")

@@ -35,7 +35,7 @@ def drive_aslant(network, process, tolerance):
     assert process.wait() == 0
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_cmd_vel_drives_it_in_the_simulator(start, network):
     drive_aslant(network, start("robot:=quadruped", "wear:=26"), 0.06)
 
@@ -50,6 +50,6 @@ def test_torque_waits_for_the_filter_only_if_the_bus_has_an_imu(tmp_path, has_im
     assert "supervisor" in node.parameters["wait_for"]
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_cmd_vel_drives_it_through_the_bus_with_no_imu_and_no_gauges(network):
     drive_aslant(network, network.start(runner("robot", "robot:=quadruped", "port:=virtual")), 0.15)

@@ -20,7 +20,7 @@ def live(tmp_path_factory):
     return bag
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_live_offline_and_node_replay_agree_to_a_millimetre_over_a_minute(start, live, tmp_path):
     assert surefoot("replay", live, "-o", tmp_path / "offline").returncode == 0
     words = f"input:={live}", "rate:=3", "recorder:=surefoot", f"bag:={tmp_path / 'nodes'}"
@@ -31,7 +31,7 @@ def test_live_offline_and_node_replay_agree_to_a_millimetre_over_a_minute(start,
     assert_same_track(original, read_bag(tmp_path / "nodes")["/odom"])
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_a_looping_bag_gives_the_same_path_on_every_lap(network, tmp_path):
     surefoot("walk", "--cmd", 0.1, 0, 0.3, "--seconds", 4, "--wear", 2, "-o", tmp_path)
     odom = network.listen(Odometry, "odom")
@@ -47,7 +47,7 @@ def test_a_looping_bag_gives_the_same_path_on_every_lap(network, tmp_path):
         assert position == pytest.approx(recorded, abs=1e-3)
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_a_killed_recorder_leaves_all_but_a_second_and_the_robot_goes_on(network, tmp_path):
     words = "demo:=true", "record:=true", "recorder:=surefoot"
     process = network.start(runner("sim", *words), cwd=tmp_path)

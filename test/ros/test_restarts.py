@@ -101,7 +101,7 @@ class Restarts:
         assert all(process.popen.poll() is None for process in self.running.values())
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_in_the_simulator_it_walks_on_after_each(network, robot, tmp_path):
     graph = Restarts(network, robot, SIM.lineup({"real_time_factor": "2"}), tmp_path)
     origins = network.listen(Time, "odom/resets", latched=True)
@@ -113,7 +113,7 @@ def test_in_the_simulator_it_walks_on_after_each(network, robot, tmp_path):
     graph.assert_tame()
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_on_the_bus_which_waits_for_nobody_it_walks_on_too(network, robot, tmp_path):
     graph = Restarts(network, robot, ROBOT.lineup({"port": "virtual"}), tmp_path)
     modes = {name: graph.restart(name) for name in (*CONTROLLER, "servo_bus")}
@@ -121,7 +121,7 @@ def test_on_the_bus_which_waits_for_nobody_it_walks_on_too(network, robot, tmp_p
     graph.assert_tame()
 
 
-@pytest.mark.parametrize("body", ["simulator", pytest.param("servo_bus", marks=pytest.mark.study)])
+@pytest.mark.parametrize("body", ["simulator", pytest.param("servo_bus", marks=pytest.mark.slow)])
 def test_an_emergency_stop_outlives_the_supervisor(network, robot, tmp_path, body):
     lineup = SIM.lineup({}) if body == "simulator" else ROBOT.lineup({"port": "virtual"})
     graph = Restarts(network, robot, lineup, tmp_path)

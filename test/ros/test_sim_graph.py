@@ -153,7 +153,7 @@ def test_a_push_topples_it_and_a_reset_recovers(sim):
     assert where(sim.odom) == pytest.approx((0, 0, 0.255), abs=0.01)
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_it_gets_up_by_itself_and_walks_on(sim):
     sim.net.call(Push, "/one/push", impulse=Vector3(x=-6.0))
     for mode in (RobotState.FALLEN, RobotState.RISING, RobotState.ACTIVE):
@@ -176,7 +176,7 @@ def test_the_gait_is_set_live_and_checked(sim, robot):
     assert fastest == pytest.approx(0.05)
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_it_follows_footsteps(sim):
     def follow(steps):
         return sim.net.call(FollowFootsteps, "/one/follow_footsteps", steps=steps)
@@ -210,7 +210,7 @@ def test_a_motion_is_played_refused_or_cancelled(sim, tmp_path):
     sim.await_mode(RobotState.ACTIVE)
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_lifted_it_can_be_tared_and_goes_nowhere(sim):
     assert "Lift it" in sim.net.call(Trigger, "/one/feet/tare").message
     sim.net.call(Lift, "/one/lift", height=0.1)
@@ -222,7 +222,7 @@ def test_lifted_it_can_be_tared_and_goes_nowhere(sim):
     assert where(sim.odom) == pytest.approx(before)
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_nan_is_no_command_and_an_absurd_one_is_limited(sim, robot):
     gaits, limit = sim.net.listen(Gait, "/one/gait"), robot.config.walk.limits.forward
     sim.net.until(lambda: gaits)
@@ -244,7 +244,7 @@ def test_the_emergency_stop_freezes_the_goals(sim):
 
 
 @pytest.mark.parametrize("name", ["walk_generator", "imu_filter"])
-@pytest.mark.study
+@pytest.mark.slow
 def test_a_stalled_controller_stops_the_clock_and_topples_nothing(sim, name):
     heard = len(sim.state)
     sim.drive(2, 0.15)

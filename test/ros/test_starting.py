@@ -67,7 +67,7 @@ def test_a_parameter_file_that_cannot_work_is_explained(start, tmp_path, text, c
     assert complaint in process.output
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_ctrl_c_ends_everything_and_closes_the_bag(start, network, tmp_path):
     process = start("demo:=true", f"bag:={tmp_path}")
     network.elapse(network.listen(Odometry, "odom"), 1)
@@ -84,7 +84,7 @@ def test_ctrl_c_while_the_nodes_load_is_quiet(network):
     assert process.wait() == 0
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_a_node_that_dies_ends_the_rest(start, network):
     process = start()
     network.elapse(network.listen(Odometry, "odom"), 0.1)
@@ -109,7 +109,7 @@ def test_by_default_each_simulation_gets_a_domain_of_its_own(monkeypatch):
     assert f"'ROS_DOMAIN_ID': '{int(ours) - 1}'" in theirs
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_killing_the_launcher_leaves_no_node(start, network):
     process = start()
     network.elapse(network.listen(Odometry, "odom"), 0.1)

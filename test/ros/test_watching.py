@@ -18,7 +18,7 @@ from support.graph import node_command, runner
 from support.robots import ROOT
 from surefoot_msgs.msg import Gait, RobotState
 
-pytestmark = pytest.mark.study
+pytestmark = pytest.mark.slow
 
 TYPES = {
     "RobotModel": "std_msgs/msg/String",

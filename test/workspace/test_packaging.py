@@ -12,7 +12,7 @@ from support.command import printed_end
 from support.robots import ROOT
 
 
-@pytest.mark.study
+@pytest.mark.slow
 def test_the_wheel_walks_and_records_without_the_checkout_or_ros(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
