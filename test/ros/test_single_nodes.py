@@ -1,11 +1,13 @@
 """One node at a time, fed by publishers that are not Surefoot's."""
 
+import itertools
 import math
 from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Vector3
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, JointState
@@ -59,6 +61,41 @@ def test_joints_are_matched_by_name(network, robot):
     names, positions = ["gripper", *robot.joint_names[::-1]], [9.0, *posture[::-1]]
     network.until(lambda: goals, lambda: publish(JointState(name=names, position=positions)))
     assert read_joints(goals[0], robot.joint_names) == pytest.approx(posture, abs=0.03)
+
+
+def test_the_supervisor_starts_from_a_posture_that_comes_in_parts(network, robot):
+    network.start(node_command("supervisor"))
+    goals = network.listen(JointState, "joint_goals")
+    publish = network.publisher(JointState, "joint_states")
+    network.until(lambda: network.node.count_publishers("joint_goals"))
+    network.pause(0.5)
+    posture = robot.stand_positions + np.linspace(0.1, 0.25, 20)
+
+    def feed():
+        for half in (slice(10), slice(10, 20)):
+            publish(JointState(name=robot.joint_names[half], position=posture[half].tolist()))
+
+    network.until(lambda: goals, feed)
+    assert read_joints(goals[0], robot.joint_names) == pytest.approx(posture, abs=0.03)
+
+
+def test_the_filter_reports_a_leap_and_an_accelerometer_in_g(network):
+    network.start(node_command("imu_filter"))
+    reports = network.listen(DiagnosticArray, "/diagnostics")
+    publish, ticks = network.publisher(Imu, "imu/data_raw"), itertools.count(1)
+
+    def feed():
+        for tick in itertools.islice(ticks, 5):
+            sample = Imu(linear_acceleration=Vector3(z=1.0))
+            stamp = tick * 10**7 + tick // 50 * 3600 * 10**9
+            sample.header.stamp.sec, sample.header.stamp.nanosec = divmod(stamp, 10**9)
+            publish(sample)
+
+    def has_said_both():
+        said = " ".join(status.message for report in reports for status in report.status)
+        return "leap ahead by 3600.0 s" in said and "probably in g" in said
+
+    network.until(has_said_both, feed)
 
 
 def test_odometry_outlives_joint_states_that_are_partial_or_empty(network, robot):

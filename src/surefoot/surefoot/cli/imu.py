@@ -1,5 +1,6 @@
 """`surefoot imu`."""
 
+import sys
 from enum import Enum
 from pathlib import Path
 from typing import Annotated
@@ -41,10 +42,13 @@ def imu(
     from surefoot.sensing.imu_log import filter_log
     from surefoot.sensing.imu_samples import LogFormat
 
+    def warn(warning: str) -> None:
+        print(f"{log}: {warning}", file=sys.stderr)
+
     given = LogFormat.parse(columns, units, rate)
     check_output_file(output)
     with writing(output) as file:
         table = TableWriter(file, ("t", "qx", "qy", "qz", "qw"))
-        for row in filter_log(log, "vqf" if kind is _Filter.VQF else "mahony", given):
+        for row in filter_log(log, "vqf" if kind is _Filter.VQF else "mahony", given, warn):
             table.add(row)
     print(f"Wrote {output}")

@@ -9,6 +9,7 @@ BRIDGED_GAP = 0.095  # [s] for which a missing reading is taken to be unchanged
 LONGEST_DROPOUT = 0.5  # [s]; a longer gap in the stamps is a leap of the clock
 MOST_STRAYS = 5  # old messages in a row; one more shows that the clock has gone back
 
+_ROUNDING = 1e-6  # [s] by which equal stamps may differ, as floats
 _SHORTEST_STEP = 0.05  # [periods]; callers divide by the step
 _BUNCHED = 0.2  # [periods]; a stamp this near the last one is a time of arrival, in a bunch
 _BUNCH_MEMORY = 5.0  # [s] after a bunch, in which a gap is expected to begin another
@@ -47,10 +48,16 @@ class Stopwatch:
         """Return the time step [s] that ends with this stamp [s]."""
         elapsed, previous, self._previous = stamp - self._latest, self._previous, stamp
         self.leap = 0.0
-        self._repeats = self._repeats + 1 if stamp == previous else 0
-        outlasts_bunch = self._repeats * self._period > self._longest and self._owed <= 0.0
+        is_plain = self._owed == self._guessed == 0.0 >= self._bunch_memory
+        if is_plain and _BUNCHED * self._period <= elapsed <= self._longest:  # nearly always
+            self._latest, self._repeats = stamp, 0
+            return elapsed
+        self._repeats = self._repeats + 1 if abs(stamp - previous) <= _ROUNDING else 0
+        outlasts_bunch = (
+            self._repeats * self._period > self._longest and self._owed < self._shortest
+        )
         stands_still = outlasts_bunch or stamp == previous == 0.0
-        if 0.0 <= elapsed < math.inf and not stands_still:
+        if -_ROUNDING <= elapsed < math.inf and not stands_still:
             elapsed = max(elapsed - self._guessed, 0.0)
             self._latest, self._guessed = stamp, 0.0
             return self._share_out(elapsed)
@@ -102,14 +109,14 @@ class StrayFilter(Generic[T]):
         """Return the messages to work on now: as a rule, just this one.
 
         Args:
-            stamp: In any unit. One that is NaN or infinite passes.
+            stamp: In [s]. One that is NaN or infinite passes.
             message: Anything.
             sources: What it reports on, if several publishers share a topic: its joints, say.
         """
         if not math.isfinite(stamp):
             return [message]
         newest = self._newest
-        is_old = any(stamp < newest.get(source, stamp) for source in sources)
+        is_old = any(stamp + _ROUNDING < newest.get(source, stamp) for source in sources)
         if not (is_old or self._held):
             newest.update(dict.fromkeys(sources, stamp))
             return [message]

@@ -7,7 +7,7 @@ import numpy as np
 from surefoot.core.arrays import Array, frozen, within
 from surefoot.core.layout import Records
 from surefoot.core.records import FALLEN_TILT, GRAVITY, NO_FOOT, Attitude, Feet, Motion, Pose2, Step
-from surefoot.core.timing import BRIDGED_GAP, Stopwatch
+from surefoot.core.timing import BRIDGED_GAP, CONTROL_PERIOD, Stopwatch
 from surefoot.geometry.planar import ground_pose
 from surefoot.geometry.rotations import matrix_from_rpy, tilt_of, transform, yaw_of
 from surefoot.odometry import pinning
@@ -80,7 +80,7 @@ class ProprioceptiveOdometry:
         if attitude is not None:
             self._heading.follow_imu(dt, attitude)
             spin = attitude.angular_velocity
-        if self._elapsed > BRIDGED_GAP:
+        if self._elapsed - dt + CONTROL_PERIOD > BRIDGED_GAP:  # one long step loses no reading
             self._has_last = False
             self.motion = self.motion._replace(linear_velocity=np.zeros(3))
         if within(positions[self._robot.leg_joints], math.tau):

@@ -25,7 +25,7 @@ class _Follower:
         self._awaited = awaited
 
     def add(self, stamp: int, sample: Any, lead_stamp: int) -> None:
-        admitted = self._strays.admit(stamp, (stamp, sample))
+        admitted = self._strays.admit(stamp * 1e-9, (stamp, sample))
         if not admitted:
             return
         if self._samples and admitted[0][0] < self._samples[-1][0]:

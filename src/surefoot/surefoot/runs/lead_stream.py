@@ -51,7 +51,7 @@ class LeadStream:
         """Take a message, and its time in a bag. Return the ticks that begin: as a rule, one."""
         stamp, self.trouble = stamp_of(message), ""
         if self._merger is None:
-            admitted = self._strays.admit(stamp, (stamp, message, received))
+            admitted = self._strays.admit(stamp * 1e-9, (stamp, message, received))
             return [self._arrival(*each, self._laps.begins_anew(each[0])) for each in admitted]
         return list(self._add_joints(self._merger, stamp, message, received))
 
@@ -64,7 +64,9 @@ class LeadStream:
             self.trouble = _ONLY_FOREIGN if self._foreign > _MOST_FOREIGN else ""
             return
         self._foreign = 0
-        admitted = self._strays.admit(stamp, (stamp, positions, received), positions or ("",))
+        admitted = self._strays.admit(
+            stamp * 1e-9, (stamp, positions, received), positions or ("",)
+        )
         if len(admitted) > 1:  # the clock has gone back
             merger.restart()
         for own_stamp, own_positions, own_received in admitted:

@@ -15,7 +15,7 @@ class GaitNews:
 
     def add(self, stamp: int, walking: bool) -> None:
         """Take a gait message's stamp, and whether it says that the robot walks."""
-        if self._strays.admit(stamp, walking):
+        if self._strays.admit(stamp * 1e-9, walking):
             self._walking, self._heard = walking, None
 
     def walking(self, imu_stamp: int) -> bool | None:

@@ -30,7 +30,7 @@ _REMEDY = (
 )
 _LEARNT = f"The gyro has an offset of over 4 deg/s, which was measured at rest for now. {_REMEDY}"
 _DRIFTING = (
-    "The gyro says that the robot keeps tipping, and gravity says that it does not. The IMU is "
+    "The gyro's tilt keeps drifting away from the gravity that the accelerometer feels. The IMU is "
     f"left out until the robot stands still. The likely cause is a gyro offset. {_REMEDY}"
 )
 _TURNING = (

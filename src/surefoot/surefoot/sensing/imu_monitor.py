@@ -30,6 +30,7 @@ _CRASH_FORCE = 0.7 * GRAVITY  # departure from the force just before
 _CRASH_SAMPLES = 10
 _CHANCE = 1e-6  # that a sound IMU repeats itself as often as one that is called frozen
 _STILL_IN_A_WALK = 0.3  # [s]
+_GYRO_STUCK = 0.115  # [s] of a walk; longer than the slowest IMU's period, too short to fell it
 
 _LEFT_OUT = "The IMU is left out"
 _IN_G = (
@@ -117,9 +118,16 @@ class ImuMonitor:
         before = self._blocks[-1].force
         forces = np.array([*self._recent, *self._samples][-_CRASH_SAMPLES:])[:, 3:]
         tipping = magnitude(np.cross(direction(before), rate))
-        if tipping > FAST_RATE and magnitude(forces.mean(axis=0) - before) < _CRASH_FORCE:
+        is_crash = magnitude(forces.mean(axis=0) - before) > _CRASH_FORCE
+        if (tipping > FAST_RATE and not is_crash) or (walking and magnitude(rate) > 2 * FAST_RATE):
             self._degree_blocks = _ACQUITTING
             self._conclude()
+
+    def suspect_drift(self) -> None:
+        """Leave the IMU out until the gyro's offset has been measured, or has gone."""
+        self.offset.interrupt()
+        self.offset.is_drifting = True
+        self._conclude()
 
     def _judge(self, walking: bool | None) -> None:
         last = self._blocks[-1]
@@ -168,6 +176,10 @@ class _FreezeDetector:
         """Take a sample, and tell whether the IMU is frozen."""
         last, self._last = self._last, sample
         same_gyro, same_accel = sample[:3] == last[:3], sample[3:] == last[3:]
+        if not (same_gyro or same_accel):
+            self._repeats = 0
+            self._repeat_time = self._gyro_time = self._accel_time = 0.0
+            return False
         walked = dt if walking else 0.0
         self._gyro_time = self._gyro_time + walked if same_gyro else 0.0
         self._accel_time = self._accel_time + walked if same_accel and any(sample[3:]) else 0.0
@@ -179,7 +191,9 @@ class _FreezeDetector:
         else:
             self._repeats, self._repeat_time = 0, 0.0
         has_hung = self._repeats > self._most_repeats and self._repeat_time > BRIDGED_GAP
-        return has_hung or max(self._gyro_time, self._accel_time) > _STILL_IN_A_WALK
+        # Some gyros give zeros until they turn fast enough, which takes a walk a moment.
+        gyro_limit = _GYRO_STUCK if same_gyro and any(sample[:3]) else _STILL_IN_A_WALK
+        return has_hung or self._gyro_time > gyro_limit or self._accel_time > _STILL_IN_A_WALK
 
 
 def _most_repeats(blocks: Sequence[Block]) -> float:

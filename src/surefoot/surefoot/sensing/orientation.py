@@ -12,16 +12,16 @@ from surefoot.robot.config import ImuConfig
 from surefoot.sensing.gyro_offset import NO_OFFSET
 from surefoot.sensing.gyro_screen import GyroScreen
 from surefoot.sensing.imu_monitor import ImuMonitor
-from surefoot.sensing.imu_statistics import direction
 from surefoot.sensing.mahony_filter import MahonyFilter
+from surefoot.sensing.tilt_check import TiltCheck
 from surefoot.sensing.vqf_filter import VqfFilter
 
 _ACCEL_RANGE = 32 * GRAVITY  # [m/s^2]; no MEMS chip reads more, so more is corruption
 _WEIGHTLESS = 0.05 * GRAVITY
 _CALM_FORCE, _CALM_TIPPING = 0.05 * GRAVITY, 0.1  # [m/s^2] off gravity, [rad/s]
 _SETTLING_TIME = 0.6  # [s]; one sample of a walk can be 45 degrees off, and their mean then 6
-_LOST_TILT = 0.2  # [rad] between that mean and the estimate, after a gap in the stamps
-_LEAP_SHOWN = 2.0  # [s] for which a leap of the stamps stays in `trouble`
+_LOST_AGAIN = 10.0  # [s]; a walk that loses its tilt twice in this time has a drifting gyro
+_LEAP_SHOWN = 2.0  # [s] for which a leap of the stamps stays in `trouble`, and the tilt in doubt
 
 
 class OrientationFilter:
@@ -33,11 +33,11 @@ class OrientationFilter:
         self._filter = self._new_filter()
         self._stopwatch = Stopwatch(1.0 / config.rate)
         self._screen, self._monitor = GyroScreen(1.0 / config.rate), ImuMonitor(on_robot)
-        self._offset = NO_OFFSET
+        self._offset, self._was_drifting = NO_OFFSET, False
         self._bad_accels = 0
         self._unsettled = 0.0
         self._leap, self._since_leap = 0.0, math.inf
-        self._felt_since_leap: Array | None = None  # the specific force's integral, in the world
+        self._tilt_check, self._since_lost = TiltCheck(), math.inf
         self._R_world_trunk = np.eye(3)
         self._R_world_filter: Array | None = None  # None until the filter has levelled
 
@@ -80,6 +80,7 @@ class OrientationFilter:
         """
         dt = self._stopwatch.lap(time)
         self._since_leap += dt
+        self._since_lost += dt
         if self._stopwatch.leap:
             self._cross_leap(self._stopwatch.leap)
         rate = self._screened(dt, gyro, accel, walking)
@@ -98,7 +99,8 @@ class OrientationFilter:
             turn = yaw_of(self._R_world_trunk) - yaw_of(R_filter_trunk)
             self._R_world_filter = matrix_from_rpy(0.0, 0.0, turn)
             self._unsettled = 0.0 if _is_calm(rate, accel) else _SETTLING_TIME
-        angular_velocity = self._R_trunk_imu.dot(self._screen.rate - self.gyro_bias)
+        bias = self._filter.bias if self._offset is NO_OFFSET else self.gyro_bias
+        angular_velocity = self._R_trunk_imu.dot(self._screen.rate - bias)
         R = self._R_world_filter.dot(R_filter_trunk)
         if self._config.delay:
             R = R.dot(matrix_from_rotvec(self._config.delay * angular_velocity))
@@ -106,8 +108,8 @@ class OrientationFilter:
         if self._unsettled > 0.0 and not self._monitor.doubts_gravity:
             self._unsettled -= dt
         specific_force = self._R_trunk_imu.dot(accel) if accel_ok else GRAVITY * R[2]
-        if self._felt_since_leap is not None:
-            self._check_tilt(self._felt_since_leap + dt * R.dot(specific_force))
+        if walking or (self._since_leap < _LEAP_SHOWN and self._leap > 0.0):
+            self._check_tilt(dt, R.dot(specific_force))
         return Attitude(R, angular_velocity, specific_force, self._unsettled <= 0.0)
 
     def _new_filter(self) -> VqfFilter | MahonyFilter:
@@ -117,17 +119,18 @@ class OrientationFilter:
     def _level_again(self) -> None:
         if self._R_world_filter is not None:
             self._filter.restart()
-        self._R_world_filter = self._felt_since_leap = None
+            self._R_world_filter, self._tilt_check = None, TiltCheck()
 
     def _screened(self, dt: float, gyro: Array, accel: Array, walking: bool | None) -> Array:
         """Judge a sample. Return the angular velocity to integrate, less any large offset."""
-        monitor, was_drifting = self._monitor, self._monitor.offset.is_drifting
+        monitor = self._monitor
         monitor.update(dt, gyro, accel, walking)
         rate = self._screen.update(dt, gyro, accel)
         if walking is not None and self._screen.blind_time == 0.0:
             monitor.check_rate(gyro, walking)
-        if monitor.offset.value is not self._offset or monitor.offset.is_drifting != was_drifting:
-            self._offset = monitor.offset.value
+        offset = monitor.offset
+        if offset.value is not self._offset or offset.is_drifting != self._was_drifting:
+            self._offset, self._was_drifting = offset.value, offset.is_drifting
             self._level_again()
             self._filter = self._new_filter()  # its bias has been chasing the offset
         return rate if self._offset is NO_OFFSET else rate - self._offset
@@ -135,23 +138,24 @@ class OrientationFilter:
     def _cross_leap(self, leap: float) -> None:
         """Report a leap [s] of the stamps. Across a dropout, keep up whatever turn was steady."""
         self._leap, self._since_leap = leap, 0.0
-        if self._R_world_filter is None or leap < 0.0:
-            return
-        self._felt_since_leap = np.zeros(3)
-        if leap <= LONGEST_DROPOUT:
+        if self._R_world_filter is not None and 0.0 < leap <= LONGEST_DROPOUT:
             # A walk's sway would be wrong to extrapolate, so take the minmod of three estimates.
             rates = self._screen.rate_before, self._screen.rate, self._monitor.mean_rate
             turns = np.array(rates) - self.gyro_bias
             steady = np.clip(0.0, turns.min(axis=0), turns.max(axis=0))
             self._filter.update(leap, steady + self._filter.bias, np.zeros(3))
 
-    def _check_tilt(self, felt: Array) -> None:
-        """Level again if the robot has tipped unseen. A mere leap of the clock changes nothing."""
-        self._felt_since_leap = felt
-        if self._since_leap >= _SETTLING_TIME:
-            self._felt_since_leap = None
-            if direction(felt)[2] < math.cos(_LOST_TILT):
-                self._level_again()
+    def _check_tilt(self, dt: float, world_force: Array) -> None:
+        """Level again if the tilt is lost, as when the robot has tipped during a dropout.
+
+        A gyro that begins to drift in mid-walk shows only here: balance cancels the tipping that
+        it claims, by really leaning the other way.
+        """
+        if self._tilt_check.is_lost(dt, world_force):
+            self._level_again()
+            if self._since_lost < _LOST_AGAIN < self._since_leap:
+                self._monitor.suspect_drift()
+            self._since_lost = 0.0
 
 
 def _is_calm(gyro: Array, accel: Array) -> bool:

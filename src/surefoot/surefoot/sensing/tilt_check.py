@@ -1,0 +1,31 @@
+"""Noticing that the estimated tilt has parted from gravity."""
+
+import math
+
+from surefoot.core.arrays import Array
+from surefoot.core.records import GRAVITY
+
+_SMOOTHING = 0.25  # [s], of each of two first-order stages
+_LOST_TILT = 0.14  # [rad]; walks reach half of this, and pushes exceed it only for a moment
+_LOST_TIME = 0.8  # [s]
+
+
+class TiltCheck:
+    """A robot's speed is bounded, so on average it feels no horizontal force.
+
+    If it seems to, in the estimated world frame, then that frame leans by asin(force / g).
+    """
+
+    def __init__(self) -> None:
+        self._first = self._second = 0j  # the low-passed force's x + iy, in [m/s^2]
+        self._lost_time = 0.0
+
+    def is_lost(self, dt: float, world_force: Array) -> bool:
+        """Take a specific force [m/s^2] in that frame. Tell whether it has leant for long."""
+        x, y, _ = world_force.tolist()
+        gain = dt / (dt + _SMOOTHING)
+        self._first += gain * (complex(x, y) - self._first)
+        self._second += gain * (self._first - self._second)
+        leans = abs(self._second) > GRAVITY * math.sin(_LOST_TILT)
+        self._lost_time = self._lost_time + dt if leans else 0.0
+        return self._lost_time > _LOST_TIME
