@@ -6,7 +6,11 @@ import yaml
 
 from support.robots import sigmaban_text
 from surefoot import SurefootError, load_robot
+from surefoot.calibration.ends import read_ends
+from surefoot.core.errors import RobotWarning
 from surefoot.files.tables import Table, TableWriter
+from surefoot.files.text import read_text
+from surefoot.motion.motions import read_motion
 
 CLEAN = "t,x,name\n0.5,-1.25,a b\n1,2e-3,é\n"
 
@@ -72,3 +76,55 @@ def test_settings_may_be_json_and_in_any_letter_case(robot, tmp_path):
     assert load_robot(tmp_path / "mine.yaml").stand_positions == pytest.approx(
         robot.stand_positions
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "notes", "lines"),
+    [
+        ('t,x,note\n0,1,"slipped,\n\n# twice"\n1,2,ok\n', ["slipped,\n\n# twice", "ok"], [2, 5]),
+        ('note;t;x\n"a\n""b""";0;1\nok;1;2\n', ['a\n"b"', "ok"], [2, 4]),
+        ('t,"x\n[m]",note\n0,1,a\n1,2,b\n', ["a", "b"], [3, 4]),
+        ('t,x,note\n0,1,"\n1,2,"\n', ["", ""], [2, 3]),
+        ('t,x,note\n0,1,"open\n1,2,5" off\n', ["open", '5" off'], [2, 3]),
+        ("note,t,x\n#2 try,0,1\n# 3 tries, all good\n#4,1,2\n", ["#2 try", "#4"], [2, 4]),
+        ("t,x,note\n0,1,a\n#0.5,7,b\n# 0.6,7,c\n1,2,#d\n", ["a", "#d"], [2, 5]),
+    ],
+)
+def test_a_note_costs_no_row(tmp_path, text, notes, lines):
+    read = table(tmp_path, text)
+    assert (read.numbers("x").tolist(), read.texts("note"), read.lines) == ([1, 2], notes, lines)
+
+
+def test_a_row_that_may_or_may_not_be_commented_out_is_named(tmp_path):
+    with pytest.warns(RobotWarning, match="line 3 is left out"):
+        assert table(tmp_path, "note,t,x\nfine,0,1\n#slipped,1,2\n").lines == [2]
+
+
+def test_the_bags_tell_a_name_from_a_row_that_is_commented_out(tmp_path):
+    for name in ("#best", "2024_05"):
+        (tmp_path / name).mkdir()
+    rows = "".join(f"{name},1,2,3\n" for name in ("a", "#2 try", "#best", "#2024_05", "#b", "# c"))
+    (tmp_path / "ends.csv").write_text("bag,x,y,heading_deg\n" + rows)
+    assert [bag.name for bag in read_ends(tmp_path / "ends.csv", ())[0]] == ["a", "#2 try", "#best"]
+
+
+def test_remarks_beside_a_motion_are_no_joints(robot, tmp_path):
+    path = tmp_path / "goals.csv"
+    path.write_text("Step,t,head_yaw,remarks,who,\n1,0,0,start,,\n2,1,0.5,2,me,\n")
+    assert read_motion(robot, path).goals[1, robot.joint_names.index("head_yaw")] == 0.5
+    for heading, cell in (("head_pich", "0.1"), ("head_pich", ""), ("neck", "0.1")):
+        path.write_text(f"t,head_yaw,{heading}\n0,0,{cell}\n1,0.5,{cell}\n")
+        with pytest.raises(SurefootError, match=f"no joint '{heading}'"):
+            read_motion(robot, path)
+
+
+@pytest.mark.parametrize("word", ["plain", "é", "20°", "Größe", "5 € \u2013 gut", "chůze č. 2"])
+@pytest.mark.parametrize("form", ["t,x,note\n0.5,1,{}\n", "# {}\r\nextends: sigmaban\r\n"])
+def test_a_short_file_is_decoded_rightly(tmp_path, word, form):
+    path = tmp_path / "short"
+    for text in (form.format(word), form.format(word + "s")):  # UTF-16 needs an even length
+        for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"):
+            path.write_bytes(text.encode(encoding))
+            assert read_text(path, 1000) == text.replace("\r", "")
+        path.write_bytes(data := text.encode("cp1250"))
+        assert read_text(path, 1000) == data.decode("cp1252").replace("\r", "")

@@ -1,10 +1,12 @@
 """Checking a ROS parameter file before any node has to choke on it."""
 
+import re
 from typing import Any
 
 from surefoot.core.errors import FileError
-from surefoot.files.settings import read_document
+from surefoot.files.settings import Document, place_of, read_document
 from surefoot.files.text import user_path
+from surefoot.files.yaml_text import Numeral
 from surefoot_bringup.graph import NodeSpec
 
 _SECTION = "ros__parameters"
@@ -17,7 +19,9 @@ def checked_params_file(name: str, namespace: str, nodes: list[NodeSpec]) -> str
     path = user_path(name).absolute()
     if not path.is_file():
         raise FileError(f"The params_file {path} does not exist. Check the path.")
-    for key, section in read_document(path, version=1).data.items():
+    document = read_document(path, version=1)
+    _check_numbers(document, document.data, [])
+    for key, section in document.data.items():
         if not _leads_to_parameters(section):
             raise FileError(f"{path}: '{key}' has no `{_SECTION}:` above its values. Add that.")
         if namespace != "/" and any(node.executable == str(key).lstrip("/") for node in nodes):
@@ -26,6 +30,18 @@ def checked_params_file(name: str, namespace: str, nodes: list[NodeSpec]) -> str
                 f"Write /**/{key.lstrip('/')}."
             )
     return str(path)
+
+
+def _check_numbers(document: Document, value: Any, keys: list[int | str]) -> None:
+    """Refuse a number that ROS, which parses the file itself, would not read as it is typed."""
+    if isinstance(value, dict | list):
+        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            _check_numbers(document, inner, [*keys, key])
+    elif isinstance(value, Numeral) and re.fullmatch(r"[-+]?0+[1-7][0-7]+", value.text):
+        raise FileError(
+            f"{place_of([document], keys)}: ROS would read {value.text} as the octal number "
+            f"{int(value.text, 8)}. Write it without the leading zero."
+        )
 
 
 def _leads_to_parameters(section: Any) -> bool:

@@ -4,8 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-import yaml
-
+from surefoot.files.yaml_text import dump_yaml
 from surefoot.robot.config import RobotConfig
 
 _COMMENTS = {
@@ -46,9 +45,7 @@ def robot_text(config: RobotConfig, guesses: Sequence[str]) -> str:
             lines += ["", _comment(comments[key])]
         in_rows = key in ("joints", "legs", "arms", "bus") or (crawls and key == "walk")
         style = None if in_rows else False
-        text = yaml.safe_dump(
-            {key: value}, sort_keys=False, default_flow_style=style, width=200, allow_unicode=True
-        )
+        text = dump_yaml({key: value}, default_flow_style=style, width=200, allow_unicode=True)
         lines.append(text.rstrip())
     return "\n".join(lines) + "\n"
 

@@ -5,7 +5,7 @@ import re
 import shlex
 from pathlib import Path
 
-from surefoot.calibration.ends import COLUMNS, SYNONYMS, read_ends
+from surefoot.calibration.ends import COLUMNS, read_ends, read_ends_table
 from surefoot.calibration.outings import Floor, plan_outing
 from surefoot.calibration.tape import FEWEST_WALKS
 from surefoot.core.errors import InputError
@@ -53,7 +53,7 @@ class Collection:
     def add(self, bag: Path, end: Pose2) -> None:
         """Note where a walk has ended."""
         values = bag.name, end.x, end.y, round(math.degrees(end.yaw), 1)
-        append_row(self.ends_path, dict(zip(COLUMNS, values, strict=True)), SYNONYMS)
+        append_row(self.ends_path, dict(zip(COLUMNS, values, strict=True)), read_ends_table)
         self.count += 1
 
 

@@ -11,7 +11,7 @@ from surefoot.core.records import Pose2
 from surefoot.files.tables import Table
 
 COLUMNS = ("bag", "x", "y", "heading_deg")
-SYNONYMS = {"heading": "heading_deg"}
+_SYNONYMS = {"heading": "heading_deg"}
 _METRES, _DEGREES = ("m", "metres", "meters"), ("deg", "degrees", "\u00b0")
 _FARTHEST = 10_000.0
 
@@ -23,9 +23,18 @@ class End(NamedTuple):
     place: str  # the file and the line
 
 
+def read_ends_table(path: Path) -> Table:
+    """Return the rows. One that begins with a # counts if there is a bag of that name."""
+
+    def is_bag(name: str) -> bool:
+        return bool(name) and os.path.exists(_located(path, _tidy(name)))
+
+    return Table(path, COLUMNS, _SYNONYMS, exists=is_bag)
+
+
 def read_ends(path: Path, bags: Sequence[Path]) -> tuple[list[Path], list[End]]:
     """Return the bags, or if none are given all that the file names, and the end of each."""
-    table = Table(path, COLUMNS, SYNONYMS)
+    table = read_ends_table(path)
     xs, ys = table.numbers("x", _METRES), table.numbers("y", _METRES)
     headings = table.numbers("heading_deg", _DEGREES, gaps=True)
     names = [_tidy(text) for text in table.texts("bag")]

@@ -62,6 +62,20 @@ def replace_text(path: Path, text: str) -> None:
         file.write(text)
 
 
+def replace_bytes(path: Path, data: bytes, check: Callable[[Path], None]) -> None:
+    """The same for a user's file. `check` gets the finished draft, and raises to refuse it."""
+
+    def finish(draft: Path, target: Path) -> None:
+        try:
+            check(draft)
+        except FileError as error:
+            raise FileError(str(error).replace(str(draft), str(path))) from error
+        _replace(draft, target)
+
+    with _drafted(path.resolve(), finish) as file:
+        file.buffer.write(data)
+
+
 @contextmanager
 def new_folder(path: Path) -> Iterator[Path]:
     """Yield a folder whose files become those of `path` when the `with` block ends well."""

@@ -17,8 +17,8 @@ from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError, RobotWarning
 from surefoot.files.csv_rows import filled_width, is_number, split_line, split_row
 from surefoot.files.limits import LARGEST_NUMBER, TABLE_BYTES
-from surefoot.files.outputs import replace_text, writing
-from surefoot.files.text import read_text
+from surefoot.files.outputs import replace_bytes, writing
+from surefoot.files.text import read_saved_text, read_text
 
 _DELIMITERS = ",;\t| "
 _LINES_ABOVE_HEADER = 100
@@ -130,11 +130,15 @@ class Table:
 
     def line_for(self, values: Mapping[str, object]) -> str:
         """Return one more row, in this table's order and manner."""
-        commas = any(re.fullmatch(r"-?\d+,\d+", cell) for row in self._rows for cell in row)
-        cells = (values.get(name, "") for name, _ in self._headings)
-        row = [str(c).replace(".", ",") if commas and isinstance(c, float) else c for c in cells]
+        fractions = [name for name, value in values.items() if isinstance(value, float)]
+        cells = {name: _cell(value) for name, value in values.items()}
+        for name in fractions:
+            if (self._decimal_mark([name]) or self._decimal_mark(fractions)) == ",":
+                numeral = str(cells[name]).replace(".", ",")
+                cells[name] = numeral + "0" if _THOUSANDS.fullmatch(numeral) else numeral
         line = io.StringIO()
-        csv.writer(line, delimiter=self._delimiter, lineterminator="\n").writerow(map(_cell, row))
+        writer = csv.writer(line, delimiter=self._delimiter, lineterminator="\n")
+        writer.writerow(cells.get(name, "") for name, _ in self._headings)
         return line.getvalue()
 
     def error(self, row: int, problem: str) -> FileError:
@@ -193,6 +197,11 @@ class Table:
             return False
 
         return {n: row for n, row in rows.items() if n in plain or is_data(n, row)}
+
+    def _decimal_mark(self, names: Sequence[str]) -> str:
+        """Return the one that these columns use, or "" if they hold only whole numbers."""
+        cells = "".join(cell for name in names for cell in self.texts(name))
+        return next((mark for mark in ",." if mark in cells), "")
 
     def _index(self, name: str) -> int:
         found = [i for i, (heading, _) in enumerate(self._headings) if heading == name.casefold()]
@@ -309,14 +318,28 @@ class TableWriter:
         self.add(values.get(column) for column in self._columns)
 
 
-def append_row(path: Path, values: Mapping[str, object], synonyms: Mapping[str, str]) -> None:
-    """Add a row to a file that may be new, or that its user may have edited and saved."""
+def append_row(path: Path, values: Mapping[str, object], read: Callable[[Path], Table]) -> None:
+    """Add a row to a file that may be new, or that its user may have edited and saved.
+
+    The bytes that the file has all stay. `read` is how its format is read: if that does not find
+    the old rows and the new one, the file is left alone.
+    """
     if not path.exists():
         with writing(path) as file:
             TableWriter(file, values).add_named(values)
         return
-    line = Table(path, list(values), synonyms).line_for(values)
-    replace_text(path, read_text(path, TABLE_BYTES).rstrip("\n") + "\n" + line)
+    before = read(path)
+    line = before.line_for(values)
+
+    def check(draft: Path) -> None:
+        after = read(draft)
+        if any(after.texts(name)[:-1] != before.texts(name) for name in values):
+            raise FileError(
+                f"{path} is left as it is, since one more row would change how it reads. "
+                f"Save it as UTF-8 with every quote closed, and add this line: {line.strip()}"
+            )
+
+    replace_bytes(path, read_saved_text(path, TABLE_BYTES).with_line(line), check)
 
 
 def _cell(value: object) -> object:

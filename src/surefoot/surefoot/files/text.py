@@ -1,21 +1,63 @@
 """The one place where a user's file becomes text."""
 
-import codecs
+import math
 import os
+import re
 from pathlib import Path
+from typing import NamedTuple
+
+from charset_normalizer import from_bytes
 
 from surefoot.core.errors import FileError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Numbers and keys are ASCII, so among code pages a wrong guess only garbles notes, and a short
+# file has too few other letters to tell them apart. The last takes the bytes that cp1252 lacks.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+_LINE_END = re.compile("\r\n|\r|\n")
+
+
+class SavedText(NamedTuple):
+    """A file's bytes, and their text with its own line ends."""
+
+    data: bytes
+    content: str
+    encoding: str
+
+    @property
+    def text(self) -> str:
+        """The text with Unix line ends."""
+        return self.content.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+
+    def with_text(self, text: str) -> bytes:
+        """Return the file with another text, in its encoding and with its line ends."""
+        mark = self.data[: len(self.data) - len(self.content.encode(self._codec))]
+        return mark + self._encode(text)
+
+    def with_line(self, line: str) -> bytes:
+        """Return the file with one more line. The bytes that it has all stay."""
+        is_ended = self.content.endswith(("\n", "\r"))
+        return self.data + self._encode(line if is_ended else "\n" + line)
+
+    @property
+    def _codec(self) -> str:
+        """The one that keeps the file's byte order, and writes no second byte-order mark."""
+        if self.encoding not in ("utf_16", "utf_32"):
+            return self.encoding
+        little, big = f"{self.encoding}_le", f"{self.encoding}_be"
+        return little if self.data.startswith("\ufeff".encode(little)) else big
+
+    def _encode(self, text: str) -> bytes:
+        line_end = _LINE_END.search(self.content)
+        return text.replace("\n", line_end[0] if line_end else "\n").encode(self._codec)
 
 
 def read_text(path: Path, max_bytes: int) -> str:
     """Return the file's text, in whatever encoding it was saved, with Unix line ends."""
+    return read_saved_text(path, max_bytes).text
+
+
+def read_saved_text(path: Path, max_bytes: int) -> SavedText:
+    """Read a file that is to be changed in the manner in which it was saved."""
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size  # a pipe has none, and is counted as it is read
@@ -26,24 +68,18 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise FileError(
             f"{path} is larger than the limit of {max_bytes / 1e6:g} MB. Is it the right file?"
         )
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError as error:
-        raise FileError(f"{path} is not a text file. Save it as UTF-8.") from error
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    if data[:4].count(0) == 2:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return "cp1252"  # numbers and keys are ASCII, so a wrong guess only garbles comments
-    return "utf-8-sig"
+    match = from_bytes(
+        data,
+        steps=1,
+        chunk_size=2048,
+        cp_isolation=_ENCODINGS,
+        threshold=math.inf,  # tables and settings look like noise beside prose,
+        language_threshold=math.inf,  # and are in no language
+        preemptive_behaviour=False,  # an editor changes the encoding, but not `encoding="..."`
+    ).best()
+    if match is None:
+        raise FileError(f"{path} is not a text file. Save it as UTF-8.")
+    return SavedText(data, str(match), match.encoding)
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:

@@ -1,5 +1,6 @@
 """Joint goals over time, and where they come from: a file, a message or keyframes."""
 
+import difflib
 import re
 import warnings
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from surefoot.core.arrays import Array, as_floats
 from surefoot.core.errors import FileError, InputError, RobotWarning, suggest
+from surefoot.files.csv_rows import is_number
 from surefoot.files.tables import Table
 from surefoot.robot.config import Keyframe
 from surefoot.robot.robot import Robot
@@ -21,6 +23,10 @@ _PEAK_SPEED = 1.5  # of an eased move, over its mean
 _ROUNDING = 1e-3  # [rad], and as a share of a speed
 _LONGEST = 3600.0  # [s]
 _NOTE = re.compile(r"# ((?:shift|ball at|lifts) [\w .,-]+)")
+_BOOKKEEPING = re.compile(  # the headings of columns that may hold numbers, but no angles
+    r"(key ?)?frame|step|row|line|index|id|n[or]?\.?|number|sample|pose|phase|unnamed: 0"
+    r"|(note|remark|comment|label)s?"
+)
 _LEG_ROLES, _ARM_ROLES = ["hip", "knee", "ankle"], ["shoulder", "elbow"]
 
 
@@ -95,11 +101,14 @@ def motion_in(robot: Robot, table: Table) -> JointMotion:
     path = table.path
     names = [name for name in robot.joint_names if table.has(name)]
     known = {"t", *POSE_COLUMNS, *(name.casefold() for name in names)}
+    absent = [name for name in robot.joint_names if name not in names]
     for heading in table.headings:
         # A misspelt joint would silently stay in the stance.
-        if heading not in known and len(names) < len(robot.joint_names):
-            hint = suggest(heading, [name for name in robot.joint_names if name not in names])
-            raise FileError(f"{path}: the robot has no joint '{heading}'. {hint}")
+        if heading not in known and absent and _may_be_joint(table, heading, absent):
+            raise FileError(
+                f"{path}: the robot has no joint '{heading}'. {suggest(heading, absent)} "
+                "If it is not meant as a joint, call the column 'notes'."
+            )
     if not names:
         raise FileError(f"{path} has no joint. Add a column for each one that moves.")
     positions = np.column_stack([table.numbers(name, ("rad", "m")) for name in names])
@@ -107,6 +116,16 @@ def motion_in(robot: Robot, table: Table) -> JointMotion:
         return make_motion(robot, table.numbers("t", ("s",)), names, positions)
     except _RowError as error:
         raise table.error(error.row, error.problem) from None
+
+
+def _may_be_joint(table: Table, heading: str, joints: list[str]) -> bool:
+    """Tell a column that could hold a joint's angles from one of remarks."""
+    if _BOOKKEEPING.fullmatch(heading):
+        return False
+    if difflib.get_close_matches(heading, [name.casefold() for name in joints], cutoff=0.8):
+        return True
+    cells = table.texts(heading)
+    return 2 * sum(map(is_number, cells)) > len(cells)
 
 
 def from_keyframes(robot: Robot, start: Array, keyframes: Sequence[Keyframe]) -> JointMotion:

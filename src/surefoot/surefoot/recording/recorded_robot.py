@@ -5,9 +5,8 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import yaml
-
 from surefoot.core.errors import FileError
+from surefoot.files.yaml_text import dump_yaml
 from surefoot.recording import topics
 from surefoot.robot.robot import Robot, load_robot
 
@@ -26,7 +25,7 @@ def config_text(robot: Robot) -> str:
     data["servo_models"] = {
         name: models[name].model_dump(exclude_none=True) for name in sorted(used)
     }
-    return yaml.safe_dump(data | {"urdf": _URDF}, sort_keys=False, default_flow_style=None)
+    return dump_yaml(data | {"urdf": _URDF}, default_flow_style=None)
 
 
 def recorded_texts(bag: "BagReader", namespace: str) -> dict[topics.Topic, str]:

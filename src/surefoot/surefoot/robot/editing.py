@@ -1,20 +1,34 @@
-"""Saving measured values in a robot.yaml. Comments stay, and the old file is kept."""
+"""Saving measured values in a robot.yaml. Comments stay, and the old file is kept.
 
-import io
+Nothing is saved before it has been read back, and found to mean the old settings with the changes.
+"""
+
+import copy
 import itertools
 import os
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
-from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml import YAMLError
 
 from surefoot.core.errors import FileError
-from surefoot.files.outputs import check_output_folder, new_folder, replace_text, write_texts
-from surefoot.files.settings import read_document
-from surefoot.robot.config import FORMAT
-from surefoot.robot.robot_file import bundled_name
+from surefoot.files.limits import SETTINGS_BYTES
+from surefoot.files.merging import as_meant
+from surefoot.files.outputs import (
+    check_output_folder,
+    new_folder,
+    replace_bytes,
+    replace_text,
+    write_texts,
+)
+from surefoot.files.settings import Document, check_settings, parse_document
+from surefoot.files.text import read_saved_text
+from surefoot.files.yaml_editing import edit_yaml, with_typed_lines
+from surefoot.files.yaml_text import dump_yaml
+from surefoot.robot.config import FORMAT, RobotConfig
+from surefoot.robot.robot_file import bundled_name, read_robot_file, with_bases
 
 NAME, REPORT = "robot.yaml", "report.html"
 
@@ -34,7 +48,14 @@ def save_changes(source: Path, changes: dict[str, Any], folder: Path | None) -> 
     check_destination(source, folder)
     if folder is not None:
         return write_extension(source, changes, folder)
-    revise(source, _text(read_document(source, FORMAT).text, changes))
+    try:
+        _change_in_place(source, changes)
+    except (FileError, YAMLError, UnicodeError) as error:
+        values = dump_yaml(changes, default_flow_style=None, width=100, allow_unicode=True)
+        raise FileError(
+            f"{source} is left as it is. {error}\n"
+            f"Put these values in by hand, or run again with `-o FOLDER`:\n{values}"
+        ) from error
     return source
 
 
@@ -49,7 +70,12 @@ def write_extension(source: Path, changes: dict[str, Any], folder: Path, report:
 def extension(source: Path, changes: dict[str, Any], folder: Path) -> str:
     """Return the text of a robot.yaml in `folder` that extends `source`."""
     base = bundled_name(source) or os.path.relpath(source, folder.resolve())
-    return _text(f"format: {FORMAT}", {"extends": base} | changes)
+    data = {"format": FORMAT, "extends": base} | changes
+    text = edit_yaml(f"format: {FORMAT}", data, {})
+    written = as_meant(parse_document(folder / NAME, text, FORMAT).data, RobotConfig)
+    for key in _differences(data, written):
+        raise FileError(f"Cannot write {folder / NAME}: {key} would read back otherwise.")
+    return text
 
 
 def revise(path: Path, text: str) -> None:
@@ -59,32 +85,39 @@ def revise(path: Path, text: str) -> None:
     replace_text(path, text)
 
 
-def _text(old: str, changes: dict[str, Any]) -> str:
-    yaml, text = YAML(), io.StringIO()
-    yaml.preserve_quotes, yaml.width = True, 4096
-    yaml.indent(mapping=2, sequence=4, offset=2)
-    yaml.dump(_merged(yaml.load(old), changes), text)
-    return text.getvalue()
+def _change_in_place(path: Path, changes: dict[str, Any]) -> None:
+    saved = read_saved_text(path, SETTINGS_BYTES)
+    document = parse_document(path, saved.text, FORMAT)
+    old = with_bases(document)
+    # The changes mean what they would in a file that extends this one.
+    wanted = check_settings(
+        [*with_bases(Document(path, "", copy.deepcopy(changes))), *old], RobotConfig
+    )
+    text = edit_yaml(document.text, changes, wanted.model_dump())
+    text = with_typed_lines(text, document.text, saved.text)
+
+    def check(draft: Path) -> None:
+        for key in _differences(wanted.model_dump(), read_robot_file(draft).model_dump()):
+            raise FileError(f"Editing it would also change {key}.")
+        _back_up(path)
+
+    replace_bytes(path, saved.with_text(text), check)
 
 
-def _merged(old: Any, new: Any) -> Any:
-    if isinstance(new, list):
-        items = CommentedSeq(_merged(None, item) for item in new)
-        if not any(isinstance(item, dict | list) for item in new):
-            items.fa.set_flow_style()
-        return items
-    if not isinstance(new, dict):
-        return new
-    if not isinstance(old, CommentedMap):
-        old = CommentedMap()
-        if not any(isinstance(value, dict | list) for value in new.values()):
-            old.fa.set_flow_style()
-    for key, value in new.items():
-        inner = old.get(key)
-        if isinstance(inner, CommentedMap) and inner.anchor.value:
-            inner = CommentedMap(inner)  # other keys may share it through an alias
-        old[key] = _merged(inner, value)
-    return old
+def _differences(wanted: Any, found: Any, keys: str = "") -> Iterator[str]:
+    """Yield the dotted keys under which two settings differ."""
+    if isinstance(wanted, dict) and isinstance(found, dict):
+        for key in wanted | found:
+            yield from _differences(wanted.get(key), found.get(key), f"{keys}.{key}".lstrip("."))
+    elif (
+        isinstance(wanted, list | tuple)
+        and isinstance(found, list | tuple)
+        and len(wanted) == len(found)
+    ):
+        for index, (one, other) in enumerate(zip(wanted, found, strict=True)):
+            yield from _differences(one, other, f"{keys}.{index}")
+    elif wanted != found:
+        yield keys
 
 
 def _back_up(path: Path) -> None:

@@ -61,9 +61,14 @@ def find_robot(robot: str | os.PathLike[str], folder: Path = Path()) -> Path:
 
 def read_robot_file(path: Path) -> RobotConfig:
     """Return the settings, with the URDF's full path."""
+    return check_settings(with_bases(read_document(path, FORMAT)), RobotConfig)
+
+
+def with_bases(document: Document) -> list[Document]:
+    """Return a robot.yaml and those that it extends, with the files that they name put in."""
     documents: list[Document] = []
     while True:
-        document, folder = read_document(path, FORMAT), path.resolve().parent
+        path, folder = document.path, document.path.resolve().parent
         documents.append(document)
         if isinstance(urdf := document.data.get("urdf"), str):
             document.data["urdf"] = str(_find_urdf(path, urdf))
@@ -71,13 +76,14 @@ def read_robot_file(path: Path) -> RobotConfig:
         _include_servos(document, folder)
         base = document.data.get("extends")
         if not isinstance(base, str):
-            return check_settings(documents, RobotConfig)
+            return documents
         try:
             path = find_robot(base, folder)
         except FileError as error:
             raise FileError(f"{document.path}: extends: {error}") from None
         if any(path.samefile(earlier.path) for earlier in documents):
             raise FileError(f"{document.path}: extends: '{base}' leads in a circle. Remove it.")
+        document = read_document(path, FORMAT)
 
 
 def _find_urdf(path: Path, name: str) -> Path:

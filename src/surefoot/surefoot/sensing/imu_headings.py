@@ -9,9 +9,11 @@ import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from surefoot.core.records import GRAVITY
+from surefoot.files.csv_rows import is_number
 from surefoot.files.tables import parse_heading
 
 TIME, GYRO, ACCEL = "t", ("gx", "gy", "gz"), ("ax", "ay", "az")
@@ -91,9 +93,10 @@ def unit_key(unit: str) -> str:
     return re.sub(r"per|[\W_]", "", text)
 
 
+@lru_cache(maxsize=1024)  # every line at the top of a file is tried as its header
 def recognise(heading: str) -> Column | None:
     """Return what a heading says, or None if it is not of the time, a gyro or an accelerometer."""
-    if len(heading) > _LONGEST_HEADING:
+    if len(heading) > _LONGEST_HEADING or is_number(heading):
         return None
     name, unit = parse_heading(heading)
     text = re.split(r"[(\[]", heading)[0].replace("\u03bc", "u").replace("\u00b0", "deg")

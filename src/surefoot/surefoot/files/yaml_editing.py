@@ -1,0 +1,123 @@
+"""Changing some keys of a YAML text. Comments, order and the other values stay as typed."""
+
+import difflib
+import io
+import re
+from collections import Counter
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.comments import CommentedMap, CommentedSeq, TaggedScalar
+from ruamel.yaml.constructor import RoundTripConstructor
+from ruamel.yaml.nodes import ScalarNode
+
+from surefoot.files.yaml_text import folded
+
+_TAG = "tag:yaml.org,2002:"
+_PROLOGUE = re.compile(r"(?:(?: *#.*|%.*|)\n)*---(?: +#.*)?\n")  # ruamel.yaml drops its comments
+_INDENTS = ((2, 4, 2), (2, 2, 0), (4, 6, 4), (4, 4, 2), (4, 2, 0))  # mapping, sequence, dash
+
+
+class _Constructor(RoundTripConstructor):
+    """Keeps scalars as text. ruamel.yaml would write `null` as a blank, and round numbers."""
+
+    def construct_as_typed(self, node: ScalarNode) -> TaggedScalar | None:
+        if node.start_mark.index == node.end_mark.index:
+            return None
+        scalar = TaggedScalar(node.value, node.style, node.tag)
+        if node.anchor:
+            scalar.yaml_set_anchor(node.anchor, always_dump=True)
+        return scalar
+
+
+for _kind in ("null", "bool", "int", "float", "timestamp"):
+    _Constructor.add_constructor(_TAG + _kind, _Constructor.construct_as_typed)
+
+
+def edit_yaml(text: str, changes: dict[str, Any], meaning: dict[str, Any]) -> str:
+    """Return the text with `changes` merged into it. None is written as `null`.
+
+    A key is found in any letter case, unless `meaning`, the settings as they were loaded, has
+    the two spellings as names of different things.
+    """
+    yaml = YAML()
+    yaml.Constructor, yaml.preserve_quotes, yaml.width = _Constructor, True, 4096
+    prologue = found[0] if (found := _PROLOGUE.match(text)) else ""
+    root = yaml.load(text.removeprefix(prologue))
+    _merge([root], changes, meaning, _count_uses(root, Counter()))
+    layouts = []
+    for mapping, sequence, offset in _INDENTS:
+        yaml.indent(mapping=mapping, sequence=sequence, offset=offset)
+        yaml.dump(root, edited := io.StringIO())
+        layouts.append(prologue + edited.getvalue())
+    lines = set(text.split("\n"))
+    return max(layouts, key=lambda layout: len(lines.intersection(layout.split("\n"))))
+
+
+def with_typed_lines(edited: str, tidied: str, typed: str) -> str:
+    """Return `edited`, an edit of `tidied`, with its unchanged lines as `typed` has them.
+
+    `tidied` is `typed` line for line, but for the characters that YAML does not take.
+    """
+    lines, originals = edited.split("\n"), typed.split("\n")
+    matcher = difflib.SequenceMatcher(None, tidied.split("\n"), lines, autojunk=False)
+    for old, new, count in matcher.get_matching_blocks():
+        lines[new : new + count] = originals[old : old + count]
+    return "\n".join(lines)
+
+
+def _merge(twins: list[Any], changes: dict[str, Any], meaning: Any, uses: Counter[int]) -> None:
+    """Change the mappings that stand for one section, under keys in several letter cases."""
+    meaning = meaning if isinstance(meaning, dict) else {}
+    for name, new in changes.items():
+        places = [
+            (mapping, key)
+            for mapping in twins
+            for key in mapping
+            if _text_of(key) == name
+            or (folded(_text_of(key)) == folded(name) and _text_of(key) not in meaning)
+        ]
+        sections = [(mapping, key) for mapping, key in places if isinstance(mapping[key], dict)]
+        if isinstance(new, dict) and sections:
+            for mapping, key in sections:
+                if uses[id(mapping[key])] > 1:  # an alias or a merge key shares it
+                    mapping[key] = _as_node(mapping[key])
+            inner = [mapping[key] for mapping, key in sections]
+            _merge(inner, new, meaning.get(name), uses)
+        elif new != {} or not places:
+            for mapping, key in places or [(twins[-1], name)]:
+                mapping[key] = _as_node(new, is_new=True)
+
+
+def _text_of(key: Any) -> Any:
+    return key.value if isinstance(key, TaggedScalar) else key
+
+
+def _as_node(value: Any, is_new: bool = False) -> Any:
+    """Return a copy that shares nothing, with each innermost list or mapping on one line."""
+    node: CommentedMap | CommentedSeq
+    if isinstance(value, dict):
+        node = CommentedMap((key, _as_node(item, is_new)) for key, item in value.items())
+        items = list(value.values())
+    elif isinstance(value, list | tuple):
+        node, items = CommentedSeq(_as_node(item, is_new) for item in value), list(value)
+    elif isinstance(value, TaggedScalar):
+        return TaggedScalar(value.value, value.style, value.tag)
+    else:
+        return TaggedScalar("null", None, _TAG + "null") if value is None and is_new else value
+    if not any(item is None or isinstance(item, dict | list | tuple) for item in items):
+        node.fa.set_flow_style()
+    return node
+
+
+def _count_uses(node: Any, uses: Counter[int]) -> Counter[int]:
+    """Count the ways to reach each mapping, by its id."""
+    if isinstance(node, CommentedMap):
+        uses[id(node)] += 1
+        merged = [part[1] if isinstance(part, tuple) else part for part in node.merge]
+        for inner in (*(value for _, value in node.non_merged_items()), *merged):
+            _count_uses(inner, uses)
+    elif isinstance(node, list):
+        for item in node:
+            _count_uses(item, uses)
+    return uses
