@@ -35,6 +35,8 @@ BENCHMARKS = (
     "go1",
     "graph",
     "bus",
+    "virtual_tour",
+    "guards",
     "replay",
     "imu",
     "endurance",
