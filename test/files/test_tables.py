@@ -128,3 +128,11 @@ def test_a_short_file_is_decoded_rightly(tmp_path, word, form):
             assert read_text(path, 1000) == text.replace("\r", "")
         path.write_bytes(data := text.encode("cp1250"))
         assert read_text(path, 1000) == data.decode("cp1252").replace("\r", "")
+
+
+@pytest.mark.parametrize(
+    "text", ["t,x\n0,0.1\n1.5,\u22120.5\n", "name: ÅÄÖ", "Привет мир\nt,x\n1,2\n", "# ════\na: 1"]
+)
+def test_utf_8_is_never_taken_for_anything_else(tmp_path, text):
+    (tmp_path / "short").write_bytes(text.encode())
+    assert read_text(tmp_path / "short", 1000) == text

@@ -11,7 +11,7 @@ from surefoot.core.records import Pose2
 from surefoot.files.tables import Table
 
 COLUMNS = ("bag", "x", "y", "heading_deg")
-_SYNONYMS = {"heading": "heading_deg"}
+_SYNONYMS = {"heading": "heading_deg", "heading deg": "heading_deg"}
 _METRES, _DEGREES = ("m", "metres", "meters"), ("deg", "degrees", "\u00b0")
 _FARTHEST = 10_000.0
 

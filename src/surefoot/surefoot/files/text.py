@@ -4,15 +4,21 @@ import math
 import os
 import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from charset_normalizer import from_bytes
 
 from surefoot.core.errors import FileError
 
-# Numbers and keys are ASCII, so among code pages a wrong guess only garbles notes, and a short
-# file has too few other letters to tell them apart. The last takes the bytes that cp1252 lacks.
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+# With a sample of one byte, the first of these that can decode the file wins. Any larger sample
+# takes some short UTF-8 tables for cp1252. Numbers and keys are ASCII, so the wrong code page only
+# garbles notes; Latin-1 takes the bytes that cp1252 lacks.
+_USUAL: dict[str, Any] = {
+    "cp_isolation": ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"],
+    "chunk_size": 1,
+}
+# UTF-16 without a byte-order mark can decode nearly anything, so it only competes with its kind.
+_WIDE: dict[str, Any] = {"cp_isolation": ["utf_16_le", "utf_16_be", "utf_32"], "chunk_size": 2048}
 _LINE_END = re.compile("\r\n|\r|\n")
 
 
@@ -71,11 +77,10 @@ def read_saved_text(path: Path, max_bytes: int) -> SavedText:
     match = from_bytes(
         data,
         steps=1,
-        chunk_size=2048,
-        cp_isolation=_ENCODINGS,
         threshold=math.inf,  # tables and settings look like noise beside prose,
         language_threshold=math.inf,  # and are in no language
         preemptive_behaviour=False,  # an editor changes the encoding, but not `encoding="..."`
+        **(_WIDE if 0 in data[:2] else _USUAL),
     ).best()
     if match is None:
         raise FileError(f"{path} is not a text file. Save it as UTF-8.")
