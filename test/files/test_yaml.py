@@ -133,3 +133,9 @@ def test_a_parameter_that_ros_would_read_as_octal_is_refused(tmp_path):
     path = saved(tmp_path, "/**:\n  ros__parameters:\n    wear: 025\n", "params.yaml")
     with pytest.raises(SurefootError, match=r"line 3: .*wear: .* octal number 21"):
         checked_params_file(str(path), "/", [])
+
+
+def test_merged_keys_keep_their_order(tmp_path):
+    text = "a: &a {first: 1, second: 2}\nb: {<<: *a, third: 3, first: 4}"
+    merged = read_document(saved(tmp_path, text), 1).data["b"]
+    assert list(merged.items()) == [("first", 4), ("second", 2), ("third", 3)]

@@ -35,14 +35,22 @@ class SavedText(NamedTuple):
         return self.content.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
 
     def with_text(self, text: str) -> bytes:
-        """Return the file with another text, in its encoding and with its line ends."""
-        mark = self.data[: len(self.data) - len(self.content.encode(self._codec))]
-        return mark + self._encode(text)
+        """Return the file with another text, and with its own line ends.
+
+        A code page stays, since it may be another than we took it for. UTF-16 and UTF-32 become
+        UTF-8, which loses nothing.
+        """
+        if self.encoding.startswith(("utf_16", "utf_32")):
+            return self._with_line_ends(text).encode()
+        mark = self.data[: len(self.data) - len(self.content.encode(self.encoding))]
+        return mark + self._with_line_ends(text).encode(self.encoding)
 
     def with_line(self, line: str) -> bytes:
         """Return the file with one more line. The bytes that it has all stay."""
         is_ended = self.content.endswith(("\n", "\r"))
-        return self.data + self._encode(line if is_ended else "\n" + line)
+        return self.data + self._with_line_ends(line if is_ended else "\n" + line).encode(
+            self._codec
+        )
 
     @property
     def _codec(self) -> str:
@@ -52,9 +60,9 @@ class SavedText(NamedTuple):
         little, big = f"{self.encoding}_le", f"{self.encoding}_be"
         return little if self.data.startswith("\ufeff".encode(little)) else big
 
-    def _encode(self, text: str) -> bytes:
+    def _with_line_ends(self, text: str) -> str:
         line_end = _LINE_END.search(self.content)
-        return text.replace("\n", line_end[0] if line_end else "\n").encode(self._codec)
+        return text.replace("\n", line_end[0] if line_end else "\n")
 
 
 def read_text(path: Path, max_bytes: int) -> str:

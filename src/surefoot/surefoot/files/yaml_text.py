@@ -17,6 +17,7 @@ from surefoot.core.errors import FileError
 from surefoot.files.limits import LARGEST_NUMBER, SETTINGS_VALUES
 
 TOO_LARGE = "a number is far too large"
+_Pair = tuple[yaml.Node, yaml.Node]
 _TAG = "tag:yaml.org,2002:"
 _INT = re.compile(r"[-+]?(?:0b[01_]+|0o[0-7_]+|0x[0-9a-fA-F_]+|[0-9][0-9_]*)$")
 _FLOAT = re.compile(
@@ -163,15 +164,8 @@ class _Loader(yaml.SafeLoader):
                 own[key.value] = value
         super().flatten_mapping(node)
         if "<<" in own:
-            said = {folded(name) for name, value in own.items() if not _is_blank(value)}
-            merged = node.value[: len(node.value) - len(own) + 1]
-            # Of several merged mappings, the one that wins comes last.
-            kept = {folded(str(key.value)): (key, value) for key, value in merged}
-            kept = {name: pair for name, pair in kept.items() if name not in said}
-            rest = (
-                pair for pair in node.value[len(merged) :] if folded(str(pair[0].value)) not in kept
-            )
-            node.value = [*kept.values(), *rest]
+            count = len(node.value) - len(own) + 1
+            node.value = _overridden(node.value[:count], node.value[count:])
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         mapping = super().construct_mapping(node, deep)
@@ -180,6 +174,19 @@ class _Loader(yaml.SafeLoader):
 
 
 _Loader.add_constructor(_TAG + "int", _Loader.construct_yaml_int)
+
+
+def _overridden(merged: list[_Pair], own: list[_Pair]) -> list[_Pair]:
+    """Return one pair for each key, in the order in which they first appear."""
+    # Of several merged mappings, the one that wins comes last.
+    pairs = {folded(str(key.value)): (key, value) for key, value in merged}
+    further = []
+    for key, value in own:
+        if (name := folded(str(key.value))) not in pairs or pairs[name] in own:
+            further.append((key, value))
+        elif not _is_blank(value):
+            pairs[name] = key, value
+    return [*pairs.values(), *further]
 
 
 def _is_blank(node: yaml.Node) -> bool:
