@@ -121,7 +121,8 @@ def test_on_the_bus_which_waits_for_nobody_it_walks_on_too(network, robot, tmp_p
     graph.assert_tame()
 
 
-@pytest.mark.parametrize("body", ["simulator", pytest.param("servo_bus", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("body", ["simulator", "servo_bus"])
+@pytest.mark.slow
 def test_an_emergency_stop_outlives_the_supervisor(network, robot, tmp_path, body):
     lineup = SIM.lineup({}) if body == "simulator" else ROBOT.lineup({"port": "virtual"})
     graph = Restarts(network, robot, lineup, tmp_path)

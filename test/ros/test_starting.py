@@ -93,6 +93,7 @@ def test_a_node_that_dies_ends_the_rest(start, network):
     assert re.search("supervisor (ended with SIGKILL|failed)", process.output)
 
 
+@pytest.mark.slow
 def test_a_second_simulation_in_the_same_domain_is_refused(start, network):
     first = start()
     network.until(lambda: "Simulating" in first.output)
