@@ -21,6 +21,8 @@ from surefoot.bus.battery import Battery
         ({"supply_voltage": 24}, 24.3, 21.0, 19.2),
         ({"supply_voltage": 5}, 5.2, 4.375, 4.0),
         ({"supply_voltage": 5}, 8.2, 7.0, 6.4),
+        ({"supply_voltage": 5}, 5.6, 4.375, 4.0),
+        ({"supply_voltage": 14}, 15.2, 14.0, 12.8),
         ({"supply_voltage": 13.8}, 13.9, 12.075, 11.04),
         ({"supply_voltage": 14.8, "bus": {"rest_voltage": 12.5}}, 16.0, 12.5, 12.5),
         ({"bus": {"rest_voltage": 11, "release_voltage": 10}}, 16.0, 11.0, 10.0),
@@ -31,6 +33,18 @@ def test_the_thresholds(robot, changes, highest, rest, release):
     for voltage in (highest, 0.7 * highest):
         battery.observe(voltage)
     assert (battery.rest_voltage, battery.release_voltage) == pytest.approx((rest, release))
+
+
+def test_braking_servos_add_no_cell_but_a_charged_pack_does(build):
+    rig = build("sync").connect().run(1).fault("voltage=13.4").run(1).fault("voltage=12").run(1)
+    assert (rig.bus.fitness, rig.bus.misconfigurations) == (Fitness.READY, [])
+    assert rig.fault("voltage=15").run(1).bus.misconfigurations
+
+
+def test_with_both_limits_given_no_cells_are_counted_against_the_owner(build):
+    limits = {"supply_voltage": 12.8, "bus.rest_voltage": 12, "bus.release_voltage": 11}
+    rig = build("sync", limits, faults="voltage=13.3").connect().run(1)
+    assert (rig.bus.fitness, rig.bus.misconfigurations) == (Fitness.READY, [])
 
 
 def test_a_four_cell_pack_at_the_default_supply_voltage_is_protected_and_named(build, either):

@@ -65,13 +65,14 @@ def test_the_mounting_and_the_offset_are_found(build, fault, rpy):
 
 def test_a_stated_mounting_is_replaced_and_a_wrong_tip_is_asked_for_again(build):
     rig = build("sync", {"imu.mounting_rpy": [0, 0, 3.1416]}, faults="imu_turned:x=1.5708")
-    slips = ["hold upright", "hold upright", "hold forward", "hold right"]
+    slips = ["hold upright", "hold upright", "hold upright", "hold forward", "hold right"]
     ask, requests = person(rig.connect(torque=False), slips)
     findings = list(check_imu(rig.bus, rig.bus.imu, ask))
     assert requests[2].startswith("The IMU has hardly tipped")
-    assert requests[4].startswith("The second tip was not to the left")
+    assert requests[5].startswith("The second tip was not to the left")
     expected = matrix_from_rpy(0, 0, math.pi) @ matrix_from_rpy(math.pi / 2, 0, 0)
     assert mounting(rig, findings) == pytest.approx(expected, abs=1e-3)
+    assert "x points backward, and its z to the robot's left" in findings[1].text
 
 
 def test_a_trunk_that_moves_gives_no_offset(build):
@@ -122,6 +123,28 @@ def test_a_joint_with_anothers_id_is_named_and_the_rest_go_on(build, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("turns", "complaint"),
+    [
+        ({"head_yaw": 3.5}, "reads a turn of 201 deg"),
+        ({"head_yaw": -0.3, "head_pitch": 1.0}, "its id is 2"),
+        ({"head_yaw": -0.6, "head_pitch": 0.7}, "has turned about as far"),
+    ],
+)
+def test_a_turn_that_is_in_doubt_reverses_nothing(build, turns, complaint):
+    rig, sides = build("sync").connect(torque=False), itertools.cycle([-0.5, 0.5])
+
+    def ask(_):
+        side = next(sides)
+        for name, turn in turns.items():
+            act(f"turn {name} {math.degrees(side * turn)}", rig.virtual)
+        rig.idle(1.3)
+
+    [finding] = check_directions(rig.bus, ["head_yaw"], ask)
+    assert finding.changes is None
+    assert complaint in finding.text
+
+
+@pytest.mark.parametrize(
     ("joint", "words"),
     [
         ("left_knee", "anticlockwise, as seen from the robot's left, so that .* backward"),
@@ -152,8 +175,10 @@ def test_a_robot_with_every_fault_walks_once_the_findings_are_saved(build):
     ]
     gauges = {leg: foot.model_dump()["gauges"] for leg, foot in rig.robot.config.bus.feet.items()}
     regauged = {"left": {"gauges": gauges["right"]}, "right": {"gauges": gauges["left"]}}
-    for changes in [*(finding.changes for finding in findings), {"bus": {"feet": regauged}}]:
-        save_changes(rig.robot.yaml_path, changes, None)
+    for finding in findings:
+        save_changes(rig.robot.yaml_path, finding.changes, None)
+    assert not any(foot.gauges for foot in load_robot(rig.robot.yaml_path).config.bus.feet.values())
+    save_changes(rig.robot.yaml_path, {"bus": {"feet": regauged}}, None)
     mended = load_robot(rig.robot.yaml_path)
     assert [foot.id for foot in mended.config.bus.feet.values()] == [102, 101]
     assert [name for name, j in mended.config.joints.items() if j.direction < 0] == ["left_knee"]

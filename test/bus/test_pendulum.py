@@ -53,5 +53,5 @@ def test_it_refuses_before_it_gives_torque(build):
     with pytest.raises(SurefootError, match="can turn only"):
         PendulumBench(port, id, 3.3)
     rig.fault("torque_cap=0.5")
-    with pytest.raises(SurefootError, match="capped at 49 % of its torque"):
+    with pytest.raises(SurefootError, match="capped at 50 % of its torque"):
         PendulumBench(port, id, 0.5)

@@ -145,6 +145,16 @@ def test_a_servo_that_keeps_failing_to_engage_is_named_until_it_does(
     assert (rig.run(3).modes[-1], rig.bus.trouble) == (Mode.ACTIVE, "")
 
 
+def test_a_servo_that_follows_goals_but_gives_no_status_is_named(build, either):
+    rig = build(either).connect().run(1)
+    knee = rig.devices["left_knee"]
+    read = knee.read
+    knee.read = lambda address, size: read(address, min(size, 4))
+    assert rig.run(1.5).bus.trouble.startswith("'left_knee' (id 6) is not guarded against heat")
+    knee.read = read
+    assert rig.run(0.5).bus.trouble == ""
+
+
 def test_an_ax_takes_the_slope_that_stands_for_its_gain(build, tmp_path):
     rig = build("ax and mx", {"joints.head_yaw.p_gain": 64}).connect().run(0.5)
     assert list(rig.devices["head_yaw"].memory[28:30]) == [16, 16]

@@ -1,6 +1,7 @@
 """The tools as processes, on the virtual bus's pseudo-terminal."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -13,6 +14,7 @@ from support.person import action_for
 from support.served import served
 from surefoot import load_robot
 from surefoot.bus.line import SerialLine
+from surefoot.runs.virtual_bus.actions import act
 
 
 @pytest.fixture
@@ -163,6 +165,28 @@ def test_body_finds_what_is_planted_and_saves_it(tmp_path):
     assert [foot.id for foot in config.bus.feet.values()] == [124, 123]
     assert [name for name, joint in config.joints.items() if joint.direction < 0] == ["left_knee"]
     assert "# as delivered" in mine.read_text()
+
+
+@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGINT])
+@pytest.mark.slow
+def test_body_saves_what_is_done_however_it_is_ended(bus, tmp_path, number):
+    terminals, options = bus
+    command = [sys.executable, "-m", "surefoot", "bus", "body", *options, "--joints", "head_*"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    with subprocess.Popen([*command, "-o", tmp_path / "mine"], **pipes) as tool:
+        for action in ("turn head_yaw 20", "turn head_yaw -20", ""):
+            while not tool.stdout.read(999).endswith(b"Enter. "):
+                assert tool.poll() is None
+            if action:
+                with terminals.robot() as virtual:
+                    act(action, virtual)
+                time.sleep(1.0)
+                tool.stdin.write(b"\n")
+        for _ in range(3):
+            tool.send_signal(number)
+            time.sleep(0.005)
+        assert b"Saved" in tool.stdout.readall()
+    assert load_robot(tmp_path / "mine").config.joints["head_yaw"].direction == -1
 
 
 def test_a_port_in_use_is_left_alone(bus):

@@ -31,7 +31,7 @@ def action_for(requests, robot):
 
 def turn(request, robot, sign):
     """By the right-hand rule, a turn looks anticlockwise from the end that its axis points to."""
-    name, sense, side = re.search(r"Turn (\w+) (\w+), as seen from ([^,]+)", request).groups()
+    name, sense, side = re.search(r"Turn (\w+) (\w+), as seen from ([^,.]+)", request).groups()
     index = robot.joint_names.index(name)
     R_trunk_joint = locate_bodies(robot.tree, robot.straight_positions)[index + 1][:3, :3]
     toward_viewer = np.sign((R_trunk_joint @ robot.tree.joints[index].axis)[VIEWPOINTS[side]])

@@ -84,6 +84,7 @@ class Rig:
 
     def idle(self, seconds):
         """Let time pass with no driver at all."""
+        self._catch_up()
         for _ in range(round(seconds * 100)):
             self.time += 0.01
             self.virtual.advance(self.time)
@@ -127,7 +128,7 @@ class Rig:
         return {address for device in self.devices.values() for address in device.written}
 
     def _catch_up(self):
-        self.time = max(line.now() for line in self._lines)
+        self.time = max([self.time, *(line.now() for line in self._lines)])
 
 
 def wired(kind, folder, changes=None):

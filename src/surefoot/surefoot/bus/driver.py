@@ -1,6 +1,7 @@
 """The robot's whole bus: goals in, readings out."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -12,6 +13,7 @@ from surefoot.bus.guard import Guard, Verdict
 from surefoot.bus.line import Opener, SerialLine
 from surefoot.bus.registers import startup_torque, torque_cap
 from surefoot.bus.segment import Segment
+from surefoot.bus.servo import Servo
 from surefoot.bus.wiring import plan_wiring
 from surefoot.core.arrays import Array
 from surefoot.core.errors import BusError
@@ -178,13 +180,13 @@ class ServoBus:
     @property
     def misconfigurations(self) -> list[str]:
         """What does not keep the robot from walking, but makes it differ from its model."""
+        sharing: defaultdict[str, list[Servo]] = defaultdict(list)
+        for servo in self.servos:
+            sharing[torque_cap(servo.kind.table, servo.settings)].append(servo)
+            sharing[startup_torque(servo.settings)].append(servo)
         sentences = [
-            f"{servo} {problem}"
-            for servo in self.servos
-            for problem in (
-                torque_cap(servo.kind.table, servo.settings),
-                startup_torque(servo.settings),
-            )
+            f"{'Each of ' * (len(servos) > 1)}{', '.join(map(str, servos))} {problem}"
+            for problem, servos in sharing.items()
             if problem
         ]
         return [*sentences, *filter(None, [self._guard.battery.mismatch])]

@@ -58,7 +58,7 @@ class Guard:
             return Verdict("", "")
         voltage = median(servo.status.voltage for servo in servos)  # not a sag in one limb
         battery = self.battery
-        battery.observe(voltage)
+        battery.observe(voltage, is_driving=any(servo.limiter.active for servo in servos))
         self._low = voltage < battery.rest_voltage * (_RECOVERED_VOLTAGE if self._low else 1.0)
         reason = (
             f"The supply is at {battery.describe(voltage)}. "

@@ -49,8 +49,9 @@ def torque_cap(table: ControlTable, registers: Mapping[str, int]) -> str:
     """
     if registers["max_output"] >= table.full_output:
         return ""
+    percent = min(round(100 * registers["max_output"] / table.full_output), 99)
     return (
-        f"is capped at {100 * registers['max_output'] // table.full_output} % of its torque. "
+        f"is capped at {percent} % of its torque. "
         f"Set its {table.max_output_name} to {table.full_output} in DYNAMIXEL Wizard."
     )
 

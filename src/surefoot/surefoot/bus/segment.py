@@ -36,10 +36,11 @@ class Segment:
     def connect(self) -> None:
         """Open the port and check every device, or raise a BusError."""
         port = self._open()
-        boards_first = self.devices[::-1]  # one of them may switch the servos' power
-        missing = [device for device in boards_first if not device.find(port, port.line.now())][
-            ::-1
-        ]
+        for device in reversed(self.devices):  # a board may switch the servos' power
+            device.find(port, port.line.now())
+        missing = [device for device in self.devices if device.lost]
+        if len(missing) < len(self.devices):  # the computer may have stalled, as nodes start
+            missing = [device for device in missing if not device.find(port, port.line.now())]
         if len(missing) == len(self.devices):
             self.close()
             raise BusError(explain_silence(self.name, self.config, missing, self._opener))

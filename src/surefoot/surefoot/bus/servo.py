@@ -59,13 +59,16 @@ class Servo(Device):
         self._error = 0
         self._pardoned = self.had_torque = self.blackout = False
         self._refusals = self._failures = 0
-        self._obstacle = ""  # what kept it from engaging at the last try
+        self._obstacle = ""  # what went wrong when it was last looked after
 
     @property
     def trouble(self) -> str:
-        """See `Device.trouble`. It is also named while it keeps failing to engage."""
-        is_stuck = self._failures >= ATTEMPTS and self.wants_torque and not self.limiter.active
-        return super().trouble or (f"{self} gets no goals: {self._obstacle}" if is_stuck else "")
+        """See `Device.trouble`. It is also named while it keeps failing to engage or to report."""
+        if (trouble := super().trouble) or self._failures < ATTEMPTS:
+            return trouble
+        if self.wants_torque and not self.limiter.active:
+            return f"{self} gets no goals: {self._obstacle}"
+        return f"{self} is not guarded against heat: {self._obstacle}"
 
     @property
     def goal_ticks(self) -> int:
@@ -99,7 +102,7 @@ class Servo(Device):
 
     def want(self, torque: bool) -> None:
         """Have `tend` switch it on or off."""
-        self.wants_torque, self.due = torque, 0.0
+        self.wants_torque, self.due, self._failures = torque, 0.0, 0
         if not torque:
             self.limiter.begin(math.nan)
         self.had_torque, self.blackout = self.limiter.active, False
@@ -179,30 +182,27 @@ class Servo(Device):
         return True
 
     def _look_after(self, port: Port, now: float) -> float:
-        if not self._refresh(port):
-            self._note_attempt(_UNREADABLE)
-            return _RETRY_PERIOD
+        self._obstacle = self._attend(port, now) if self._refresh(port) else _UNREADABLE
+        self._failures = self._failures + 1 if self._obstacle else 0
+        is_released = self.wants_torque is not None and (self.fault or not self.wants_torque)
+        is_unsettled = self._obstacle or (is_released and self.status.torque)
+        return _RETRY_PERIOD if is_unsettled else _STATUS_PERIOD
+
+    def _attend(self, port: Port, now: float) -> str:
+        """Act on a fresh status. Return what keeps the servo from engaging, or ""."""
         if not self.status.torque:
             self.limiter.begin(math.nan)  # it has lost power for a moment, if it had torque
             if self.blackout and not self.status.alarm:
                 self.wants_torque = None  # somebody has cut the power, and may have had a reason
         if self.wants_torque is None:
-            return _STATUS_PERIOD
+            return ""
         if self.status.alarm and not (self.fault or self._pardoned):
             self.give_up(f"reports {self.status.alarm}, and has been released.")
         if self.fault or not self.wants_torque:
             if self.status.torque:
                 self._write(port, "torque", 0)
-                return _RETRY_PERIOD
-        elif not self.limiter.active:
-            self._note_attempt(self._engage(port, now))
-            if not self.limiter.active:
-                return _RETRY_PERIOD
-        return _STATUS_PERIOD
-
-    def _note_attempt(self, obstacle: str) -> None:
-        self._obstacle = obstacle
-        self._failures = self._failures + 1 if obstacle and not self.limiter.active else 0
+            return ""
+        return "" if self.limiter.active else self._engage(port, now)
 
     def _refresh(self, port: Port) -> bool:
         """Read the status. Anything surprising is read again before it is believed."""

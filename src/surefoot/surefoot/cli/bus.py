@@ -8,6 +8,7 @@ from typing import Annotated
 
 from typer import Option
 
+from surefoot.cli.advice import warn
 from surefoot.cli.options import PortsOption, RobotOption
 from surefoot.cli.progress import progress
 from surefoot.cli.tables import print_table
@@ -86,10 +87,13 @@ def check(
     print(f"The bus can run at {checkup.rate:.0f} Hz.")
     for problem in checkup.problems:
         print(f"- {problem}")
-    if bus.robot.config.bus.imu and bus.robot.config.bus.imu.gyro_offset is None:
-        print("A robot at rest cannot show which way its IMU faces. Run `surefoot bus body`.")
     if checkup.problems:
         raise BusError(f"{len(checkup.problems)} problem(s) found.")
+    if bus.robot.config.bus.imu and bus.robot.config.bus.imu.gyro_offset is None:
+        warn(
+            "robot.yaml has no results of `surefoot bus body`. Run that before you give torque: "
+            "at rest, an IMU that faces sideways, swapped feet or a reversed joint do not show."
+        )
     print("No problem found.")
 
 

@@ -1,6 +1,7 @@
 """`surefoot bus body`."""
 
-from collections.abc import Iterator
+import signal
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from enum import Enum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -46,19 +47,36 @@ def body(
     check_destination(loaded.yaml_path, output)
     changes: dict[str, Any] = {}
     unchecked = []
+    _on_ending_signals(_interrupt_once)
     try:
         with closing(ServoBus(loaded, port)) as bus:
             for finding in _findings(bus, parts or set(_Part), chosen):
                 print(f"  {finding.part}: {finding.text}\n", flush=True)
                 unchecked += [finding.part] * (finding.changes is None)
                 _merge(changes, finding.changes or {})
-    finally:  # also after Ctrl-C, so that nothing has to be done twice
+    finally:  # also after Ctrl-C or a hang-up, so that nothing has to be done twice
+        _on_ending_signals(signal.SIG_IGN)
         if changes:
             print(f"Saved {save_changes(loaded.yaml_path, changes, output)}")
     if unchecked:
         raise BusError(f"Not checked: {', '.join(unchecked)}. Mend the cause, and run this again.")
     if not changes:
         print("Nothing needs to change, so nothing was saved.")
+
+
+def _on_ending_signals(handler: Callable[..., None] | signal.Handlers) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, handler)
+
+
+def _interrupt_once(*_: object) -> None:
+    _on_ending_signals(signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _ask(request: str) -> None:
+    ask(request)
+    print("  Measuring. Keep it so.", flush=True)
 
 
 def _findings(bus: "ServoBus", parts: set[_Part], joints: list[str]) -> Iterator["Finding"]:
@@ -69,13 +87,13 @@ def _findings(bus: "ServoBus", parts: set[_Part], joints: list[str]) -> Iterator
     if _Part.JOINTS in parts and any(s.status.torque for s in bus.servos if s.name in joints):
         raise BusError("Torque is on. Support the robot, and run `surefoot bus release` first.")
     if _Part.IMU in parts and bus.imu:
-        yield from check_imu(bus, bus.imu, ask)
+        yield from check_imu(bus, bus.imu, _ask)
     if _Part.FEET in parts and bus.feet:
-        yield from check_feet(bus, ask)
+        yield from check_feet(bus, _ask)
     if _Part.JOINTS in parts:
         print("Let the robot hang upright. Turn the part of each joint that is further from the")
         print("trunk. Left, right and front are the robot's own.")
-        yield from check_directions(bus, joints, ask)
+        yield from check_directions(bus, joints, _ask)
 
 
 def _merge(changes: dict[str, Any], more: dict[str, Any]) -> None:

@@ -1,5 +1,7 @@
 """`surefoot bus zero` and `surefoot bus gauges`, which save what they measure in robot.yaml."""
 
+import sys
+import termios
 from contextlib import closing
 from enum import Enum
 from pathlib import Path
@@ -95,6 +97,8 @@ def gauges(
 
 def ask(request: str) -> None:
     """Wait until the user has done something."""
+    if sys.stdin.isatty():
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)  # an early Enter must not answer this
     try:
         input(f"{request} Then press Enter. ")
     except EOFError:

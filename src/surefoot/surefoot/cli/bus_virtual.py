@@ -6,6 +6,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -63,11 +64,19 @@ def _obey_input(terminals: "Terminals") -> None:
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTTIN])
     if os.isatty(0):
         print(USAGE, file=sys.stderr)
-    # Unbuffered, since Python cannot exit while a thread waits in a buffered file.
-    with suppress(OSError), open(0, "rb", buffering=0, closefd=False) as typed:
-        for line in typed:
-            try:
-                with terminals.robot() as body:
-                    act(line.decode(errors="replace"), body)
-            except InputError as error:
-                print(error, file=sys.stderr)
+    for line in _typed_lines():
+        try:
+            with terminals.robot() as body:
+                act(line, body)
+        except InputError as error:
+            print(error, file=sys.stderr)
+
+
+def _typed_lines() -> Iterator[str]:
+    while True:
+        # Unbuffered, since Python cannot exit while a thread waits in a buffered file.
+        with suppress(OSError), open(0, "rb", buffering=0, closefd=False) as typed:
+            yield from (line.decode(errors="replace") for line in typed)
+        if not os.isatty(0):
+            return
+        time.sleep(0.5)  # a job in the background may yet be brought to the foreground

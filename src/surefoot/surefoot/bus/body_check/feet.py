@@ -35,6 +35,8 @@ def check_feet(bus: ServoBus, ask: Ask) -> Iterator[Finding]:
     for leg, board in moved.items():
         stated, found = config.feet[leg], config.feet[board.leg]
         changes[leg] = {"id": found.id}
+        if stated.gauges:
+            changes[leg]["gauges"] = None  # they were measured on the other board
         if found.board != stated.board:
             changes[leg]["board"] = found.board
         if found.port != stated.port:

@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+import numpy as np
+
+from surefoot.core.arrays import Array
 from surefoot.core.errors import BusError
 
 T = TypeVar("T")
@@ -10,6 +13,7 @@ T = TypeVar("T")
 Ask: TypeAlias = Callable[[str], None]  # shows a request, and returns once it has been done
 
 _TRIES = 3
+_WAYS = (("forward", "backward"), ("to the robot's left", "to the robot's right"), ("up", "down"))
 
 
 class Finding(NamedTuple):
@@ -22,6 +26,12 @@ class Finding(NamedTuple):
 
 class InconclusiveError(BusError):
     """The readings do not show what was asked for. The message says what they show instead."""
+
+
+def describe_direction(vector_in_trunk: Array) -> str:
+    """Return the word for the nearest of the upright trunk's six directions."""
+    axis = int(np.abs(vector_in_trunk).argmax())
+    return _WAYS[axis][int(vector_in_trunk[axis] < 0.0)]
 
 
 def with_retries(ask: Ask, attempt: Callable[[Ask], T]) -> T:

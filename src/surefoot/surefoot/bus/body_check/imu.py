@@ -2,13 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from surefoot.bus.boards import Imu
-from surefoot.bus.body_check.findings import Ask, Finding, InconclusiveError, with_retries
+from surefoot.bus.body_check.findings import (
+    Ask,
+    Finding,
+    InconclusiveError,
+    describe_direction,
+    with_retries,
+)
 from surefoot.bus.driver import ServoBus
 from surefoot.bus.sampling import sample
 from surefoot.core.arrays import Array
@@ -25,50 +32,43 @@ _BY_HAND = math.radians(25)  # how far off an orientation may be that was measur
 def check_imu(bus: ServoBus, imu: Imu, ask: Ask) -> Iterator[Finding]:
     """Yield the gyro's offset, and then the mounting."""
     try:
-        offset, up = with_retries(ask, lambda ask: _held_upright(bus, imu, ask))
+        offset, R_trunk_chip = with_retries(ask, partial(_held_and_tipped, bus, imu))
     except InconclusiveError as error:
         yield Finding("IMU", str(error), None)
         return
-    degrees = ", ".join(f"{rate:.1f}" for rate in np.degrees(offset))
-    stored = {"bus": {"imu": {"gyro_offset": offset.round(4).tolist()}}}
+    stored = {"bus": {"imu": {"gyro_offset": (offset.round(4) + 0.0).tolist()}}}
+    degrees = ", ".join(map(str, np.degrees(offset).round(1) + 0.0))  # adding 0 turns -0 into 0
     yield Finding("gyro", f"It reads {degrees} deg/s at rest.", stored)
-    try:
-        R_trunk_chip = with_retries(ask, lambda ask: _tipped(bus, imu, ask, up))
-    except InconclusiveError as error:
-        yield Finding("IMU mounting", str(error), None)
-    else:
-        yield Finding("IMU mounting", *_mounting(bus, R_trunk_chip))
+    text, changes = _mounting(bus, R_trunk_chip)
+    x_way, _, z_way = (describe_direction(axis) for axis in R_trunk_chip.T)
+    yield Finding(
+        "IMU mounting", f"The chip's x points {x_way}, and its z {z_way}. {text}", changes
+    )
 
 
-def _held_upright(bus: ServoBus, imu: Imu, ask: Ask) -> tuple[Array, Array]:
-    """Return the gyro's mean [rad/s], and the trunk's z axis in the chip's frame."""
-    ask("Hold the trunk upright and still, for two seconds from now on.")
-    return _at_rest(bus, imu, _REST_CYCLES)
+def _held_and_tipped(bus: ServoBus, imu: Imu, ask: Ask) -> tuple[Array, Array]:
+    """Return the gyro's mean [rad/s] at rest, and R_trunk_chip.
 
-
-def _tipped(bus: ServoBus, imu: Imu, ask: Ask, z_axis: Array) -> Array:
-    """Return R_trunk_chip.
-
-    The accelerometer at rest points up. Tipping the trunk forward moves that direction toward
-    the trunk's -x, and tipping it to its left toward its -y. The two must agree on the one
-    angle that is still unknown, which is the chip's turn about the trunk's z.
+    The accelerometer at rest points up, so along the upright trunk's z. Tipping the trunk forward
+    moves that direction toward the trunk's -x, and tipping it to its left toward its -y. The two
+    must agree on the one angle that is still unknown, which is the chip's turn about that z.
     """
+    ask("Hold the trunk upright, and very still.")
+    offset, z_axis = _at_rest(bus, imu, _REST_CYCLES)
     axes = []
-    for way in ("forward, face down,", "to its own left"):
-        ask(f"Tip the trunk {way} by about 45 deg, and hold it still.")
+    for way in ("forward, as for a bow,", "to the robot's own left"):
+        ask(f"Tip the trunk {way} by about 45 deg from upright, and hold it still.")
         up = _at_rest(bus, imu, _TIPPED_CYCLES)[1]
         away = (up @ z_axis) * z_axis - up
         if np.linalg.norm(away) < math.sin(_LEAST_TIP):
-            raise InconclusiveError("The IMU has hardly tipped. Is it fixed to the trunk?")
+            raise InconclusiveError("The IMU has hardly tipped since the trunk was held upright.")
         axes.append(away / np.linalg.norm(away))
     x_axis, y_axis = axes
     if np.cross(z_axis, x_axis) @ y_axis < math.cos(_BY_HAND):
-        raise InconclusiveError(
-            "The second tip was not to the left of the first. Left is the robot's own left."
-        )
+        raise InconclusiveError("The second tip was not to the left of the first.")
     x_axis = x_axis + np.cross(y_axis, z_axis)
     x_axis /= np.linalg.norm(x_axis)
-    return np.array([x_axis, np.cross(z_axis, x_axis), z_axis])
+    return offset, np.array([x_axis, np.cross(z_axis, x_axis), z_axis])
 
 
 def _at_rest(bus: ServoBus, imu: Imu, cycles: int) -> tuple[Array, Array]:
@@ -88,8 +88,8 @@ def _at_rest(bus: ServoBus, imu: Imu, cycles: int) -> tuple[Array, Array]:
 def _mounting(bus: ServoBus, R_trunk_chip: Array) -> tuple[str, dict[str, Any]]:
     """A hand is too coarse to correct a small angle, so prefer what is stated, or right angles."""
     R_trunk_stated = bus.robot.T_trunk_imu[:3, :3]
-    if Rotation.from_matrix(R_trunk_stated.T @ R_trunk_chip).magnitude() < _BY_HAND:
-        return "It is as robot.yaml says.", {}
+    if (miss := Rotation.from_matrix(R_trunk_stated.T @ R_trunk_chip).magnitude()) < _BY_HAND:
+        return f"That is within {math.degrees(miss):.0f} deg of robot.yaml's, which stays.", {}
     R_trunk_frame = R_trunk_stated @ matrix_from_rpy(*bus.robot.config.imu.mounting_rpy).T
     measured = Rotation.from_matrix(R_trunk_frame.T @ R_trunk_chip)
     right_angled = Rotation.create_group("O")  # the 24 rotations of a cube

@@ -1,25 +1,30 @@
 """Each servo's direction, from turning its joint one way and then the other."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
-from surefoot.bus.body_check.findings import Ask, Finding, InconclusiveError, with_retries
+from surefoot.bus.body_check.findings import (
+    Ask,
+    Finding,
+    InconclusiveError,
+    describe_direction,
+    with_retries,
+)
 from surefoot.bus.driver import ServoBus
 from surefoot.bus.sampling import sample
 from surefoot.bus.servo import Servo
 from surefoot.core.arrays import Array
-from surefoot.geometry.planar import wrap
 from surefoot.robot.chain import locate_bodies
 from surefoot.robot.robot import Robot
 
 _CYCLES = 20
-_CLEAR_TURN = 0.25  # [rad]
+_CLEAR_TURN, _LONGEST_TURN = 0.25, 2.6  # [rad]; near half a turn, its sense is in doubt
+_CLEAR_OF_OTHERS = 1.5
 _CLEAR_SWING = 0.7  # of a limb's speed, along one of the trunk's axes
-# For each of the trunk's axes: its positive end, and the ways toward that end and away from it.
-_VIEWPOINTS = ("the front", "the robot's left", "above")
-_WAYS = (("forward", "backward"), ("to the robot's left", "to the robot's right"), ("up", "down"))
+_VIEWPOINTS = ("the front", "the robot's left", "above")  # where the trunk's x, y and z point
 
 
 def check_directions(bus: ServoBus, joints: Sequence[str], ask: Ask) -> Iterator[Finding]:
@@ -54,29 +59,37 @@ def describe_turn(robot: Robot, joint: int, sign: float) -> str:
     inertias = [robot.tree.bodies[body].inertia.moved(T_trunk_bodies[body]) for body in beyond]
     lever = sum((i.mass * (i.centre - T_trunk_joint[:3, 3]) for i in inertias), np.zeros(3))
     swing = sign * np.cross(axis, lever)
-    along = int(np.abs(swing).argmax())
-    if abs(swing[along]) <= _CLEAR_SWING * np.linalg.norm(lever):
+    if np.abs(swing).max() <= _CLEAR_SWING * np.linalg.norm(lever):
         return words  # the limb turns about itself, or swings on a slant
-    return f"{words}, so that the part beyond it swings {_WAYS[along][int(swing[along] < 0.0)]}"
+    return f"{words}, so that the part beyond it swings {describe_direction(swing)}"
 
 
 def _turned(bus: ServoBus, servo: Servo, ask: Ask) -> float:
     """Return the change of angle [rad] that the servo reads for a turn in the positive sense."""
-    ask(f"Turn {servo.name} {describe_turn(bus.robot, servo.index, -1.0)}, and hold it.")
+    way = describe_turn(bus.robot, servo.index, -1.0)
+    ask(f"Turn {servo.name} {way}. Stop after 45 deg or at its end stop, and hold it.")
     before = _positions(bus)
-    ask("Now turn it the other way, by 30 deg or more, and hold it.")
-    turns = np.array([wrap(turn) for turn in np.nan_to_num(_positions(bus) - before)])
+    ask("Now turn it the other way, by 30 to 90 deg, and hold it. Keep the other joints still.")
+    turns = np.nan_to_num(_positions(bus) - before)
     if servo.lost:
         raise InconclusiveError(servo.trouble)
-    if abs(turns[servo.index]) >= _CLEAR_TURN:
-        return float(turns[servo.index])
-    other = bus.servos[int(np.abs(turns).argmax())]
-    if abs(turns[other.index]) >= _CLEAR_TURN:
+    own, turns[servo.index] = float(turns[servo.index]), 0.0
+    other, others = bus.servos[int(np.abs(turns).argmax())], float(np.abs(turns).max())
+    if max(abs(own), others) < _CLEAR_TURN:
+        raise InconclusiveError(f"{servo} has hardly turned.")
+    if others > _CLEAR_OF_OTHERS * abs(own):
         raise InconclusiveError(
-            f"{servo} has not turned, but {other} has. If you turned the right joint, "
+            f"{other} has turned, rather than {servo}. If you turned the right joint, "
             f"its id is {other.id}: correct that in robot.yaml."
         )
-    raise InconclusiveError(f"{servo} has hardly turned.")
+    if abs(own) < _CLEAR_OF_OTHERS * others:
+        raise InconclusiveError(f"{other} has turned about as far as {servo}. Hold it still.")
+    if abs(own) > _LONGEST_TURN:
+        raise InconclusiveError(
+            f"{servo} reads a turn of {abs(math.degrees(own)):.0f} deg. Turn it less far. If you "
+            "did, its count wraps around here: mount its horn nearer the centre."
+        )
+    return own
 
 
 def _positions(bus: ServoBus) -> Array:

@@ -35,7 +35,7 @@ _OF_A_PORT = {
     "echo": (0, 1),
 }
 _OF_AN_IMU_AXIS = {"imu_turned": (-math.tau, math.tau), "gyro_offset": (-2, 2)}
-_OF_THE_FEET = {"swapped_feet": (1, 1)}
+_OF_THE_FEET = {"swapped_feet": (0, 1)}
 _AXES = ["x", "y", "z"]
 
 
@@ -94,7 +94,7 @@ def apply_faults(text: str, virtual: "VirtualRobot") -> None:
             for device in [virtual.devices[target]] if target else virtual.devices.values():
                 device.silent = bool(value)
         elif name in _OF_THE_FEET:
-            _swap_feet(virtual)
+            _swap_feet(virtual, bool(value))
         elif name in _OF_AN_IMU_AXIS:
             _spoil_imu(cast(Imu, virtual.devices["imu"]), name, target, value)
         else:
@@ -102,12 +102,12 @@ def apply_faults(text: str, virtual: "VirtualRobot") -> None:
                 _spoil_servo(servo, name, value)
 
 
-def _swap_feet(virtual: "VirtualRobot") -> None:
+def _swap_feet(virtual: "VirtualRobot", swapped: bool) -> None:
     """Put the first two boards each in the other's foot."""
     left, right = (
         cast(Foot, virtual.devices[f"{leg.name}_foot"]) for leg in virtual.robot.legs[:2]
     )
-    left.index, right.index = right.index, left.index
+    left.index, right.index = (1, 0) if swapped else (0, 1)
 
 
 def _spoil_imu(imu: Imu, name: str, axis: str, value: float) -> None:
