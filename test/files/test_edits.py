@@ -6,6 +6,7 @@ import pytest
 
 from surefoot import SurefootError
 from surefoot.calibration.ends import read_ends, read_ends_table
+from surefoot.core.errors import RobotWarning
 from surefoot.files.settings import changed
 from surefoot.files.tables import append_row
 from surefoot.robot.editing import save_changes
@@ -57,6 +58,41 @@ def test_the_other_lines_keep_their_bytes(tmp_path, encoding):
     save_changes(path, {"joints": {"left_knee": {"zero": 0.1}}}, None)
     kept = "utf-8" if encoding.startswith(("utf-16", "utf-32")) else encoding
     assert path.read_bytes() == text.replace("0.3", "0.1").encode(kept)
+
+
+PORTS = "bus:\n  ports:\n    main: {path: /dev/ttyUSB0, baud: 2000000}\n"
+NO_FEET = "  # feet: null    # if it has no foot sensors\n"
+OFFSET, MOUNTING = "  imu:\n    gyro_offset: [0.1, 0, 0]\n", "imu:\n  mounting_rpy: [0, 0, 1.5]\n"
+STANCE = "\n# Lower, for the carpet.\nstance: {crouch: 0.04}\n"
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (PORTS + NO_FEET, PORTS + NO_FEET + OFFSET + MOUNTING),
+        (PORTS + NO_FEET.rstrip(), PORTS + NO_FEET + OFFSET + MOUNTING),
+        (PORTS + NO_FEET + STANCE, PORTS + NO_FEET + OFFSET + STANCE + MOUNTING),
+        ("bus:\n" + NO_FEET + STANCE, "bus:\n" + NO_FEET + OFFSET + STANCE + MOUNTING),
+        (
+            "imu:\n  mounting_rpy:\n    - 0\n    - 0\n    - 0\n  # rate: 50\n" + PORTS + NO_FEET,
+            MOUNTING + "  # rate: 50\n" + PORTS + NO_FEET + OFFSET,
+        ),
+    ],
+)
+def test_comments_stay_in_their_section(tmp_path, before, after):
+    (path := tmp_path / "robot.yaml").write_text(EXTENDS + before)
+    changes = {"imu": {"mounting_rpy": [0, 0, 1.5]}, "bus": {"imu": {"gyro_offset": [0.1, 0, 0]}}}
+    assert save_changes(path, changes, None).read_text() == EXTENDS + after
+    path.write_text(path.read_text().replace("# feet", "feet"))
+    assert not read_robot_file(path).bus.feet
+
+
+def test_an_edit_settles_keys_that_disagree(tmp_path):
+    twins = "Joints: {left_knee: {direction: -1, zero: 0.2}}\njoints: {left_knee: {zero: 0.1}}\n"
+    (path := tmp_path / "robot.yaml").write_text(EXTENDS + twins)
+    with pytest.warns(RobotWarning, match="robot.yaml, line 3 and 4"):
+        save_changes(path, {"joints": {"left_knee": {"zero": 0.3}}}, None)
+    assert path.read_text() == EXTENDS + twins.replace("0.2", "0.3").replace("0.1", "0.3")
 
 
 @pytest.mark.parametrize("in_place", [True, False])

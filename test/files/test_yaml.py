@@ -5,6 +5,7 @@ import yaml
 from ruamel.yaml import YAML
 
 from surefoot import SurefootError, load_scene
+from surefoot.core.errors import RobotWarning
 from surefoot.files.settings import read_document, write_yaml
 from surefoot.robot.calibration_file import read_calibration
 from surefoot.robot.robot_file import read_robot_file
@@ -109,19 +110,48 @@ def test_keys_that_differ_only_in_case_both_count(tmp_path, text):
 
 
 @pytest.mark.parametrize(
-    ("text", "complaint"),
+    "text",
     [
-        (
-            "Joints: {left_knee: {zero: 0.2}}\njoints: {left_knee: {Zero: 0.1}}",
-            "line 3 and 4: joints.left_knee.zero: it is given twice, as 0.2 and as 0.1",
-        ),
-        ("Extends: sigmaban", "line 2 and 3: extends: it is given twice"),
-        ("Bus: null\nbus: {on_exit: release}", "bus: it is given twice"),
+        "Joints: {left_knee: {direction: -1, zero: 0.2}}\njoints: {left_knee: {zero: 0.1}}",
+        "joints: {left_knee: {direction: -1, zero: 0.2}}\nJOINTS: {Left_Knee: {Zero: 0.1}}",
+        "joints: {Left_Knee: {direction: -1, zero: 0.2},\n  left_knee: {zero: 0.1}}",
+        "joints: {left_knee: {direction: -1, zero: 0.2,\n  Zero: 0.1}}",
     ],
 )
-def test_unless_they_disagree(tmp_path, text, complaint):
-    with pytest.raises(SurefootError, match=complaint):
-        load(tmp_path, text)
+def test_where_they_disagree_the_later_wins_with_a_warning(tmp_path, text):
+    words = "line 3 and 4: joints.left_knee.zero: it is given twice, as 0.2 and as 0.1"
+    with pytest.warns(RobotWarning, match=words):
+        knee = load(tmp_path, text).joints["left_knee"]
+    assert (knee.direction, knee.zero) == (-1, 0.1)
+
+
+def test_so_does_a_later_base_or_a_later_section(tmp_path):
+    with pytest.warns(RobotWarning, match="line 2 and 3: extends: it is given twice"):
+        assert load(tmp_path, "Extends: sigmaban").bus.imu.board == "rhoban"
+    with pytest.warns(RobotWarning, match="line 3 and 4: bus: it is given twice"):
+        assert load(tmp_path, "Bus: null\nbus: {on_exit: release}").bus.on_exit == "release"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("bus: {feeet: null}", "line 3: bus.feeet: unknown key.*Did you mean 'feet'"),
+        ("bus:\n  feeet:", "line 4: bus.feeet: unknown key.*Did you mean 'feet'"),
+        ("camra: ~", "camra: unknown key.*Did you mean 'camera'"),
+        ("imu: {feet: null}", "imu.feet: unknown key"),
+        ("bus: {feet: {lefft: null}}", "bus.feet.lefft: unknown key.*Did you mean 'left'"),
+        ("joints: {left_knee: {zeero: null}}", "left_knee.zeero: unknown key.*'zero'"),
+    ],
+)
+def test_removing_an_unknown_key_changes_nothing_and_is_named(tmp_path, text, words):
+    with pytest.warns(RobotWarning, match=words):
+        config = load(tmp_path, text)
+    assert config == load(tmp_path, "")
+
+
+@pytest.mark.filterwarnings("error")
+def test_removing_a_known_key_that_is_not_set_is_no_mistake(tmp_path):
+    assert load(tmp_path, "calibration: null\nbus: {Rest_Voltage: null}") == load(tmp_path, "")
 
 
 def test_names_that_differ_in_case_may_be_different_things(tmp_path):

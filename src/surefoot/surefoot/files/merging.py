@@ -1,41 +1,42 @@
 """What settings mean together: keys in several letter cases, and a file on top of another."""
 
 import types
-from functools import reduce
-from typing import Annotated, Any, Union, get_args, get_origin
+from collections.abc import Iterator
+from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
+from surefoot.core.errors import suggest
 from surefoot.files.yaml_text import BLANK, Numeral, folded
 
 Keys = tuple[Any, ...]
 _TRUTH_WORDS = {"yes": True, "on": True, "no": False, "off": False}  # YAML 1.1's
 
 
-class ConflictError(ValueError):
-    """Keys that differ only in letter case give different values."""
+class Remark(NamedTuple):
+    """Something that a file says in vain, and that its owner should hear of."""
 
-    def __init__(self, keys: Keys, one: Any, other: Any) -> None:
-        super().__init__(
-            f"it is given twice, as {one!r:.40} and as {other!r:.40}, under keys that differ "
-            "only in letter case. Keep one."
-        )
-        self.keys = keys
+    keys: Keys
+    problem: str
 
 
-def unite(one: Any, other: Any, keys: Keys) -> Any:
-    """Return all that two spellings of one key say, or raise a ConflictError."""
-    if one is BLANK or other is BLANK:
-        return other if one is BLANK else one
-    if isinstance(one, dict) and isinstance(other, dict):
-        united = dict(one)
-        for key, value in other.items():
-            name = spelling_in(one, key)
-            united[name] = unite(united.get(name, BLANK), value, (*keys, name))
+def unite(earlier: Any, later: Any, remarks: list[Remark], keys: Keys) -> Any:
+    """Return all that two spellings of one key say. Where they disagree, the later one wins."""
+    if earlier is BLANK or later is BLANK:
+        return later if earlier is BLANK else earlier
+    if isinstance(earlier, dict) and isinstance(later, dict):
+        united = dict(earlier)
+        for key, value in later.items():
+            name = spelling_in(earlier, key)
+            united[name] = unite(united.get(name, BLANK), value, remarks, (*keys, name))
         return united
-    if folded(one) != folded(other):
-        raise ConflictError(keys, one, other)
-    return one
+    if folded(earlier) != folded(later):
+        problem = (
+            f"it is given twice, as {earlier!r:.40} and as {later!r:.40}, under keys that differ "
+            "only in letter case. The later one counts. Delete the other."
+        )
+        remarks.append(Remark(keys, problem))
+    return later
 
 
 def spelling_in(mapping: dict[Any, Any], key: Any) -> Any:
@@ -45,7 +46,7 @@ def spelling_in(mapping: dict[Any, Any], key: Any) -> Any:
     return next((name for name in mapping if folded(name) == folded(key)), key)
 
 
-def overlay(base: Any, changes: Any, keys: Keys = ()) -> Any:
+def overlay(base: Any, changes: Any, remarks: list[Remark], keys: Keys = ()) -> Any:
     """Merge mappings. Anything else replaces what was there; None removes it, BLANK keeps it."""
     if changes is BLANK:
         return base
@@ -54,9 +55,31 @@ def overlay(base: Any, changes: Any, keys: Keys = ()) -> Any:
     respelt: dict[Any, Any] = {}
     for key, value in changes.items():
         name = spelling_in(base, key)
-        respelt[name] = unite(respelt.get(name, BLANK), value, (*keys, name))
-    merged = base | {k: overlay(base.get(k), value, (*keys, k)) for k, value in respelt.items()}
+        respelt[name] = unite(respelt.get(name, BLANK), value, remarks, (*keys, name))
+    merged = base | {
+        key: overlay(base.get(key), value, remarks, (*keys, key)) for key, value in respelt.items()
+    }
     return {key: value for key, value in merged.items() if value is not None}
+
+
+def misspelt_removals(
+    base: Any, changes: Any, annotation: Any, keys: Keys = ()
+) -> Iterator[Remark]:
+    """Yield the unknown keys without a value, which `overlay` drops before a schema sees them."""
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return
+    kinds = _alternatives(annotation)
+    if model := _model_among(kinds):
+        known = {name: field.annotation for name, field in model.model_fields.items()}
+    else:  # the keys are names, such as those of joints
+        known = dict.fromkeys(base, _key_and_value_types(kinds)[1])
+    for key, value in changes.items():
+        name = spelling_in(base, key)
+        if name in base:
+            yield from misspelt_removals(base[name], value, known.get(name), (*keys, name))
+        elif known and name not in known and (value is None or value is BLANK):
+            hint = suggest(str(key), [str(valid) for valid in known])
+            yield Remark((*keys, key), f"unknown key, so it removes nothing. {hint}")
 
 
 def without_blanks(data: Any) -> Any:
@@ -68,7 +91,7 @@ def without_blanks(data: Any) -> Any:
     return None if data is BLANK else data
 
 
-def as_meant(data: Any, annotation: Any, keys: Keys = ()) -> Any:
+def as_meant(data: Any, annotation: Any, remarks: list[Remark], keys: Keys = ()) -> Any:
     """Return parsed data as a schema's type takes it.
 
     A model's keys that differ only in case are united. `007` is text where text is wanted,
@@ -84,33 +107,42 @@ def as_meant(data: Any, annotation: Any, keys: Keys = ()) -> Any:
     if isinstance(data, list):
         lists = (get_args(kind) for kind in kinds if get_origin(kind) in (list, tuple))
         item = next(lists, (Any,))[0]
-        return [as_meant(value, item, (*keys, index)) for index, value in enumerate(data)]
+        return [as_meant(value, item, remarks, (*keys, index)) for index, value in enumerate(data)]
     if not isinstance(data, dict):
         return data
-    for kind in kinds:
-        if isinstance(kind, type) and get_origin(kind) is None and issubclass(kind, BaseModel):
-            return _as_model(data, kind, keys)
-    label, item = next((get_args(k) for k in kinds if get_origin(k) is dict), (Any, Any))
-    return {as_meant(k, label): as_meant(value, item, (*keys, k)) for k, value in data.items()}
+    if model := _model_among(kinds):
+        return _as_model(data, model, remarks, keys)
+    label, item = _key_and_value_types(kinds)
+    return {
+        as_meant(key, label, remarks): as_meant(value, item, remarks, (*keys, key))
+        for key, value in data.items()
+    }
 
 
-def _as_model(data: dict[Any, Any], model: type[BaseModel], keys: Keys) -> dict[Any, Any]:
+def _as_model(
+    data: dict[Any, Any], model: type[BaseModel], remarks: list[Remark], keys: Keys
+) -> dict[Any, Any]:
     fields = model.model_fields
-    spellings: dict[Any, list[Any]] = {}
-    for key, value in data.items():
-        spellings.setdefault(folded(key) if folded(key) in fields else key, []).append(value)
-    meant = {}
-    for name, values in spellings.items():
+    meant: dict[Any, Any] = {}
+    for key, typed in data.items():
+        name = folded(key) if folded(key) in fields else key
         annotation, place = fields[name].annotation if name in fields else Any, (*keys, name)
-        value = _unite_all([as_meant(one, annotation, place) for one in values], place)
+        value = as_meant(typed, annotation, remarks, place)
         is_empty_section = value is BLANK and get_origin(annotation) in (list, dict)
         if not is_empty_section:
-            meant[name] = value
+            meant[name] = unite(meant.get(name, BLANK), value, remarks, place)
     return meant
 
 
-def _unite_all(values: list[Any], keys: Keys) -> Any:
-    return reduce(lambda one, other: unite(one, other, keys), values)
+def _model_among(kinds: list[Any]) -> type[BaseModel] | None:
+    for kind in kinds:
+        if isinstance(kind, type) and get_origin(kind) is None and issubclass(kind, BaseModel):
+            return kind
+    return None
+
+
+def _key_and_value_types(kinds: list[Any]) -> tuple[Any, ...]:
+    return next((get_args(kind) for kind in kinds if get_origin(kind) is dict), (Any, Any))
 
 
 def _alternatives(annotation: Any) -> list[Any]:

@@ -2,16 +2,23 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar, get_origin
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, model_validator
 
-from surefoot.core.errors import FileError, InputError, suggest
+from surefoot.core.errors import FileError, InputError, RobotWarning, suggest
 from surefoot.files.limits import JSON_BYTES, LARGEST_NUMBER, SETTINGS_BYTES
-from surefoot.files.merging import ConflictError, as_meant, overlay, unite, without_blanks
+from surefoot.files.merging import (
+    Remark,
+    as_meant,
+    misspelt_removals,
+    overlay,
+    unite,
+    without_blanks,
+)
 from surefoot.files.outputs import writing
 from surefoot.files.text import read_text
 from surefoot.files.yaml_text import (
@@ -108,26 +115,28 @@ def _document(path: Path, text: str, data: Any, version: int) -> Document:
     if not isinstance(data, dict):
         raise FileError(f"{path} holds no `key: value` settings. Is it the right file?")
     document = Document(path, text, {})
+    remarks: list[Remark] = []
     for key, value in data.items():
         if (name := folded(key)) not in _READ_FIRST:
             document.data[key] = value
         elif value is not BLANK:
             is_path = name != "format" and isinstance(value, Numeral)
             earlier = document.data.get(name, BLANK)
-            with _conflicts_located(document):
-                document.data[name] = unite(earlier, value.text if is_path else value, (name,))
+            document.data[name] = unite(earlier, value.text if is_path else value, remarks, (name,))
     check_format(path, document.data.get("format"), version)
+    _warn(document, remarks)
     return document
 
 
-@contextmanager
-def _conflicts_located(document: Document) -> Iterator[None]:
-    try:
-        yield
-    except ConflictError as error:
-        lines = " and ".join(map(str, sorted(set(lines_of(document.text, error.keys)[1]))))
+def _warn(document: Document, remarks: list[Remark]) -> None:
+    for keys, problem in remarks:
+        lines = " and ".join(map(str, sorted(set(lines_of(document.text, keys)[1]))))
         place = f"{document.path}, line {lines}" if document.text else document.path
-        raise FileError(f"{place}: {'.'.join(map(str, error.keys))}: {error}") from None
+        warnings.warn(f"{place}: {_dotted(keys)}: {problem}", RobotWarning, stacklevel=2)
+
+
+def _dotted(keys: Sequence[int | str]) -> str:
+    return ".".join(map(str, keys))
 
 
 def check_format(path: Path, found: object, version: int) -> None:
@@ -156,19 +165,25 @@ def read_settings(path: Path, schema: type[SettingsT], version: int) -> Settings
 def check_settings(documents: Sequence[Document], schema: type[SettingsT]) -> SettingsT:
     """Check what the documents say together. Each overrides those after it, key by key."""
     data = None
+    remarked = []
     for document in reversed(documents):
-        with _conflicts_located(document):
-            # Only YAML needs it, and a policy's JSON has millions of numbers.
-            data = overlay(
-                data, as_meant(document.data, schema) if document.text else document.data
-            )
+        remarks: list[Remark] = []
+        # Only YAML needs it, and a policy's JSON has millions of numbers.
+        meant = as_meant(document.data, schema, remarks) if document.text else document.data
+        if document.text:
+            remarks += misspelt_removals(data, meant, schema)
+        data = overlay(data, meant, remarks)
+        remarked.append((document, remarks))
     try:
-        return schema.model_validate(
+        settings = schema.model_validate(
             without_blanks(data) if any(one.text for one in documents) else data
         )
     except ValidationError as error:
         keys, problem = _explain(error.errors()[0])
         raise FileError(f"{place_of(documents, keys)}: {problem}") from None
+    for document, remarks in remarked:
+        _warn(document, remarks)
+    return settings
 
 
 def place_of(documents: Sequence[Document], keys: Sequence[int | str]) -> str:
@@ -176,18 +191,20 @@ def place_of(documents: Sequence[Document], keys: Sequence[int | str]) -> str:
     places = [(*lines_of(one.text, keys), one) for one in documents]
     _, lines, document = max(places, key=lambda place: place[0])
     place = f"{document.path}, line {lines[-1]}" if document.text else document.path
-    return f"{place}: {'.'.join(map(str, keys))}"
+    return f"{place}: {_dotted(keys)}"
 
 
 def changed(settings: SettingsT, changes: dict[str, Any]) -> SettingsT:
     """Return the settings with some keys set otherwise, or raise an InputError."""
+    remarks: list[Remark] = []
+    data = overlay(settings.model_dump(), changes, remarks)
+    for twins, problem in remarks:
+        warnings.warn(f"{_dotted(twins)}: {problem}", RobotWarning, stacklevel=2)
     try:
-        return settings.model_validate(overlay(settings.model_dump(), changes))
-    except ConflictError as error:
-        raise InputError(f"{'.'.join(map(str, error.keys))}: {error}") from None
+        return settings.model_validate(data)
     except ValidationError as error:
         keys, problem = _explain(error.errors()[0])
-        raise InputError(f"{'.'.join(map(str, keys))}: {problem}") from None
+        raise InputError(f"{_dotted(keys)}: {problem}") from None
 
 
 def _explain(detail: Mapping[str, Any]) -> tuple[list[int | str], str]:

@@ -11,6 +11,7 @@ from ruamel.yaml.comments import CommentedMap, CommentedSeq, TaggedScalar
 from ruamel.yaml.constructor import RoundTripConstructor
 from ruamel.yaml.nodes import ScalarNode
 
+from surefoot.files.yaml_comments import with_comment_lines, without_comment_lines
 from surefoot.files.yaml_text import folded
 
 _TAG = "tag:yaml.org,2002:"
@@ -43,15 +44,17 @@ def edit_yaml(text: str, changes: dict[str, Any], meaning: dict[str, Any]) -> st
     yaml = YAML()
     yaml.Constructor, yaml.preserve_quotes, yaml.width = _Constructor, True, 4096
     prologue = found[0] if (found := _PROLOGUE.match(text)) else ""
-    root = yaml.load(text.removeprefix(prologue))
+    body = text.removeprefix(prologue)
+    root = yaml.load(without_comment_lines(body))
     _merge([root], changes, meaning, _count_uses(root, Counter()))
     layouts = []
     for mapping, sequence, offset in _INDENTS:
         yaml.indent(mapping=mapping, sequence=sequence, offset=offset)
         yaml.dump(root, edited := io.StringIO())
-        layouts.append(prologue + edited.getvalue())
+        layouts.append(edited.getvalue())
     lines = set(text.split("\n"))
-    return max(layouts, key=lambda layout: len(lines.intersection(layout.split("\n"))))
+    closest = max(layouts, key=lambda layout: len(lines.intersection(layout.split("\n"))))
+    return prologue + with_comment_lines(closest, body)
 
 
 def with_typed_lines(edited: str, tidied: str, typed: str) -> str:
@@ -86,7 +89,10 @@ def _merge(twins: list[Any], changes: dict[str, Any], meaning: Any, uses: Counte
             _merge(inner, new, meaning.get(name), uses)
         elif new != {} or not places:
             for mapping, key in places or [(twins[-1], name)]:
-                mapping[key] = _as_node(new, is_new=True)
+                node = _as_node(new, is_new=True)
+                if new and isinstance(new, dict) and key in mapping and mapping[key] is None:
+                    node.fa.set_block_style()  # so that its commented lines can be put back in
+                mapping[key] = node
 
 
 def _text_of(key: Any) -> Any:

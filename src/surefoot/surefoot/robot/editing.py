@@ -7,13 +7,14 @@ import copy
 import itertools
 import os
 import shutil
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml.error import YAMLError
 
-from surefoot.core.errors import FileError
+from surefoot.core.errors import FileError, RobotWarning
 from surefoot.files.limits import SETTINGS_BYTES
 from surefoot.files.merging import as_meant
 from surefoot.files.outputs import (
@@ -72,7 +73,7 @@ def extension(source: Path, changes: dict[str, Any], folder: Path) -> str:
     base = bundled_name(source) or os.path.relpath(source, folder.resolve())
     data = {"format": FORMAT, "extends": base} | changes
     text = edit_yaml(f"format: {FORMAT}", data, {})
-    written = as_meant(parse_document(folder / NAME, text, FORMAT).data, RobotConfig)
+    written = as_meant(parse_document(folder / NAME, text, FORMAT).data, RobotConfig, remarks=[])
     for key in _differences(data, written):
         raise FileError(f"Cannot write {folder / NAME}: {key} would read back otherwise.")
     return text
@@ -97,7 +98,10 @@ def _change_in_place(path: Path, changes: dict[str, Any]) -> None:
     text = with_typed_lines(text, document.text, saved.text)
 
     def check(draft: Path) -> None:
-        for key in _differences(wanted.model_dump(), read_robot_file(draft).model_dump()):
+        with warnings.catch_warnings():  # they were given above, under the file's real name
+            warnings.simplefilter("ignore", RobotWarning)
+            found = read_robot_file(draft)
+        for key in _differences(wanted.model_dump(), found.model_dump()):
             raise FileError(f"Editing it would also change {key}.")
         _back_up(path)
 
