@@ -19,15 +19,15 @@ from support.loop import Loop
         ((0.3, 0, 0), (-0.03, -0.03, -0.03)),
     ],
 )
-def test_the_walk_keeps_its_speed(robot, command, bias):
+def test_the_walk_covers_its_distance(robot, command, bias):
     """Without its correction of the tilt, the walk loses up to two thirds of it, or falls."""
 
     def drift(readings):
         readings.gyro += bias
 
-    loop = Loop(robot, wear=2).run(3, command).run(4, command, drift)
+    loop = Loop(robot, wear=2).run(3, command)
     start = loop.sim.pose
-    end = loop.run(6, command, drift).sim.pose
+    end = loop.run(10, command, drift).sim.pose
     tilt_error = loop.pilot.attitude.R_world_trunk[2] - loop.sim.trunk.R_odom_trunk[2]
     assert np.linalg.norm(tilt_error) > 0.04  # so the walk has had to cope
-    assert math.dist(start[:2], end[:2]) / 6 == pytest.approx(math.hypot(*command), rel=0.2)
+    assert math.dist(start[:2], end[:2]) / 10 == pytest.approx(math.hypot(*command), rel=0.2)

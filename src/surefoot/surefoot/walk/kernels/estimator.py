@@ -39,6 +39,7 @@ _WILD = 0.8  # leg lengths, and the same in the pendulum's time; beyond that, a 
 _CORRECTION_TIME = 1.5  # [s]; at 0.5 s, the correction and the balance excite each other
 _STRONGEST_LEAK = 0.5  # of gravity; a larger error of the acceleration is an impact or a slip
 _MOST_CORRECTION = 0.3  # [rad]
+_DEAD_BAND = 0.025  # [rad]; at top speed, slipping feet alone suggest an error of this size
 _RAISED = 0.015  # [leg lengths] over the other sole, from which a swinging foot is in the air
 _FREE_SHARE, _LOADED_SHARE = 0.1, 0.4  # of the load on both feet
 _LEAST_TRUST, _MOST_TRUST = -0.2, 0.1  # [s]
@@ -56,7 +57,9 @@ def observe(
     if usable and _follow_lag(estimate, legs, joints, past, dt):
         recall(history, (1.0 - walk.balance.anticipation) * estimate.lag - dt, past)
         R = _with_yaw(mat(sensed.R_world_trunk), trunk_rotation(vec(past[layout.PAST_RPY :])))
-        R = product(rotation_by(turned_about_z(vec(estimate.tilt_correction), _yaw(R))), R)
+        correction = vec(estimate.tilt_correction)
+        correction = sub(correction, _capped(correction, _DEAD_BAND))
+        R = product(rotation_by(turned_about_z(correction, _yaw(R))), R)
         _check_loads(walk, past, dt)
         left_load = _left_load(walk, past)
         place_trunk(links, ZERO, R)
@@ -204,11 +207,13 @@ def _correct_tilt(estimate: Record, change: Vec, dt: float) -> None:
     times the filter's time constant, and the balance would fight a lean that is not there. A tilt
     error e leaks gravity into the acceleration, as g e x z, and the legs keep taking that out
     again. So z x change / (g dt) measures -e. A slope or a true lean leaks nothing. This is the
-    velocity-aided levelling of inertial navigation, as a first-order loop.
+    velocity-aided levelling of inertial navigation, as a first-order loop. The part within the dead
+    band is never applied, so it goes on leaking, and must not be counted again.
     """
     leak = _capped(scale(1.0 / (GRAVITY * dt), change), _STRONGEST_LEAK)
-    step = scale(dt / _CORRECTION_TIME, cross((0.0, 0.0, 1.0), leak))
-    correction = add(vec(estimate.tilt_correction), step)
+    correction = vec(estimate.tilt_correction)
+    unexplained = sub(cross((0.0, 0.0, 1.0), leak), _capped(correction, _DEAD_BAND))
+    correction = add(correction, scale(dt / _CORRECTION_TIME, unexplained))
     put(estimate.tilt_correction, _capped(correction, _MOST_CORRECTION))
 
 
