@@ -141,7 +141,7 @@ def test_a_fault_is_warned_of_once_and_a_mended_sensor_is_taken_back(robot, spoi
         faults = loop.run(3, FORWARD, spoil).pilot.sensor_faults
         assert loop.run(3.5, FORWARD).pilot.sensor_faults == []
         assert loop.pilot.feet.loads == pytest.approx(loop.readings.foot_forces.sum(1), abs=0.5)
-        assert loop.run(2.5, FORWARD, spoil).pilot.sensor_faults == faults
+        assert loop.run(4, FORWARD, spoil).pilot.sensor_faults == faults
     assert [str(warning.message) for warning in caught] == faults != []
 
 

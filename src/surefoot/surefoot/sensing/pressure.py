@@ -115,7 +115,7 @@ class FootSensors:
         """Run the checks. Return the forces, with NaN for each gauge that is left out."""
         net, check = forces - self._zeros, self._gauge_check
         trusted = np.where(check.left_out, 0.0, net) if check.faults else net
-        loads = list(map(sum, trusted.tolist()))
+        loads: list[float] = [sum(row) for row in trusted.tolist()]
         if math.isnan(sum(loads)):
             loads = np.nan_to_num(trusted, posinf=0.0, neginf=0.0).sum(axis=1).tolist()
         swings = self._swings.update(dt, loads, self._positions)

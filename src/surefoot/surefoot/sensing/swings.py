@@ -16,7 +16,8 @@ _CLEAR_RISE = 0.03  # [leg lengths]; backlash and a tipping sole explain less
 _MOST_ANGLE = 7.0  # [rad]; a joint position beyond this is corrupt
 
 # Bounds on each foot's sum of evidence, in which a clear step counts 1.
-_CLEARED, _CONVICTED, _MOST_EVIDENCE = -1.0, 1.5, 3.0
+_CLEARED, _CONVICTED, _MOST_EVIDENCE = -0.5, 1.5, 3.0
+_LEAST_EVIDENCE = -4.0  # at top speed, sound feet that trip can seem to sink for several steps
 _DOUBTFUL = 0.75  # summed over the feet
 _DOUBT_TIME = 1.0  # [s] after a swing; a robot that stands gives no more evidence
 
@@ -133,8 +134,9 @@ class SwapCheck:
 
     def _weigh(self, swing: Swing) -> None:
         evidence, self._since_swing = self._evidence, 0.0
-        evidence[swing.foot] = min(max(evidence[swing.foot] - swing.rise, _CLEARED), _MOST_EVIDENCE)
-        if max(evidence) <= _CLEARED / 2:
+        total = evidence[swing.foot] - swing.rise
+        evidence[swing.foot] = min(max(total, _LEAST_EVIDENCE), _MOST_EVIDENCE)
+        if max(evidence) <= _CLEARED:
             self.fault = ""
         elif not self.fault and sum(value >= _CONVICTED for value in evidence) >= 2:
             *others, last = (
