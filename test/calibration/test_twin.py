@@ -112,13 +112,15 @@ def test_identifying_finds_the_lag_and_cuts_the_held_out_error(robot, bag, tmp_p
     assert walked.returncode == 0, walked.stderr
 
 
-def write_swaying(path, robot, ticks, lying=(), silent=(), sway=0.1, imu=True):
+def write_swaying(path, robot, ticks, lying=(), silent=(), sway=0.1, imu=True, parts=1):
     encode = Encoder(robot, typestore().types.__getitem__, np.ascontiguousarray)
     with BagWriter(path) as bag:
         for tick in (tick for tick in range(ticks) if tick not in silent):
             stamp = 10**18 + tick * 10**7 + tick % 3 * 10**6
             angles = robot.stand_positions + sway * np.sin(tick / 20)
-            bag.write(topics.JOINT_STATES, stamp, encode.joints(stamp, angles))
+            for part in range(parts):
+                own = np.where(np.arange(len(angles)) % parts == part, angles, np.nan)
+                bag.write(topics.JOINT_STATES, stamp, encode.joints(stamp, own))
             bag.write(topics.JOINT_GOALS, stamp, encode.joints(stamp, angles))
             bag.write(
                 topics.FEET_RAW,
@@ -131,9 +133,15 @@ def write_swaying(path, robot, ticks, lying=(), silent=(), sway=0.1, imu=True):
     return BagReader(path)
 
 
-def test_gaps_and_spells_off_the_floor_are_left_out(robot, tmp_path):
+@pytest.mark.parametrize("parts", [1, 2])
+def test_gaps_and_spells_off_the_floor_are_left_out(robot, tmp_path, parts):
     bag = write_swaying(
-        tmp_path / "bag", robot, 1300, lying=range(800, 1000), silent=[50, *range(300, 320)]
+        tmp_path / "bag",
+        robot,
+        1300,
+        lying=range(800, 1000),
+        silent=[50, *range(300, 320)],
+        parts=parts,
     )
     lengths = [len(stretch.goals) for stretch in read_stretches(bag, "", robot)]
     assert lengths == pytest.approx([300, 390, 310], abs=4)

@@ -15,6 +15,8 @@ from surefoot.motion.tracks import runs_of
 from surefoot.recording import decoder, topics
 from surefoot.recording.reader import BagReader, by_topic
 from surefoot.robot.robot import Robot
+from surefoot.runs.joint_parts import JointMerger
+from surefoot.runs.lead_stream import LeadStream
 from surefoot.sensing.orientation import OrientationFilter
 
 LEAD_IN = 60  # ticks in which the simulator falls into step, and which do not count
@@ -82,7 +84,7 @@ def _read_series(
 ) -> tuple[dict[topics.Topic, _Series], list[tuple[float, Mode]]]:
     wanted, modes = by_topic((*_READ, topics.ROBOT_STATE), namespace), []
     rows: dict[topics.Topic, dict[float, Array]] = {topic: {} for topic in _READ}
-    first = None
+    first, joint_states = None, LeadStream(JointMerger(robot))
     for record in bag.records():
         topic = wanted.get((record.topic, record.type))
         if topic is None or (message := bag.decode(record)) is None:
@@ -96,8 +98,12 @@ def _read_series(
             rows[topic][time] = np.concatenate(decoder.read_sample(message))
         elif topic is topics.FEET_RAW:
             rows[topic][time] = decoder.read_forces(message, robot).ravel()
-        else:
+        elif topic is topics.JOINT_GOALS:
             rows[topic][time] = decoder.read_joints(message, robot.joint_names)
+        else:
+            for tick in joint_states.add(message, record.time):
+                tick_time = 1e-9 * ((tick.stamp or tick.received) - first)
+                rows[topic][tick_time] = decoder.read_joints(tick.message, robot.joint_names)
     for topic in (topic for topic in _READ[:3] if len(rows[topic]) < 2):
         raise FileError(f"{bag.path} has no {topic.name}. Record with bag:=, which keeps it.")
     if np.ptp(list(rows[topics.JOINT_STATES])) > 100 * CONTROL_PERIOD * len(rows[_READ[0]]):
