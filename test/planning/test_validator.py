@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import coal
 import numpy as np
 import pinocchio as pin
 import pytest
@@ -11,6 +10,11 @@ from scipy.optimize import linprog
 from support.terrains import block, floor
 from surefoot import Planner
 from surefoot.motion.plans import rows_of
+
+try:
+    import coal
+except ModuleNotFoundError:  # its name in Pinocchio 2.7, which is the last for NumPy 1.26
+    import hppfcl as coal
 
 DT = 0.01
 
