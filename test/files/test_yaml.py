@@ -137,6 +137,8 @@ def test_so_does_a_later_base_or_a_later_section(tmp_path):
     [
         ("bus: {feeet: null}", "line 3: bus.feeet: unknown key.*Did you mean 'feet'"),
         ("bus:\n  feeet:", "line 4: bus.feeet: unknown key.*Did you mean 'feet'"),
+        ("joints: {left_knee: {direction:-1}}", "direction:-1: unknown key.*space after the colon"),
+        ("joints: {left_knee: {zero: 0,25}}", "left_knee.25: unknown key.*point for the comma"),
         ("camra: ~", "camra: unknown key.*Did you mean 'camera'"),
         ("imu: {feet: null}", "imu.feet: unknown key"),
         ("bus: {feet: {lefft: null}}", "bus.feet.lefft: unknown key.*Did you mean 'left'"),

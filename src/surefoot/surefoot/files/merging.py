@@ -1,7 +1,7 @@
 """What settings mean together: keys in several letter cases, and a file on top of another."""
 
 import types
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
 from pydantic import BaseModel
@@ -78,8 +78,16 @@ def misspelt_removals(
         if name in base:
             yield from misspelt_removals(base[name], value, known.get(name), (*keys, name))
         elif known and name not in known and (value is None or value is BLANK):
-            hint = suggest(str(key), [str(valid) for valid in known])
-            yield Remark((*keys, key), f"unknown key, so it removes nothing. {hint}")
+            yield Remark((*keys, key), f"unknown key, so it has no effect. {_remedy(key, known)}")
+
+
+def _remedy(key: Any, known: Iterable[Any]) -> str:
+    """Between braces, YAML takes `id:25`, and the 25 of `zero: 0,25`, for keys without a value."""
+    if ":" in str(key):
+        return "Put a space after the colon."
+    if isinstance(key, int):
+        return "If it is a number's decimals, write a point for the comma."
+    return suggest(str(key), [str(valid) for valid in known])
 
 
 def without_blanks(data: Any) -> Any:
