@@ -196,3 +196,36 @@ def test_options_say_what_the_headings_do_not(tmp_path, columns, options):
 )
 def test_the_rate_is_that_of_the_chip(ticks):
     assert sample_period(ticks / 100) == pytest.approx(0.01, rel=0.005)
+
+
+def with_units_row(folder, header, units, gyro=SPIN * DEG):
+    columns = dict(zip(header.split(","), (TICKS * 10, 0, 0, gyro, 0, 0, 1), strict=True))
+    path = write(folder, columns)
+    path.write_text(path.read_text().replace("\n", f"\n{units}\n", 1))
+    return path
+
+
+@pytest.mark.parametrize("header", ["t,gx,gy,gz,ax,ay,az", "Time,GyrX,GyrY,GyrZ,AccX,AccY,AccZ"])
+@pytest.mark.parametrize(
+    ("units", "gyro"),
+    [
+        ("ms,deg/s,deg/s,deg/s,g,g,g", SPIN * DEG),
+        ("[ms],[°/s],[°/s],[°/s],[G],[G],[G]", SPIN * DEG),
+        ("# milliseconds,(dps),(dps),degrees per second,g,g,g", SPIN * DEG),
+        ("ms,rad/s,rad/s,rad s^-1,g,g,g", SPIN),
+    ],
+)
+def test_a_row_of_units_under_the_header_is_read(tmp_path, header, units, gyro):
+    assert_right(read_samples(with_units_row(tmp_path, header, units, gyro), LogFormat()))
+
+
+@pytest.mark.parametrize(
+    ("header", "complaint"),
+    [
+        ("t [s],gx,gy,gz,ax,ay,az", r"under 't \[s\]' says ms"),
+        ("Zeit,P,Q,R,Bx,By,Bz", "Its columns are: 1 'Zeit'"),
+    ],
+)
+def test_a_row_of_units_neither_overrules_nor_hides_the_header(tmp_path, header, complaint):
+    with pytest.raises(SurefootError, match=complaint):
+        read_samples(with_units_row(tmp_path, header, "ms,dps,dps,dps,g,g,g"), LogFormat())

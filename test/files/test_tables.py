@@ -136,3 +136,18 @@ def test_a_short_file_is_decoded_rightly(tmp_path, word, form):
 def test_utf_8_is_never_taken_for_anything_else(tmp_path, text):
     (tmp_path / "short").write_bytes(text.encode())
     assert read_text(tmp_path / "short", 1000) == text
+
+
+@pytest.mark.parametrize("units", ["s,deg", "# seconds,degrees", "[s],[deg]"])
+def test_a_row_of_units_is_checked(tmp_path, units):
+    (path := tmp_path / "goals.csv").write_text(f"t,knee\n{units}\n0.5,30\n")
+    table = Table(path, ["t"])
+    assert table.numbers("t", ["s"]).tolist() == [0.5]
+    with pytest.raises(SurefootError, match="'knee' is in deg"):
+        table.numbers("knee", ["rad"])
+
+
+@pytest.mark.parametrize("units", ["s,-,", "-,-,-"])
+def test_a_dash_in_a_row_of_units_states_none(tmp_path, units):
+    (path := tmp_path / "goals.csv").write_text(f"t,knee,notes\n{units}\n0.5,0.3,bent\n")
+    assert Table(path, ["t"]).numbers("knee", ["rad"]).tolist() == [0.3]

@@ -6,9 +6,20 @@ import unicodedata
 from collections.abc import Sequence
 
 _NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d+|\.)?|[.,]\d+)(e[-+]?\d+)?|nan", re.IGNORECASE)
+_UNIT = re.compile(r"(?:[mcnu\u03bc]?(?:s|secs?|m|g|rad|deg|dps)|rpm|\u00b0)(?![a-z_]|\d\d)")
+_SYMBOLS = {
+    "milli": "m",
+    "micro": "u",
+    "nano": "n",
+    "seconds?": "s",
+    "radians?": "rad",
+    "degrees?": "deg",
+    "met(?:er|re)s?": "m",
+}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _END_MARKS = "\x1a\0"  # DOS ends a file with the first, and a power cut pads it with the second
 _MOST_LINES_IN_A_CELL = 100
+_MOST_WORDS_IN_A_UNIT = 4  # as in "metres per second squared"
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -49,6 +60,20 @@ def filled_width(row: Sequence[str]) -> int:
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number, with either decimal mark."""
     return _NUMBER.fullmatch(cell) is not None
+
+
+def as_units(row: Sequence[str]) -> list[str]:
+    """Return the symbols in a row such as `s,[deg/s],g`, or [] if it is not a row of units."""
+    if any(map(is_number, row)):
+        return []
+    units = [cell.casefold().strip("#[]()- ") for cell in row]
+    if any(len(unit.split()) > _MOST_WORDS_IN_A_UNIT for unit in units):
+        return []
+    for word, symbol in _SYMBOLS.items():
+        units = [re.sub(word, symbol, unit) for unit in units]
+    known = sum(_UNIT.match(unit) is not None for unit in units)
+    rest_is_dashes = "-" in row and known == sum(map(bool, units))  # a dash stands for no unit
+    return [unit.replace(" ", "") for unit in units] if known >= 2 or rest_is_dashes else []
 
 
 def _cells(text: str, delimiter: str, strict: bool) -> list[str]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.errors import FileError, RobotWarning
-from surefoot.files.csv_rows import filled_width, is_number, split_line, split_row
+from surefoot.files.csv_rows import as_units, filled_width, is_number, split_line, split_row
 from surefoot.files.limits import LARGEST_NUMBER, TABLE_BYTES
 from surefoot.files.outputs import replace_bytes, writing
 from surefoot.files.text import read_saved_text, read_text
@@ -78,7 +78,12 @@ class Table:
         start, end, self._delimiter, self.header = self._find_header(lines, required, headless)
         self.preamble = lines[:start]
         self._headings = self._parse_header(self.header)
-        rows = self._without_comments(self._split_rows(lines, end), required, exists)
+        rows = self._split_rows(lines, end)
+        first = next(iter(rows.values()), [])
+        self._units_row = as_units(first) if self._fits(first) else []
+        if self._units_row:  # a logger that restarts writes it again
+            rows = {number: row for number, row in rows.items() if row != first}
+        rows = self._without_comments(rows, required, exists)
         for number, row in rows.items():
             if not self._fits(row):
                 raise FileError(
@@ -98,6 +103,11 @@ class Table:
         """Tell whether there is such a column."""
         return any(heading == name.casefold() for heading, _ in self._headings)
 
+    def unit_below(self, name: str) -> str:
+        """Return what a row of units under the header says of a column, or ""."""
+        index = self._index(name)
+        return self._units_row[index] if index < len(self._units_row) else ""
+
     def texts(self, name: str) -> list[str]:
         """Return a column as it is written."""
         index = self._index(name)
@@ -111,10 +121,10 @@ class Table:
         return [cell.replace("\u2212", "-").removeprefix("'") or "nan" for cell in cells]
 
     def numbers(self, name: str, units: Sequence[str] = (), gaps: bool = False) -> Array:
-        """Return a column. A unit in its heading must be one of `units`. Gaps become NaN."""
-        unit = self._headings[self._index(name)].unit
-        if unit and units and unit not in units:
-            raise FileError(f"{self.path}: '{name}' is in {unit}. Convert it to {units[0]}.")
+        """Return a column. A unit that the file states must be one of `units`. Gaps become NaN."""
+        for unit in (self._headings[self._index(name)].unit, self.unit_below(name)):
+            if unit and units and unit not in units:
+                raise FileError(f"{self.path}: '{name}' is in {unit}. Convert it to {units[0]}.")
         values = np.empty(len(self._rows))
         for row, numeral in enumerate(self.numerals(name)):
             try:
@@ -245,8 +255,8 @@ class Table:
                     return index, end, own or delimiter, header
                 if headless and _delimiter_of([line], len(wanted)) == delimiter:
                     return index, index, delimiter, wanted
-                score = (count, *_likeness_to_header(header, top[end : end + 1], delimiter))
-                if score > best_score:
+                score = (count, *_likeness_to_header(header, top[end : end + 2], delimiter))
+                if score > best_score and not as_units(header):
                     best_score, best_index, best_header = score, index, header
         if headless and best_score[0] < 2:
             raise FileError(f"{self.path} has no lines of `{' '.join(required)}`. Write it so.")
@@ -287,7 +297,8 @@ def _is_title(cells: list[str], below: list[str], delimiter: str) -> bool:
 
 def _likeness_to_header(cells: list[str], below: list[str], delimiter: str) -> tuple[bool, int]:
     """Return whether these are words above a row of numbers, and how many there are."""
-    row = split_line(below[0], delimiter) if below else []
+    rows = (split_line(line, delimiter) for line in below)
+    row = next((row for row in rows if not as_units(row)), [])
     over_numbers = 2 * sum(map(is_number, row)) >= len(cells) > 1
     return over_numbers and not any(map(is_number, cells)), len(cells)
 

@@ -164,7 +164,8 @@ class _Log:
         # Loggers that count in g mostly count in deg/s too, even under the heading `gx`.
         is_si = self._factor(ACCEL[0], "accel") in (None, 1.0)
         is_stated = all(self._unit(role, "gyro") for role in GYRO)
-        if is_stated and (is_si or self.heading(GYRO[0]).casefold() != GYRO[0]):
+        is_bare = self.heading(GYRO[0]).casefold() == GYRO[0] and not self.table.unit_below(GYRO[0])
+        if is_stated and (is_si or not is_bare):
             return
         if fast > _FASTEST_USUAL_TURN or not is_si:
             raise FileError(
@@ -177,10 +178,19 @@ class _Log:
         return ", ".join(map(self.heading, roles))
 
     def _unit(self, role: str, quantity: str) -> str:
-        heading = self.heading(role)
+        if quantity in self._given.units:
+            return self._given.units[quantity]
+        heading, below = self.heading(role), self.table.unit_below(role)
+        factors = _UNITS[quantity]
+        in_brackets = factors.get(unit_key(parse_heading(heading).unit))
+        if below and in_brackets not in (None, factors.get(unit_key(below))):
+            raise FileError(
+                f"{self._path}: the row under '{heading}' says {below}. "
+                "Say which unit is right, with `--units`."
+            )
         column = recognise(heading)
         stated = column.unit if column else parse_heading(heading).unit
-        return self._given.units.get(quantity, stated)
+        return below or stated
 
     def _factor(self, role: str, quantity: str) -> float | None:
         """Return what turns a column into SI units, or None if nothing says."""
