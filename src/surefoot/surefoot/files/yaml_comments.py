@@ -57,7 +57,7 @@ def _entry_lines(text: str) -> dict[_KeyPath, int]:
     lines: dict[_KeyPath, int] = {}
     seen: set[int] = set()
 
-    def visit(node: yaml.Node, path: _KeyPath) -> None:
+    def visit(node: yaml.Node | None, path: _KeyPath) -> None:
         if id(node) in seen:  # an alias, whose lines are its anchor's
             return
         seen.add(id(node))
