@@ -17,7 +17,7 @@ _MOST_ANGLE = 7.0  # [rad]; a joint position beyond this is corrupt
 
 # Bounds on each foot's sum of evidence, in which a clear step counts 1.
 _CLEARED, _CONVICTED, _MOST_EVIDENCE = -0.5, 1.5, 3.0
-_LEAST_EVIDENCE = -4.0  # at top speed, sound feet that trip can seem to sink for several steps
+_LEAST_EVIDENCE = -6.0  # at top speed, sound feet that trip can seem to sink for several steps
 _DOUBTFUL = 0.75  # summed over the feet
 _DOUBT_TIME = 1.0  # [s] after a swing; a robot that stands gives no more evidence
 
@@ -117,13 +117,14 @@ class SwapCheck:
         self._names = [leg.name for leg in robot.legs]
         self._evidence = [0.0] * len(robot.legs)
         self._since_swing = 0.0  # [s]
+        self._was_cleared = False
         self.fault = ""
 
     @property
     def is_doubtful(self) -> bool:
-        """Whether to do without the gauges. That costs little, so it needs less evidence."""
-        is_recent = self._since_swing < _DOUBT_TIME
-        return bool(self.fault) or (is_recent and sum(self._evidence) > _DOUBTFUL)
+        """Whether to do without the gauges. Until they are first cleared, one step is enough."""
+        may_doubt = not self._was_cleared and self._since_swing < _DOUBT_TIME
+        return bool(self.fault) or (may_doubt and sum(self._evidence) > _DOUBTFUL)
 
     def update(self, dt: float, swings: list[Swing]) -> None:
         """Take the swings that have ended in the last `dt` [s]."""
@@ -137,7 +138,7 @@ class SwapCheck:
         total = evidence[swing.foot] - swing.rise
         evidence[swing.foot] = min(max(total, _LEAST_EVIDENCE), _MOST_EVIDENCE)
         if max(evidence) <= _CLEARED:
-            self.fault = ""
+            self.fault, self._was_cleared = "", True
         elif not self.fault and sum(value >= _CONVICTED for value in evidence) >= 2:
             *others, last = (
                 f"'{name}'" for name, value in zip(self._names, evidence, strict=True) if value > 0
