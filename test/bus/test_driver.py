@@ -13,7 +13,7 @@ KNEE, ELBOW = 5, 10
 
 
 @pytest.mark.slow
-def test_sigmaban_walks_a_minute_at_100_hz(build, kind):
+def test_sigmaban_walks_a_minute_with_every_cycle_within_10_ms_of_the_wire(build, kind):
     rig = build(kind, wear=4).connect().run(2).run(60, FORWARD)
     assert len(rig.readings) == 6000
     assert set(rig.modes) == {Mode.ACTIVE}

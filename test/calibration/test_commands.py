@@ -110,7 +110,7 @@ def test_ends_as_a_spreadsheet_saves_them_are_read_and_added_to(robot, tmp_path)
     assert bags == [tmp_path / f"walk_0{number}" for number in (1, 2, 3)]
     expected = [(1.25, -0.5, math.pi / 2), (1, 0, math.nan), (0.5, -0.25, 0)]
     assert np.array([end.pose for end in ends]) == pytest.approx(np.array(expected), nan_ok=True)
-    assert "fine" in (tmp_path / "ends.csv").read_text()
+    assert (tmp_path / "ends.csv").read_bytes().startswith(text.encode("utf-16"))
 
 
 @pytest.mark.parametrize("text", ["0.85 -0.4 30", "0,85 -0,4 30", "0.85, -0.4, 30", "0.85,-0.4,30"])

@@ -36,10 +36,13 @@ def test_free_accelerations_equal_pinocchios(robot, seed):
             (joints["velocity"] - speeds)[order],
         )
 
-        model.armature = np.r_[np.zeros(6), armatures[order]]
         q = np.r_[position, rotation.as_quat(), angles[order]]
         v = np.r_[linear @ R, angular @ R, speeds[order]]
-        a = pin.aba(model, model.createData(), q, v, np.r_[np.zeros(6), torques[order]])
+        # Not `pin.aba`, which ignores armatures in Pinocchio 2.7, the last for NumPy 1.26.
+        data = model.createData()
+        mass_matrix = pin.crba(model, data, q) + np.diag(np.r_[np.zeros(6), armatures[order]])
+        forces = np.r_[np.zeros(6), torques[order]] - pin.nonLinearEffects(model, data, q, v)
+        a = np.linalg.solve(mass_matrix, forces)
         expected = np.r_[R @ a[:3] + np.cross(angular, linear), R @ a[3:6], a[6:]]
         assert np.concatenate(changes) / PHYSICS_STEP == pytest.approx(expected, rel=0, abs=1e-9)
 
