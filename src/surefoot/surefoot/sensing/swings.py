@@ -88,19 +88,25 @@ class SwingDetector:
         samples = np.array([postures[0], postures[len(postures) // 2], postures[-1]])
         if not within(samples[:, self._leg_joints], _MOST_ANGLE):
             return 0.0
-        start, middle, end = self._heights(foot, samples).tolist()
-        rise: float = (middle - (start + end) / 2) / self._clear_rise
+        start, middle, end = self._heights(foot, samples).T
+        rises: list[float] = ((middle - (start + end) / 2) / self._clear_rise).tolist()
+        rise = max(min(rises), 0.0) + min(max(rises), 0.0)  # what all measures agree on
         return min(max(rise, -1.0), 1.0)
 
     def _heights(self, foot: int, postures: Array) -> Array:
-        """Return the foot's height [m] in each, without the IMU, which may be at fault itself."""
+        """Return the foot's heights [m], (measures, postures), without the IMU, which may be wrong.
+
+        A biped has two measures, as its other sole rolls in long steps and its trunk leans in
+        slow ones. A foot has risen or sunk only if both say so.
+        """
         T_trunk_soles = [sole.locate(postures) for sole in self._soles]
-        if len(T_trunk_soles) == 2:  # over the plane of the other sole
+        if len(T_trunk_soles) == 2:
             own, other = T_trunk_soles[foot], T_trunk_soles[1 - foot]
-            return np.asarray((other[:, :3, 2] * (own - other)[:, :3, 3]).sum(axis=1))
+            offsets = (own - other)[:, :3, 3]
+            return np.array([(other[:, :3, 2] * offsets).sum(axis=1), offsets[:, 2]])
         # Its diagonal pair's over the other pair, which a tilt of the trunk hardly changes.
         first, second = ((T_trunk_soles[a] + T_trunk_soles[b])[:, 2, 3] / 2 for a, b in PAIRS)
-        return first - second if foot in PAIRS[0] else second - first
+        return np.array([first - second if foot in PAIRS[0] else second - first])
 
 
 class SwapCheck:
