@@ -106,7 +106,7 @@ def test_each_board_reports_in_si_units(build, kind, changes):
     assert rig.sim.pose.yaw > 1
 
 
-def test_the_imu_ring_gives_each_sample_once_and_ignores_a_torn_slot(build):
+def test_the_imu_ring_bridges_one_cycle_without_a_sample_and_ignores_a_torn_slot(build):
     rig = build("dxlboard").connect()
     board, imu = rig.devices["imu"], rig.bus.imu
     board.sense = lambda: None
@@ -118,8 +118,8 @@ def test_the_imu_ring_gives_each_sample_once_and_ignores_a_torn_slot(build):
         rig.bus.read(rig.time)
         return -math.degrees(imu.sample[0]) / 8 if imu.fresh else None
 
-    expected = [20, None, 21, 23, 38.5, 9]
-    assert [gyro_after(n) for n in (20, 20, 21, 24, 40, 9)] == pytest.approx(expected)
+    expected = [20, 20, None, 21, 23, 38.5, 9]
+    assert [gyro_after(n) for n in (20, 20, 20, 21, 24, 40, 9)] == pytest.approx(expected)
 
 
 @pytest.mark.slow

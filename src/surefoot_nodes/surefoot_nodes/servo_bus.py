@@ -69,7 +69,9 @@ class ServoBusNode(RobotNode):
         self._bus.set_torque(on)
 
     def _cycle(self) -> None:
-        stamp, readings = self.get_clock().now().nanoseconds, self._bus.read(time.monotonic())
+        began_stamp, began = self.get_clock().now().nanoseconds, time.monotonic()
+        readings = self._bus.read(began)
+        stamp = began_stamp + to_stamp(readings.time - began)
         self._announce(stamp, readings.fitness, self._bus.trouble)
         if self._publish_feet:
             self._publish_feet(self.encode.raw_feet(stamp, readings.foot_forces))

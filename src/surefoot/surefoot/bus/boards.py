@@ -139,7 +139,7 @@ class RhobanImu(Imu):
     """A ring of five samples, on the board's own clock. The new ones are averaged."""
 
     _SCALES = np.repeat([_DEGREE / 14.375, GRAVITY / 256], 3)
-    _sequence = -1
+    _sequence, _was_new = -1, False
 
     def _take(self, now: float, reply: Reply) -> bool:
         slots = sorted(_RING_SLOT.iter_unpack(reply.data), key=lambda slot: slot[-1])
@@ -148,8 +148,11 @@ class RhobanImu(Imu):
         if newest - slots[0][-1] != len(slots) - 1:
             return False
         count = newest - self._sequence if 0 <= self._sequence <= newest else 1
-        self._sequence, self.fresh = newest, count > 0
-        if self.fresh:
+        # The two clocks beat, so now and then a cycle brings no sample. The last one is then
+        # given once more, since the controller would otherwise wait a whole cycle for the next.
+        self.fresh = count > 0 or self._was_new
+        self._sequence, self._was_new = newest, count > 0
+        if count:
             news = np.array([(*slot[3:6], *slot[:3]) for slot in slots[-count:]])
             self.sample = self._SCALES * news.sum(axis=0) / len(news)
         return True

@@ -68,7 +68,10 @@ class ServoBus:
             raise
 
     def read(self, now: float) -> Readings:
-        """Read every device. Whatever did not answer in this very cycle is NaN."""
+        """Read every device. Whatever did not answer in this very cycle is NaN.
+
+        The readings' time is when the joints were asked, since their speeds are found by it.
+        """
         self._period += 0.05 * (min(max(now - self._last_read, 0.0), 0.1) - self._period)
         self._last_read = now
         self._slow = self._period > (_FAST_AGAIN if self._slow else _TOO_SLOW)
@@ -77,7 +80,7 @@ class ServoBus:
         unknown = [math.nan] * self.robot.gauge_shape[1]
         forces = [foot.forces if foot.fresh else unknown for foot in self.feet]
         return Readings(
-            time=now,
+            time=now + max(segment.joints_delay for segment in self.segments),
             positions=[servo.position if servo.fresh else math.nan for servo in self.servos],
             gyro=imu[:3],
             accel=imu[3:],

@@ -20,7 +20,12 @@ _REOPEN_PERIOD = 0.2  # [s]
 
 
 class Segment:
-    """Its `port` is None while that is unplugged."""
+    """One port and its devices.
+
+    Attributes:
+        port: None while it is unplugged.
+        joints_delay: From the start of the last `read` until it asked for the joints, in [s].
+    """
 
     def __init__(self, wiring: Wiring, opener: Opener) -> None:
         self.name, self.config, self.devices = wiring
@@ -29,6 +34,7 @@ class Segment:
             servo.neighbours = {device.id for device in self.devices}
         self._in_reading_order = sorted(self.devices, key=lambda d: not isinstance(d, Foot))
         self.port: Port | None = None
+        self.joints_delay = 0.0
         self._opener = opener
         self._reopen_at = 0.0
         self._echoes: bool | None = None  # known once the port has been open
@@ -67,11 +73,15 @@ class Segment:
         loads should be from the middle of that time. Each millisecond by which they are later
         shows a landing foot as planted too early, and costs 0.5 % of the distance.
         """
+        began = self.port.line.now() if self.port else 0.0
+        self.joints_delay = 0.0
         groups: defaultdict[tuple[GroupRead, Register], list[Device]] = defaultdict(list)
         for device in self._in_reading_order:
             if not device.lost:
                 groups[device.read_by, device.register].append(device)
         for (read, register), devices in groups.items():
+            if self.port and not self.joints_delay and isinstance(devices[0], Servo):
+                self.joints_delay = self.port.line.now() - began
             size = 1 if read is single_read else LARGEST_GROUP
             for first in range(0, len(devices), size):
                 with self.using() as port:

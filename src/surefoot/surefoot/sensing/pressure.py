@@ -9,7 +9,7 @@ import numpy as np
 from surefoot.core.arrays import Array, within
 from surefoot.core.errors import InputError
 from surefoot.core.records import GRAVITY, NO_FOOT, Feet
-from surefoot.core.timing import BRIDGED_GAP, Stopwatch
+from surefoot.core.timing import BRIDGED_GAP, CONTROL_PERIOD, Stopwatch
 from surefoot.robot.robot import Robot
 from surefoot.sensing.gauge_check import GaugeCheck
 from surefoot.sensing.swings import SwapCheck, SwingDetector
@@ -21,6 +21,7 @@ _TOUCHING = 0.02
 
 _LET_GO = 0.07  # of the total load
 _TARE_SAMPLES = 50
+_LATE_TICK = 1.05 * CONTROL_PERIOD
 
 
 class FootSensors:
@@ -34,7 +35,7 @@ class FootSensors:
         self._robot, self._weight = robot, robot.mass * GRAVITY
         self._cleats = np.array([leg.cleats[:, :2] for leg in robot.legs])
         self._cleat_lists = self._cleats.transpose(0, 2, 1).tolist()
-        self._zeros = np.zeros(robot.gauge_shape)
+        self._zeros = self._last_forces = np.zeros(robot.gauge_shape)
         self._recent: deque[Array] = deque(maxlen=_TARE_SAMPLES)
         self._stopwatch = Stopwatch()
         self._feet: Feet | None = None
@@ -85,7 +86,7 @@ class FootSensors:
             self._recent.append(raw if can_tare else forces)
         self._blind_time = 0.0 if usable else self._blind_time + dt
         if usable and not self._swap_check.is_doubtful:
-            self._feet = self._weigh(dt, forces - self._zeros)
+            self._feet = self._weigh(dt, self._mean_over_tick(dt, forces) - self._zeros)
         elif usable or self.faults or self._blind_time > BRIDGED_GAP:
             self._feet = None
         if self._blind_time > BRIDGED_GAP and not can_tare:
@@ -122,6 +123,17 @@ class FootSensors:
         self._swap_check.update(dt, swings)
         check.update(dt, net, self._positions, swings)
         return np.where(check.left_out, np.nan, forces) if check.faults else forces
+
+    def _mean_over_tick(self, dt: float, forces: Array) -> Array:
+        """Return the mean forces since the last sample, by which the feet's motion is weighed.
+
+        A sample stands for one period. The rest of a longer tick is filled in by the trapezoidal
+        rule, or a foot that has just landed would seem to have carried the robot all that time.
+        """
+        last, self._last_forces = self._last_forces, forces
+        if self._feet is None or dt < _LATE_TICK:
+            return forces
+        return forces + 0.5 * (1.0 - CONTROL_PERIOD / dt) * (last - forces)
 
     def _filled_in(self, forces: Array) -> Array:
         """Estimate a missing gauge from three others. Under a rigid sole they lie in a plane."""

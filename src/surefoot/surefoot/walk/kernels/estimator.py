@@ -5,6 +5,7 @@ import math
 from surefoot.core.jit import inline, kernel
 from surefoot.core.layout import Buffer, Record, Records
 from surefoot.core.records import GRAVITY
+from surefoot.core.timing import CONTROL_PERIOD
 from surefoot.geometry.vectors import (
     ZERO,
     Mat,
@@ -188,7 +189,9 @@ def _compare_travel(
 def _fuse_velocity(walk: Record, R: Mat, by_legs: Vec, dt: float) -> Vec:
     """Return the IMU's velocity. The accelerometer feels a push at once, but drifts."""
     estimate = walk.estimate
-    velocity = add(vec(estimate.imu_velocity), scale(dt, apply(R, vec(walk.sensed.specific_force))))
+    # A sample tells of one period. Held over a longer tick, a foot's impact would count double.
+    felt = scale(min(dt, CONTROL_PERIOD), apply(R, vec(walk.sensed.specific_force)))
+    velocity = add(vec(estimate.imu_velocity), felt)
     if estimate.valid:
         trust = 1.0 - math.exp(-dt * walk.balance.trust_legs * walk.pendulum.frequency)
         fastest = _WILD * walk.build.leg_length * walk.pendulum.frequency
