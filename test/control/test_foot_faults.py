@@ -126,6 +126,41 @@ def test_without_a_whole_foot_the_odometry_goes_on_without_gauges(robot, spoiler
     assert loop.miss < 0.15
 
 
+@pytest.mark.parametrize("walker", ["robot", "crawler"])
+@pytest.mark.parametrize(("factor", "cause"), [(1000, "in raw counts"), (1 / 9.81, "in kg")])
+def test_a_wrong_unit_is_named_once_and_the_odometry_goes_on(request, walker, factor, cause):
+    loop = Loop(request.getfixturevalue(walker), wear=2)
+    with pytest.warns(RobotWarning, match=cause) as caught:
+        before = loop.run(4, FORWARD, reading(..., lambda forces: factor * forces)).pilot.pose
+    assert (len(caught), loop.pilot.feet) == (1, None)
+    after = loop.run(1, FORWARD, reading(..., lambda forces: factor * forces)).pilot.pose
+    assert math.dist(before[:2], after[:2]) == pytest.approx(0.15, abs=0.05)
+    assert loop.run(0.5, FORWARD).pilot.sensor_faults == []
+
+
+def test_gauges_that_have_never_felt_a_load_are_named_once_the_robot_steps(robot):
+    loop = Loop(robot, wear=2)
+    assert loop.run(3, spoil=stuck(..., 0.0)).pilot.sensor_faults == []
+    [fault] = loop.run(3, FORWARD, stuck(..., 0.0)).pilot.sensor_faults
+    assert "never felt its weight" in fault
+    assert loop.pilot.feet is not None  # it may well hang
+    assert loop.run(0.5, FORWARD).pilot.sensor_faults == []
+
+
+def test_a_robot_that_has_stood_may_be_lifted_and_tared_and_step_in_the_air(robot):
+    loop = Loop(robot, wear=2).run(1)
+    loop.sim.lift(0.1)
+    loop.run(2).pilot.tare()
+    assert loop.run(3, FORWARD).pilot.sensor_faults == []
+
+
+def test_point_feet_need_only_a_rough_scale(crawler):
+    eightfold = reading(..., lambda forces: 8 * forces)
+    loop = Loop(crawler, wear=2)
+    for command in ((0, 0, 0), FORWARD, (0, 0, 0)):
+        assert loop.run(1.5, command, eightfold).pilot.sensor_faults == []
+
+
 def test_a_quadrupeds_dead_gauge_is_named(crawler):
     loop = Loop(crawler, wear=2).run(4, FORWARD, stuck((2, 0), 0.0, noise=0.05))
     [fault] = loop.pilot.sensor_faults

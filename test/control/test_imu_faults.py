@@ -133,6 +133,39 @@ def test_a_tilt_that_was_lost_in_a_dropout_is_found_again():
     assert tilt_of(bench.attitude.R_world_trunk) == pytest.approx(math.pi / 2, abs=0.02)
 
 
+@pytest.mark.parametrize("gap", [0.12, 0.4])
+def test_in_a_log_a_turn_that_speeds_up_is_followed_across_a_gap(gap):
+    bench = Bench(noise=0.0, on_robot=False).run(1)
+
+    def speeding_up(gyro, accel):
+        return np.array([0, 0, bench.ticks / 100 - 1]), accel
+
+    bench.run(0.5, speeding_up).ticks += round(100 * gap)
+    assert bench.run(1.5 - gap, speeding_up).yaw == pytest.approx(2.0, abs=0.015)
+    assert "heading may be wrong" in bench.filter.trouble
+
+
+@pytest.mark.parametrize(("spin_up", "blow"), [(0.3, 0.0), (0.05, 40.0)])
+def test_a_walking_robot_that_topples_fast_keeps_its_imu(spin_up, blow):
+    bench, pitch, Y = Bench().run(2, walking=True), 0.0, np.eye(3)[1]
+    for tick in range(round(100 * spin_up)):
+        rate = 7.0 * (tick + 1) / (100 * spin_up)
+        pitch += rate / 100
+        force = 9.81 * np.array([-math.sin(pitch) / 2, 0, 1]) + [blow * (tick == 0), 0, 0]
+        bench.run(0.01, lambda g, a, w=rate, f=force: (g + w * Y, a - UP + f), walking=True)
+        assert bench.filter.trouble == ""
+    assert tilt_of(bench.attitude.R_world_trunk) == pytest.approx(pitch, abs=0.03)
+
+
+@pytest.mark.parametrize("samples", [4, 10])
+def test_a_longer_glitch_is_named_and_its_tilt_is_not_trusted(samples):
+    bench = Bench().run(2).run(samples / 100, turning(0, 5, 0))
+    assert "jumped with no jolt" in bench.filter.trouble
+    assert not bench.attitude.settled
+    assert bench.run(0.7).attitude.settled
+    assert tilt_of(bench.attitude.R_world_trunk) < 0.02
+
+
 def spoiling(change, start=0.0):
     def spoil(readings):
         if readings.time >= start:

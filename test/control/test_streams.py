@@ -174,6 +174,24 @@ def test_stray_readings_change_nothing_in_a_pilot(robot, walk):
     assert outcomes[0] == outcomes[1]
 
 
+def test_one_stamp_far_ahead_changes_nothing_in_a_pilot(robot, walk):
+    readings, goals = walk[0], []
+    ahead = dataclasses.replace(readings[200], time=100.0)
+    for sequence in (readings, [*readings[:200], ahead, *readings[201:]]):
+        pilot = Pilot(robot)
+        goals.append(np.array([pilot.tick(now, FORWARD) for now in sequence]))
+    assert goals[1] == pytest.approx(goals[0], abs=1e-6)
+
+
+@pytest.mark.parametrize("split", ["one stamp", "foreign joints"])
+def test_one_tick_stamped_far_ahead_loses_no_travel(robot, walk, end, split):
+    ticks = list(walk[1])
+    ticks[200] = {topic: shifted(message, 10**11) for topic, message in ticks[200].items()}
+    sensing = sensed(robot, played(ticks, SPLITS[split]))
+    assert sensing.odometers.measured.pose == pytest.approx(end, abs=2e-3)
+    assert (sensing.restarts, sensing.fault_log.seen) == (0, [])
+
+
 @pytest.mark.parametrize("size", [2, 5])
 def test_stamps_in_bunches_do_not_change_the_walks_pace(robot, size):
     def on_arrival(readings):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.command import surefoot
-from surefoot.core.timing import Stopwatch, StrayFilter
+from surefoot.core.timing import Stopwatch, StrayFilter, explain_leap
 
 TICKS = np.arange(400)
 TRUE = 50 + TICKS / 100
@@ -56,6 +56,18 @@ def test_the_steps_add_up_to_the_true_time(stamps):
     steps, leaps = steps_and_leaps(stamps)
     assert steps.sum() == pytest.approx(4.0, abs=0.025)
     assert (steps.min() > 0, leaps) == (True, [])
+
+
+@pytest.mark.parametrize("ahead", [0.3, 7.0, 100.0, 1e6])
+def test_an_extra_stamp_far_ahead_is_no_leap_and_makes_no_strays(ahead):
+    stamps = np.insert(TRUE, 200, TRUE[200] + ahead).tolist()
+    strays = StrayFilter()
+    assert [strays.admit(stamp, stamp) for stamp in stamps] == [[stamp] for stamp in stamps]
+    assert steps_and_leaps(stamps)[1] == []
+
+
+def test_times_in_ms_are_suggested():
+    assert "probably in ms" in explain_leap(steps_and_leaps(1000 * TRUE)[1][0])
 
 
 @pytest.mark.parametrize("leap", [0.3, 3600, -0.3, -40])

@@ -65,7 +65,8 @@ class Stopwatch:
         has_gone_back = previous < stamp < self._latest
         if has_gone_back:
             leap = elapsed + self._owed - self._guessed - self._period
-            self.leap = leap if abs(leap) > self._period else 0.0  # else one stamp was far ahead
+            # One stamp far ahead leaves none, or one period if its message was an extra one.
+            self.leap = leap if abs(leap) > 1.5 * self._period else 0.0
         if has_gone_back or (math.isnan(self._latest) and math.isfinite(stamp)):
             self._latest, self._guessed, self._owed = stamp, 0.0, 0.0
         else:
@@ -94,7 +95,8 @@ class StrayFilter(Generic[T]):
 
     An old message is held back. If its source goes on with newer ones, it was a stray, and is
     dropped. If more than MOST_STRAYS come in a row, the clock has gone back, as with a looping
-    bag or a new simulator, and all of them are released in order.
+    bag or a new simulator, and all of them are released in order. If one stamp jumps ahead,
+    and the next continues from the stamp before it, then the jump was wrong, and that one passes.
 
     Attributes:
         dropped: How many strays there have been.
@@ -103,6 +105,7 @@ class StrayFilter(Generic[T]):
     def __init__(self) -> None:
         self._newest: dict[Hashable, float] = {}
         self._held: list[tuple[float, T, Collection[Hashable]]] = []
+        self._jump = (math.nan, math.nan)  # the stamps before and after the last one
         self.dropped = 0
 
     def admit(self, stamp: float, message: T, sources: Collection[Hashable] = ("",)) -> list[T]:
@@ -116,7 +119,10 @@ class StrayFilter(Generic[T]):
         if not math.isfinite(stamp):
             return [message]
         newest = self._newest
-        is_old = any(stamp + _ROUNDING < newest.get(source, stamp) for source in sources)
+        latest = max((newest.get(source, stamp) for source in sources), default=stamp)
+        if stamp - latest > BRIDGED_GAP:
+            self._jump = (latest, stamp)
+        is_old = stamp + _ROUNDING < latest and not self._undoes_jump(stamp, latest)
         if not (is_old or self._held):
             newest.update(dict.fromkeys(sources, stamp))
             return [message]
@@ -136,22 +142,27 @@ class StrayFilter(Generic[T]):
             newest.update(dict.fromkeys(own_sources, own_stamp))
         return [own_message for _, own_message, _ in released]
 
+    def _undoes_jump(self, stamp: float, latest: float) -> bool:
+        before, after = self._jump
+        return latest == after and 0.0 < stamp - before < min(BRIDGED_GAP, after - stamp)
+
 
 def explain_leap(leap: float) -> str:
     """Return a warning about a `Stopwatch.leap` [s], with its likely cause and remedy."""
     if leap < 0.0:
         return (
-            f"The stamps leap back by {-leap:.1f} s. If the computer's clock was set, "
+            f"The stamps leap back by {round(-leap, 3)} s. If the computer's clock was set, "
             "synchronise it before the robot starts."
         )
     if leap <= LONGEST_DROPOUT:
         return (
             f"The stamps leap over a gap of up to {LONGEST_DROPOUT} s, in which samples were lost. "
-            "Check the cable, and the computer's load."
+            "The heading may be wrong from here on. Check the cable, and the computer's load."
         )
     return (
         f"The stamps leap ahead by {leap:.1f} s, which is not counted. Either samples were lost, "
-        "or the computer's clock was set: synchronise it before the robot starts."
+        "or the computer's clock was set: synchronise it before the robot starts. "
+        "If every stamp leaps, the times are probably in ms: give them in s."
     )
 
 

@@ -15,6 +15,8 @@ from surefoot.core.arrays import Array
 from surefoot.core.records import GRAVITY
 from surefoot.robot.legs import Leg
 from surefoot.robot.robot import Robot
+from surefoot.sensing.scale_check import ScaleCheck
+from surefoot.sensing.strokes import Strokes
 from surefoot.sensing.swings import Swing
 
 _PERIOD = 0.025  # [s], at least, between two checks; that is often enough, and saves time
@@ -44,22 +46,6 @@ _STEPS_OF_OTHERS = 3  # by each other foot, with nothing on its own foot
 _PRESSES = 3  # each with a release, after which it is trusted again
 
 _RECALIBRATE = "Check its cable, then run `surefoot bus gauges`."
-
-
-class _Strokes:
-    """Counts a signal's alternating rises and falls of at least `size`, whatever its offset."""
-
-    def __init__(self, size: float) -> None:
-        self._size, self._extreme, self._rising = size, math.nan, True
-        self.count = 0
-
-    def update(self, value: float) -> None:
-        change = value - self._extreme if self._rising else self._extreme - value
-        if change < -self._size:
-            self._extreme, self._rising = value, not self._rising
-            self.count += 1
-        elif not change <= 0.0 and not math.isnan(value):  # the first change is NaN
-            self._extreme = value
 
 
 @dataclass
@@ -100,17 +86,25 @@ class GaugeCheck:
         left_out: (feet, gauges), True for those gauges.
     """
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, has_stood: bool = False) -> None:
+        """`has_stood` is that of an earlier check of the same gauges."""
         self._legs, self._gauge_count = robot.legs, math.prod(robot.gauge_shape)
         self._even_share = robot.mass * GRAVITY / self._gauge_count  # [N]
         self._gauges = [[_Gauge(plane) for plane in _planes(leg)] for leg in robot.legs]
-        self._loads = [_Strokes(_LOAD_STROKE * robot.gauge_shape[1]) for _ in robot.legs]
+        self._loads = [Strokes(_LOAD_STROKE * robot.gauge_shape[1]) for _ in robot.legs]
         self._knees = [leg.hinges[1] for leg in robot.legs[:2]]  # a left and a right one
-        self._knee_strokes = _Strokes(_KNEE_STROKE)
+        self._knee_strokes = Strokes(_KNEE_STROKE)
+        self._any_knee_strokes = Strokes(_KNEE_STROKE)  # in the air too
+        self._scale_check = ScaleCheck(len(robot.legs), has_stood)
         self._now = _Counts(load_strokes=[0] * len(robot.legs))
         self._unchecked_time, self._steps = 0.0, 0
         self.faults: list[str] = []
         self.left_out = np.zeros(robot.gauge_shape, dtype=bool)
+
+    @property
+    def has_stood(self) -> bool:
+        """Whether the gauges have ever felt the robot's weight."""
+        return self._scale_check.has_stood
 
     def update(self, dt: float, forces: Array, positions: Array, swings: list[Swing]) -> None:
         """Take one tick's tared forces [N], joint positions [rad] and finished swings."""
@@ -124,7 +118,12 @@ class GaugeCheck:
     def _check(self, dt: float, forces: Array, positions: Array) -> None:
         most = _CLAMP * self._gauge_count * self._even_share
         rows = (np.maximum(np.minimum(forces, most), -most) / self._even_share).tolist()
+        scale_fault = self._scale_check.fault
         self._count(dt, rows, positions)
+        if self._scale_check.fault != scale_fault:
+            self._conclude()
+        if self._scale_check.is_wrong:
+            return
         now = self._now
         for foot, (gauges, row) in enumerate(zip(self._gauges, rows, strict=True)):
             for index, force in enumerate(row):
@@ -146,16 +145,20 @@ class GaugeCheck:
                     self._judge_recovery(gauge, force)
 
     def _count(self, dt: float, rows: list[list[float]], positions: Array) -> None:
-        total = 0.0
+        loads = []  # in robot weights
         for strokes, row in zip(self._loads, rows, strict=True):
             load = sum(row)
             if math.isnan(load):
                 load = sum(force for force in row if not math.isnan(force))
             strokes.update(load)
-            total += load / self._gauge_count
+            loads.append(load / self._gauge_count)
+        total = sum(loads)
+        left, right = (knee.sign * positions.item(knee.joint) for knee in self._knees)
         if total > _ON_THE_GROUND:
-            left, right = (knee.sign * positions.item(knee.joint) for knee in self._knees)
             self._knee_strokes.update(left - right)
+        if not all(math.isnan(force) for row in rows for force in row):
+            self._any_knee_strokes.update(left - right)
+            self._scale_check.update(dt, loads, self._any_knee_strokes.count)
         last = self._now
         self._now = _Counts(
             last.time + dt,
@@ -169,9 +172,10 @@ class GaugeCheck:
         gauge, now = self._gauges[foot][index], self._now
         since = gauge.since
         duration, level = now.time - since.time, abs(gauge.level)
+        full_scale = _FULL_SCALE * self._gauge_count * self._scale_check.scale
         if level < _LOADED:
             self._judge_unloaded(foot, index, row)
-        elif level > _FULL_SCALE * self._gauge_count and duration > _FULL_SCALE_TIME:
+        elif level > full_scale and duration > _FULL_SCALE_TIME:
             self._convict(foot, index, "is stuck at full scale", "A wire is probably broken.")
         elif duration > _LOADED_TIME and now.knee_strokes > since.knee_strokes:
             foot_since = max((other.since for other in self._gauges[foot]), key=attrgetter("time"))
@@ -243,9 +247,13 @@ class GaugeCheck:
     def _set_fault(self, gauges: list[_Gauge], fault: str) -> None:
         for gauge in gauges:
             gauge.fault, gauge.is_pressed, gauge.presses = fault, False, 0
-        faults = [[gauge.fault for gauge in row] for row in self._gauges]
-        self.left_out = np.array(faults) != ""
-        self.faults = list(dict.fromkeys(fault for row in faults for fault in row if fault))
+        self._conclude()
+
+    def _conclude(self) -> None:
+        scale = self._scale_check
+        faults = [scale.fault if scale.is_wrong else g.fault for row in self._gauges for g in row]
+        self.left_out = np.array(faults).reshape(self.left_out.shape) != ""
+        self.faults = list(filter(None, dict.fromkeys([scale.fault, *faults])))
 
 
 def _should_be_pressed(gauge: _Gauge, row: list[float]) -> bool:

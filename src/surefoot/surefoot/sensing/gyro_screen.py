@@ -6,6 +6,7 @@ import numpy as np
 
 from surefoot.core.arrays import Array
 from surefoot.core.timing import BRIDGED_GAP, CONTROL_PERIOD
+from surefoot.sensing.imu_statistics import direction, magnitude
 
 GYRO_RANGE = 36.0  # [rad/s]; the usual chips end at 2,000 deg/s, so more is corruption
 _QUIET_JUMP = 2.5  # [rad/s] in a tick; walks stay under 1.5, unless the accelerometer jumps too
@@ -19,17 +20,20 @@ class GyroScreen:
 
     A body cannot change its spin abruptly without a blow, which the accelerometer feels. A sample
     that does so is held back, and the last good one stands in. If the signal soon returns, that
-    was a spike. If it does not, the change was real, and the angle that was held back is made up.
+    was a spike. If it does not, the change was real, and the held samples are integrated after
+    all. But a robot cannot begin to tip like that, so there it is a glitch, and they are dropped.
 
     Attributes:
         rate: The last good sample, in [rad/s].
         rate_before: The one before that.
         blind_time: [s] since `rate`.
         rejected: How many samples were NaN, out of range, or spikes.
+        has_glitched: Whether the last sample was part of a glitch, which spoils the tilt.
     """
 
-    def __init__(self, period: float) -> None:
-        self._period = period
+    def __init__(self, period: float, on_robot: bool) -> None:
+        self._period, self._on_robot = period, on_robot
+        self.has_glitched = False
         self.rate = self.rate_before = np.zeros(3)
         self.blind_time = math.inf
         self.rejected = 0
@@ -40,6 +44,7 @@ class GyroScreen:
     def update(self, dt: float, gyro: Array, accel: Array) -> Array:
         """Take a sample [rad/s, m/s^2], and return the mean angular velocity over `dt` [s]."""
         rates, forces = gyro.tolist(), accel.tolist()
+        self.has_glitched = False
         if not max(map(abs, rates)) <= GYRO_RANGE or math.isnan(sum(rates)):
             self.rejected += 1
             self.blind_time += dt
@@ -55,6 +60,9 @@ class GyroScreen:
             self._held.append(dt * (gyro - self.rate))
             self.blind_time = span
             return self.rate
+        elif self._on_robot and self._held and self._tipping(gyro) > _QUIET_JUMP:
+            self.rejected += len(self._held)
+            mean, self.has_glitched = gyro, True
         else:
             mean = gyro + sum(self._held) / dt
         self._held.clear()
@@ -67,6 +75,10 @@ class GyroScreen:
         ticks = max(dt / CONTROL_PERIOD, 1.0)
         blow = _JUMP_PER_JOLT * jolt if jolt < math.inf else 0.0
         return _QUIET_JUMP * ticks + blow + self._last_jump
+
+    def _tipping(self, gyro: Array) -> float:
+        """Return the change [rad/s] from the last good sample, without that about the vertical."""
+        return magnitude(np.cross(gyro - self.rate, direction(np.array(self._accel))))
 
     def _interpolated(self, dt: float, span: float, gyro: Array) -> Array:
         """Return the rate over `dt` that completes the angle since the last good sample.

@@ -27,7 +27,9 @@ _WEAKEST, _STRONGEST = 0.6 * GRAVITY, 1.6 * GRAVITY  # a robot cannot feel more,
 _QUIET_FORCE = 0.015  # deviation, over gravity
 _SHAKEN_RATE = 18.0  # [rad/s]; a hand that shakes an IMU keeps up 15, and a walk in deg/s 25
 _CRASH_FORCE = 0.7 * GRAVITY  # departure from the force just before
+_CRASH_PEAK = 4 * GRAVITY  # of one sample; the fastest walk's footfalls reach 3.5
 _CRASH_SAMPLES = 10
+_TOPPLING = 0.6  # [rad] of tilt
 _CHANCE = 1e-6  # that a sound IMU repeats itself as often as one that is called frozen
 _STILL_IN_A_WALK = 0.3  # [s]
 _GYRO_STUCK = 0.115  # [s] of a walk; longer than the slowest IMU's period, too short to fell it
@@ -104,19 +106,21 @@ class ImuMonitor:
             self._recent, self._samples, self._duration = self._samples, [], 0.0
             self._judge(walking)
 
-    def check_rate(self, rate: Array, walking: bool) -> None:
-        """Take an angular velocity [rad/s] that a robot's filter is about to integrate.
+    def check_rate(self, rate: Array, walking: bool, tilt: float) -> None:
+        """Take a rate [rad/s] that a robot's filter is about to integrate, and its tilt [rad].
 
         In deg/s, the first sway of a walk looks like a fall within 0.1 s, which is too soon for a
         block. But a robot that really tips so fast has been struck, or is nearly weightless,
-        and a fall has ended its walk or its quiet stand before.
+        or leans far already.
         """
-        if magnitude(rate) < FAST_RATE or not self._blocks:
+        if magnitude(rate) < FAST_RATE or tilt > _TOPPLING or not self._blocks:
             return
         if not (walking or self._blocks[-1].force_spread < _QUIET_FORCE):
             return
         before = self._blocks[-1].force
         forces = np.array([*self._recent, *self._samples][-_CRASH_SAMPLES:])[:, 3:]
+        if max(map(magnitude, forces)) > _CRASH_PEAK:
+            return
         tipping = magnitude(np.cross(direction(before), rate))
         is_crash = magnitude(forces.mean(axis=0) - before) > _CRASH_FORCE
         if (tipping > FAST_RATE and not is_crash) or (walking and magnitude(rate) > 2 * FAST_RATE):

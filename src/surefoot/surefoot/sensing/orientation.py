@@ -7,7 +7,7 @@ import numpy as np
 from surefoot.core.arrays import Array, within
 from surefoot.core.records import GRAVITY, Attitude
 from surefoot.core.timing import BRIDGED_GAP, LONGEST_DROPOUT, Stopwatch, explain_leap
-from surefoot.geometry.rotations import matrix_from_rotvec, matrix_from_rpy, yaw_of
+from surefoot.geometry.rotations import matrix_from_rotvec, matrix_from_rpy, tilt_of, yaw_of
 from surefoot.robot.config import ImuConfig
 from surefoot.sensing.gyro_offset import NO_OFFSET
 from surefoot.sensing.gyro_screen import GyroScreen
@@ -22,6 +22,11 @@ _CALM_FORCE, _CALM_TIPPING = 0.05 * GRAVITY, 0.1  # [m/s^2] off gravity, [rad/s]
 _SETTLING_TIME = 0.6  # [s]; one sample of a walk can be 45 degrees off, and their mean then 6
 _LOST_AGAIN = 10.0  # [s]; a walk that loses its tilt twice in this time has a drifting gyro
 _LEAP_SHOWN = 2.0  # [s] for which a leap of the stamps stays in `trouble`, and the tilt in doubt
+_GLITCH_SHOWN = 2.0  # [s]
+_GLITCH = (
+    "The gyro has jumped with no jolt to match, so the tilt is measured anew. "
+    "Check the IMU's cable and supply, and that its driver gives rad/s."
+)
 
 
 class OrientationFilter:
@@ -29,10 +34,11 @@ class OrientationFilter:
 
     def __init__(self, config: ImuConfig, R_trunk_imu: Array, on_robot: bool = True) -> None:
         """An IMU that is not `on_robot`, as in a log, may spin fast and for long."""
-        self._config, self._R_trunk_imu = config, R_trunk_imu
+        self._config, self._R_trunk_imu, self._on_robot = config, R_trunk_imu, on_robot
         self._filter = self._new_filter()
         self._stopwatch = Stopwatch(1.0 / config.rate)
-        self._screen, self._monitor = GyroScreen(1.0 / config.rate), ImuMonitor(on_robot)
+        self._screen, self._monitor = GyroScreen(1.0 / config.rate, on_robot), ImuMonitor(on_robot)
+        self._since_glitch = math.inf
         self._offset, self._was_drifting = NO_OFFSET, False
         self._bad_accels = 0
         self._unsettled = 0.0
@@ -54,9 +60,10 @@ class OrientationFilter:
     @property
     def trouble(self) -> str:
         """What is wrong with the IMU or its stamps, with the likely cause and remedy; or ""."""
+        fault = self._monitor.trouble or (_GLITCH if self._since_glitch < _GLITCH_SHOWN else "")
         if self._since_leap > _LEAP_SHOWN:
-            return self._monitor.trouble
-        return f"{self._monitor.trouble} {explain_leap(self._leap)}".strip()
+            return fault
+        return f"{fault} {explain_leap(self._leap)}".strip()
 
     def restart(self) -> None:
         """Take the tilt from the next sample, as after a teleport. Heading and bias are kept."""
@@ -81,6 +88,7 @@ class OrientationFilter:
         dt = self._stopwatch.lap(time)
         self._since_leap += dt
         self._since_lost += dt
+        self._since_glitch += dt
         if self._stopwatch.leap:
             self._cross_leap(self._stopwatch.leap)
         rate = self._screened(dt, gyro, accel, walking)
@@ -126,8 +134,11 @@ class OrientationFilter:
         monitor = self._monitor
         monitor.update(dt, gyro, accel, walking)
         rate = self._screen.update(dt, gyro, accel)
+        if self._screen.has_glitched:
+            self._since_glitch = 0.0
+            self._level_again()
         if walking is not None and self._screen.blind_time == 0.0:
-            monitor.check_rate(gyro, walking)
+            monitor.check_rate(gyro, walking, tilt_of(self._R_world_trunk))
         offset = monitor.offset
         if offset.value is not self._offset or offset.is_drifting != self._was_drifting:
             self._offset, self._was_drifting = offset.value, offset.is_drifting
@@ -136,14 +147,16 @@ class OrientationFilter:
         return rate if self._offset is NO_OFFSET else rate - self._offset
 
     def _cross_leap(self, leap: float) -> None:
-        """Report a leap [s] of the stamps. Across a dropout, keep up whatever turn was steady."""
+        """Report a leap [s] of the stamps. Across a dropout, guess the turn that was missed."""
         self._leap, self._since_leap = leap, 0.0
         if self._R_world_filter is not None and 0.0 < leap <= LONGEST_DROPOUT:
-            # A walk's sway would be wrong to extrapolate, so take the minmod of three estimates.
             rates = self._screen.rate_before, self._screen.rate, self._monitor.mean_rate
             turns = np.array(rates) - self.gyro_bias
-            steady = np.clip(0.0, turns.min(axis=0), turns.max(axis=0))
-            self._filter.update(leap, steady + self._filter.bias, np.zeros(3))
+            if self._on_robot:  # a walk's sway would be wrong to extrapolate, so take the minmod
+                turn = np.clip(0.0, turns.min(axis=0), turns.max(axis=0))
+            else:  # the mean of the samples on both sides of the gap
+                turn = turns[:2].mean(axis=0)
+            self._filter.update(leap, turn + self._filter.bias, np.zeros(3))
 
     def _check_tilt(self, dt: float, world_force: Array) -> None:
         """Level again if the tilt is lost, as when the robot has tipped during a dropout.

@@ -96,7 +96,8 @@ class FootSensors:
     def set_zeros(self, zeros: Array) -> None:
         """Take the result of an earlier tare, in [N]."""
         self._zeros = np.where(np.isfinite(zeros), zeros, 0.0)
-        self._gauge_check = GaugeCheck(self._robot)  # its verdicts rest on the old zeros
+        # Its verdicts rest on the old zeros.
+        self._gauge_check = GaugeCheck(self._robot, self._gauge_check.has_stood)
 
     def tare(self) -> Array:
         """Take the mean of the last half second as zero, and return it. The feet must hang free."""
