@@ -36,6 +36,15 @@ def test_a_dxlboard_drops_a_packet_that_comes_while_it_sends(build, gap, answers
     assert bool(heard(rig, 200.0 + gap, PING_KNEE)) == answers
 
 
+@pytest.mark.parametrize(("leeway", "answers"), [(100e-6, False), (120e-6, True)])
+def test_packets_that_are_read_at_once_pass_only_if_they_may_have_been_sent_apart(
+    build, leeway, answers
+):
+    rig = build("dxlboard")
+    wire_of(rig).leeway = leeway
+    assert bool(heard(rig, 200.0, GOAL_WRITE + PING_KNEE)) == answers
+
+
 def test_a_dxlboard_swallows_246_bytes_from_a_protocol_2_header_on_however_long_it_waits(build):
     rig = build("dxlboard")
     heard(rig, 200.0, PING_IN_PROTOCOL_2 + bytes(235))

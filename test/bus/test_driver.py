@@ -61,6 +61,18 @@ def test_each_servo_is_read_in_its_fastest_way_and_goes_where_it_is_told(build, 
     assert rig.positions[-1] == pytest.approx(rig.truths[-1], abs=0.003)
 
 
+def test_readings_are_stamped_when_the_joints_are_asked(build):
+    rig = build("sync").connect().run(0.5)
+    asked, sense = [], rig.devices["head_yaw"].sense
+    rig.devices["head_yaw"].sense = lambda: (
+        asked.append(rig.virtual.servos[0].senses.time),
+        sense(),
+    )
+    readings = rig.bus.read(rig.time)
+    assert readings.time == pytest.approx(asked[0], abs=1e-6)
+    assert readings.time - rig.time > 0.001  # the feet come first
+
+
 def test_older_firmware_falls_back_to_sync_read(build):
     rig = build("fast")
     rig.devices["head_yaw"].memory[6] = 44

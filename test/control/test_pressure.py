@@ -22,6 +22,15 @@ def test_load_and_centre_of_pressure(robot):
     assert feet.support == LEFT
 
 
+@pytest.mark.parametrize(("tick", "mean"), [(0.01, 40.0), (0.02, 30.0), (0.04, 25.0)])
+def test_the_load_of_a_late_tick_is_its_mean(robot, tick, mean):
+    sensors = FootSensors(robot)
+    for time in (1.0, 1.01):
+        sensors.update(time, np.array([[0.0] * 4, [10.0] * 4]))
+    feet = sensors.update(1.01 + tick, np.array([[10.0] * 4, [0.0] * 4]))
+    assert feet.loads == pytest.approx([mean, 40 - mean])
+
+
 def test_support_changes_once_however_noisy_the_crossing(robot):
     sensors, rng = FootSensors(robot), np.random.default_rng(0)
     supports = [

@@ -19,6 +19,8 @@ from surefoot.runs.virtual_bus.wire import Wire
 
 _TCGETS2, _TERMIOS2 = 0x802C542A, struct.Struct("40xI")  # ends with the output speed
 _PR_SET_TIMERSLACK = 29
+_USUAL_LATENESS = 0.0003  # [s] by which a sleep overruns on an idle computer
+_FORGETTING = 0.995  # of the greatest lateness, at each waking
 
 
 class _Terminal:
@@ -45,7 +47,8 @@ class _Terminal:
             self._ends = ()
             self.outbox.clear()
 
-    def listen(self, now: float) -> None:
+    def listen(self, now: float, leeway: float) -> None:
+        self._wire.leeway = leeway
         [baud] = _TERMIOS2.unpack(fcntl.ioctl(self, _TCGETS2, bytes(_TERMIOS2.size)))
         with suppress(BlockingIOError):
             self.outbox += self._wire.exchange(now, os.read(self.fileno(), 4096), baud)
@@ -63,7 +66,7 @@ class Terminals:
         self._virtual = virtual
         self._terminals = {w: _Terminal(Path(w.config.path), w) for w in virtual.wires.values()}
         self._lock = threading.Lock()
-        self._closing = False
+        self._closing, self._lateness = False, 0.0
         self._failure: Exception | None = None
         self._follow_plugs()
         self._thread = threading.Thread(target=self._serve, daemon=True)
@@ -110,12 +113,17 @@ class Terminals:
         due = [
             terminal.outbox[0][0] - time.monotonic() for terminal in terminals if terminal.outbox
         ]
-        ready = select.select(terminals, [], [], max(min([CONTROL_PERIOD, *due]), 0.0))[0]
+        pause = max(min([CONTROL_PERIOD, *due]), 0.0)
+        wakes_at = time.monotonic() + pause
+        ready = select.select(terminals, [], [], pause)[0]
         now = time.monotonic()
+        # On a busy computer this thread wakes late, and then reads at once packets that were sent
+        # apart. A terminal does not say when they came, so go by how late it has recently been.
+        self._lateness = max(now - wakes_at, _FORGETTING * self._lateness)
         if ready or not due:
             with self._lock:
                 self._virtual.advance(now)
                 for terminal in ready:
-                    terminal.listen(now)
+                    terminal.listen(now, max(self._lateness - _USUAL_LATENESS, 0.0))
         for terminal in terminals:
             terminal.deliver(time.monotonic())

@@ -41,13 +41,15 @@ class Wire:
         chained: In a group read, a silent device silences those after it.
         plugged: Whether the adapter is there.
         echoes: The adapter hears its own requests, as a UART does that is wired to one line.
+        leeway: How much earlier than stated the bytes may have been sent. A DXLBoard drops
+            only what it would have dropped even then.
         dropped: How many requests a DXLBoard has dropped because it was busy.
     """
 
     def __init__(self, config: PortConfig, devices: list[Device], seed: int = 0) -> None:
         self.config, self.devices = config, {device.id: device for device in devices}
         self.latency, self.corrupt, self.chained, self.plugged = 0.001, 0.0, True, True
-        self.echoes, self.dropped = False, 0
+        self.echoes, self.leeway, self.dropped = False, 0.0, 0
         self._board = DxlBoardParser() if config.adapter == "dxlboard" else None
         self._rng = np.random.default_rng([seed, 3])
         self._byte = 10 / config.baud
@@ -85,7 +87,9 @@ class Wire:
             answers = self._answer(request)
             deliveries += self._deliver(sent, answers, crosses_wire=not self._is_local(request))
             if uses_buses:
-                self._board_busy_until = self._free_at if self._is_local(request) else sent
+                duration = (self._free_at if self._is_local(request) else sent) - start
+                earliest = max(start - self.leeway, self._board_busy_until)
+                self._board_busy_until = earliest + duration
         return deliveries
 
     def _deliver(
