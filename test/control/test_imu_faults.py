@@ -166,6 +166,21 @@ def test_a_longer_glitch_is_named_and_its_tilt_is_not_trusted(samples):
     assert tilt_of(bench.attitude.R_world_trunk) < 0.02
 
 
+@pytest.mark.parametrize("walking", [True, False])
+def test_a_slow_toppling_before_the_first_rest_is_no_offset(walking):
+    bench = Bench()
+    for tick in range(90):
+        bench.run(0.01, turning(0, 0.3 * math.exp(2.2 * tick / 100), 0), walking)
+        assert bench.filter.trouble == ""
+
+
+def test_a_landing_that_ends_a_tumble_is_no_glitch():
+    bench = Bench().run(1)
+    for rate in np.linspace(0, 5.5, 10):
+        bench.run(0.01, turning(0, rate, 0))
+    assert bench.run(0.1).filter.trouble == ""
+
+
 def spoiling(change, start=0.0):
     def spoil(readings):
         if readings.time >= start:

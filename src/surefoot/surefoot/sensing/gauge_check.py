@@ -23,6 +23,7 @@ _PERIOD = 0.025  # [s], at least, between two checks; that is often enough, and 
 
 # In even shares.
 _NOISE = 0.15  # a reading that stays within this of one value is constant
+_POINT_NOISE = 0.03  # the same for a loaded point foot, which has no other gauge to confirm it
 _LOADED = 0.4  # surely more than noise and drift
 _PRESSED, _RELEASED = 0.6, 0.3
 # As shares of the robot's weight.
@@ -90,6 +91,7 @@ class GaugeCheck:
         """`has_stood` is that of an earlier check of the same gauges."""
         self._legs, self._gauge_count = robot.legs, math.prod(robot.gauge_shape)
         self._even_share = robot.mass * GRAVITY / self._gauge_count  # [N]
+        self._loaded_noise = _POINT_NOISE if robot.has_point_feet else _NOISE
         self._gauges = [[_Gauge(plane) for plane in _planes(leg)] for leg in robot.legs]
         self._loads = [Strokes(_LOAD_STROKE * robot.gauge_shape[1]) for _ in robot.legs]
         self._knees = [leg.hinges[1] for leg in robot.legs[:2]]  # a left and a right one
@@ -122,13 +124,15 @@ class GaugeCheck:
         self._count(dt, rows, positions)
         if self._scale_check.fault != scale_fault:
             self._conclude()
-        if self._scale_check.is_wrong:
-            return
+        if not self._scale_check.is_wrong:
+            self._judge_gauges(dt, rows)
+
+    def _judge_gauges(self, dt: float, rows: list[list[float]]) -> None:
         now = self._now
         for foot, (gauges, row) in enumerate(zip(self._gauges, rows, strict=True)):
             for index, force in enumerate(row):
                 gauge = gauges[index]
-                if abs(force - gauge.level) > _NOISE:
+                if abs(force - gauge.level) > (self._loaded_noise if force > _LOADED else _NOISE):
                     gauge.level, gauge.since = force, now
                     gauge.flat_stances.clear()
                 elif math.isnan(force):  # whoever reports that knows of the fault

@@ -23,6 +23,7 @@ _DRIFT, _EARLY_DRIFT = 0.08, 0.25  # [rad/s] of tipping, over _MOVING_BLOCKS and
 _ROUGH_RATE = 1.2  # [rad/s] of deviation; a walk has about half of it
 _CENTRIPETAL = 0.15  # [rad] by which a turn may lean the felt vertical
 _UNCONFIRMED = 0.35  # of the tipping that the gyro claims, at most, shows in the accelerometer
+_SPEEDING_UP = 1.5  # times, over _STILL_BLOCKS
 _UNSTEADY = 0.6  # of the mean tipping rate, at most, may each third of the window differ from it
 
 _REMEDY = (
@@ -95,7 +96,8 @@ class GyroOffset:
             self._measure(recent, walking)
             return
         self._turning_blocks, self._is_turning = 0, False
-        if not self._has_rested and _tips_in_vain(recent, self.value, _EARLY_DRIFT):
+        is_early = not (self._has_rested or walking is False or _topples(recent, self.value))
+        if is_early and _tips_in_vain(recent, self.value, _EARLY_DRIFT):
             self.is_drifting = True
         elif len(blocks) == _MOVING_BLOCKS and self.is_drifting:
             self.is_drifting = magnitude(_tipping(blocks, self.value)) > _SMALLEST / 2
@@ -136,6 +138,12 @@ def _is_steady(blocks: Sequence[Block]) -> bool:
 def _is_violent(block: Block) -> bool:
     """Tell whether the motion is too rough for the block's mean force to show the vertical."""
     return block.rate_spread > _ROUGH_RATE or abs(magnitude(block.force) / GRAVITY - 1.0) > 0.3
+
+
+def _topples(blocks: Sequence[Block], offset: Array) -> bool:
+    """Tell whether the tipping speeds up. A toppling body hardly feels that it leans."""
+    first, last = (magnitude(_tipping([block], offset)) for block in (blocks[0], blocks[-1]))
+    return last > _SPEEDING_UP * first
 
 
 def _mean(vectors: Sequence[Array]) -> Array:

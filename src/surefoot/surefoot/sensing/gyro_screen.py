@@ -60,7 +60,7 @@ class GyroScreen:
             self._held.append(dt * (gyro - self.rate))
             self.blind_time = span
             return self.rate
-        elif self._on_robot and self._held and self._tipping(gyro) > _QUIET_JUMP:
+        elif self._on_robot and self._held and self._is_glitch(gyro):
             self.rejected += len(self._held)
             mean, self.has_glitched = gyro, True
         else:
@@ -76,9 +76,10 @@ class GyroScreen:
         blow = _JUMP_PER_JOLT * jolt if jolt < math.inf else 0.0
         return _QUIET_JUMP * ticks + blow + self._last_jump
 
-    def _tipping(self, gyro: Array) -> float:
-        """Return the change [rad/s] from the last good sample, without that about the vertical."""
-        return magnitude(np.cross(gyro - self.rate, direction(np.array(self._accel))))
+    def _is_glitch(self, gyro: Array) -> bool:
+        """Tell whether this jump begins a tipping. One that ends a tumble is a landing."""
+        tipping = magnitude(np.cross(gyro - self.rate, direction(np.array(self._accel))))
+        return magnitude(self.rate) < _QUIET_JUMP < tipping
 
     def _interpolated(self, dt: float, span: float, gyro: Array) -> Array:
         """Return the rate over `dt` that completes the angle since the last good sample.

@@ -11,6 +11,7 @@ class Strokes:
         self.count = 0
 
     def update(self, value: float) -> None:
+        """Take the next value. NaN is ignored."""
         change = value - self._extreme if self._rising else self._extreme - value
         if change < -self._size:
             self._extreme, self._rising = value, not self._rising
