@@ -164,6 +164,7 @@ def test_a_quadrupeds_directions_are_found(crawler, tmp_path):
     assert wrong == ["left_front_hip_yaw", "right_hind_knee"]
 
 
+@pytest.mark.slow
 def test_a_robot_with_every_fault_walks_once_the_findings_are_saved(build):
     rig = build("sync", faults="imu_turned:z=1.5708,gyro_offset=0.14,swapped_feet")
     rig.fault("reversed:left_knee").connect(torque=False)

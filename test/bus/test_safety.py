@@ -200,8 +200,7 @@ def test_an_overloaded_servo_stays_off_until_it_is_rebooted(build, either, joint
 @pytest.mark.sampled(1)
 def test_a_blocked_joint_is_released(build, either):
     rig = build(either).connect().run(2)
-    step = rig.sim.step
-    rig.sim.step = lambda goals: step([0.0, *goals[1:]])  # something holds the head
+    rig.devices["head_yaw"].cap_torque(0.002)  # its own friction now holds the head
     rig.run(2, goals=lambda _: rig.robot.stand_positions + np.eye(20)[0])
     assert rig.was_powered[90, 0]
     assert not rig.was_powered[120:, 0].any()

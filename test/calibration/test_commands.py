@@ -138,6 +138,7 @@ def test_what_cannot_be_fitted_is_refused(collected, tmp_path, words, complaint)
     assert complaint in done.stderr
 
 
+@pytest.mark.slow
 def test_four_short_walks_are_collected_and_fitted(tmp_path):
     words = "--wear", 3, "--walks", 4, "--seconds", 3, "-o", tmp_path / "walks"
     assert "has 4 of 4 walks" in surefoot("calibrate", "collect", *words).stdout
