@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import dynamixel_sdk as sdk
 import pytest
@@ -182,9 +183,11 @@ def test_body_saves_what_is_done_however_it_is_ended(bus, tmp_path, number):
                     act(action, virtual)
                 time.sleep(1.0)
                 tool.stdin.write(b"\n")
-        for _ in range(3):
-            tool.send_signal(number)
-            time.sleep(0.005)
+        time.sleep(0.5)  # `input` swallows a signal that comes while it still writes its prompt
+        tool.send_signal(number)
+        with suppress(subprocess.TimeoutExpired):
+            tool.wait(60)
+        tool.kill()
         assert b"Saved" in tool.stdout.readall()
     assert load_robot(tmp_path / "mine").config.joints["head_yaw"].direction == -1
 

@@ -47,7 +47,7 @@ def body(
     check_destination(loaded.yaml_path, output)
     changes: dict[str, Any] = {}
     unchecked = []
-    _on_ending_signals(_interrupt_once)
+    _on_ending_signals(signal.default_int_handler)
     try:
         with closing(ServoBus(loaded, port)) as bus:
             for finding in _findings(bus, parts or set(_Part), chosen):
@@ -67,11 +67,6 @@ def body(
 def _on_ending_signals(handler: Callable[..., None] | signal.Handlers) -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, handler)
-
-
-def _interrupt_once(*_: object) -> None:
-    _on_ending_signals(signal.SIG_IGN)
-    raise KeyboardInterrupt
 
 
 def _ask(request: str) -> None:
