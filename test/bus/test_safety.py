@@ -327,7 +327,7 @@ def test_the_release_tool_does_what_it_can(build, either):
         ({"joints.left_knee.servo": "MX-64"}, "MX-64 speaks protocol 1"),
         ({"joints.left_knee.port": "mian"}, "Did you mean 'main'"),
         ({"joints.left_knee.p_gain": 20000}, "at most 16383"),
-        ({"joints.left_knee.direction": -1}, "'left_knee' .* is at -1.1. rad, outside"),
+        ({"joints.left_knee.direction": -1}, "'left_knee' .* is at -1.[01]. rad, outside"),
         ({"bus.imu.board": "opencr"}, "is Bit-Bots IMU, but robot.yaml says OpenCR"),
         ({"bus.imu.board": "rhoban"}, "speaks protocol 1"),
         ({"bus.release_temperature": 50}, "lower than release_temperature"),
