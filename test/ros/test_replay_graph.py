@@ -31,7 +31,7 @@ def test_live_offline_and_node_replay_agree_to_a_millimetre_over_a_minute(start,
     assert_same_track(original, read_bag(tmp_path / "nodes")["/odom"])
 
 
-@pytest.mark.slow
+@pytest.mark.study
 def test_a_looping_bag_gives_the_same_path_on_every_lap(network, tmp_path):
     surefoot("walk", "--cmd", 0.1, 0, 0.3, "--seconds", 4, "--wear", 2, "-o", tmp_path)
     odom = network.listen(Odometry, "odom")
