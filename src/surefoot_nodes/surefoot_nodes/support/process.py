@@ -15,6 +15,7 @@ from surefoot.core.errors import RobotWarning, SurefootError
 from surefoot.files.bundled import bundled
 
 _SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
+_SLOW_ENDING = 8.0  # [s] after a signal; a node that is still there then prints where it hangs
 _PROFILE, _OLD_PROFILE = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
@@ -29,6 +30,7 @@ class _Signals:
     def _watch(self) -> None:
         while True:
             signal.sigwait(_SIGNALS)
+            faulthandler.dump_traceback_later(_SLOW_ENDING)
             self.action()
 
 
