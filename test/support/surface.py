@@ -19,7 +19,8 @@ from surefoot.cli.app import app
 MEMBERS = {
     "Readings": "time positions gyro accel foot_forces voltages wrenches fitness",
     "Robot": "name joint_names stand_positions lower_limits upper_limits mass urdf_path yaml_path",
-    "Pilot": "tick pose predicted_pose covariance predicted_covariance predict camera look_at "
+    "Pilot": "sensor_faults "
+    "tick pose predicted_pose covariance predicted_covariance predict camera look_at "
     "trunk predicted_trunk attitude feet gait step mode tare emergency_stop configure_walk "
     "follow_footsteps play follow_plan stand reset",
     "Simulator": "step time pose trunk fallen push lift set_p_gains reset simulation",
