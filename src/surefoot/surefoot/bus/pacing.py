@@ -9,9 +9,9 @@ class CyclePacer:
     """Holds back a cycle that is due until the last one's goals have been written.
 
     Reading keeps the wire busy for most of a cycle. Goals that come just after a read has begun
-    must wait for its end, and reach the servos a whole cycle later. That delay upsets a walk
-    more than a lower rate does. A controller that does not answer each cycle with that cycle's
-    stamp is not waited for. Times are in [s], and stamps in [ns].
+    must wait for its end, and reach the servos a whole cycle later. Waiting for them avoids
+    that, at the price of a lower rate. A controller that does not answer each cycle with that
+    cycle's stamp is not waited for. Times are in [s], and stamps in [ns].
     """
 
     def __init__(self) -> None:
